@@ -1,0 +1,96 @@
+Attribute VB_Name = "XladdinRepair"
+' Makes a newly opened workbook's xladdin formulas call this add-in. It changes nothing else.
+Option Explicit
+Option Private Module
+
+Private Const ADDIN_FILE As String = "xladdin.xlam"
+Private Const ERROR_NAME As Long = 2029
+
+Public Sub XladdinRepairWorkbook(ByVal book As Object, ByVal addinPath As String)
+    Dim sheet As Object, wasSaved As Boolean, bound As Boolean
+    wasSaved = book.Saved
+    ' A workbook that has neither a link nor its own copy of our functions was written by a program.
+    bound = Relink(book, addinPath) Or book.HasVBProject
+    For Each sheet In book.Worksheets
+        If Not sheet.ProtectContents Then
+            If MentionsUs(sheet) Then ReenterSheet sheet, bound
+        End If
+    Next sheet
+    book.Saved = wasSaved
+End Sub
+
+' Points links to a colleague's copy of the add-in at this one. True if the workbook has such a link.
+Private Function Relink(ByVal book As Object, ByVal addinPath As String) As Boolean
+    Dim links As Variant, link As Variant, fileName As String
+    links = book.LinkSources(xlExcelLinks)
+    If Not IsArray(links) Then Exit Function
+    For Each link In links
+        fileName = Replace(link, "/", "\")
+        If LCase$(Mid$(fileName, InStrRev(fileName, "\") + 1)) = ADDIN_FILE Then
+            Relink = True
+            If LCase$(link) <> LCase$(addinPath) Then book.ChangeLink link, addinPath, xlLinkTypeExcelLinks
+        End If
+    Next link
+End Function
+
+Private Function MentionsUs(ByVal sheet As Object) As Boolean
+    Dim prefix As Variant
+    For Each prefix In Split(XLADDIN_PREFIXES, " ")
+        If Not sheet.UsedRange.Find(What:=prefix, LookIn:=xlFormulas, LookAt:=xlPart, MatchCase:=False) Is Nothing Then
+            MentionsUs = True
+            Exit Function
+        End If
+    Next prefix
+End Function
+
+Private Sub ReenterSheet(ByVal sheet As Object, ByVal bound As Boolean)
+    Dim formulas As Object, cell As Object, names As Variant
+    On Error Resume Next
+    Set formulas = sheet.UsedRange.SpecialCells(xlCellTypeFormulas)
+    On Error GoTo 0
+    If formulas Is Nothing Then Exit Sub
+    names = XladdinNames()
+    For Each cell In formulas.Cells
+        If ShowsNameError(cell) Or Not bound Then Reenter cell, names
+    Next cell
+End Sub
+
+Private Function ShowsNameError(ByVal cell As Object) As Boolean
+    If IsError(cell.Value2) Then ShowsNameError = (CLng(cell.Value2) = ERROR_NAME)
+End Function
+
+' A cell that Excel will not let us enter again is left as it is.
+Private Sub Reenter(ByVal cell As Object, names As Variant)
+    Dim plain As String
+    On Error GoTo LeaveAlone
+    plain = XladdinPlainFormula(cell.Formula, names)
+    If plain = "" Then Exit Sub
+    If cell.HasArray Then
+        If cell.Address = cell.CurrentArray.Cells(1, 1).Address Then cell.CurrentArray.FormulaArray = plain
+    ElseIf HasFormula2(cell) Then
+        cell.Formula2 = XladdinPlainFormula(cell.Formula2, names)
+    Else
+        cell.Formula = plain
+    End If
+LeaveAlone:
+End Sub
+
+Private Function HasFormula2(ByVal cell As Object) As Boolean
+    On Error Resume Next
+    HasFormula2 = Len(cell.Formula2) > 0
+End Function
+
+' The formula with _xludf. taken off our calls, or "" if it has none of them outside quoted text.
+Public Function XladdinPlainFormula(ByVal formula As String, names As Variant) As String
+    Dim pieces As Variant, i As Long, ours As Variant, found As Boolean
+    pieces = Split(formula, """")
+    For i = 0 To UBound(pieces) Step 2
+        For Each ours In names
+            If UCase$(pieces(i)) Like "*[!A-Z0-9_]" & ours & "(*" Then
+                found = True
+                pieces(i) = Replace(pieces(i), "_xludf." & ours & "(", ours & "(", 1, -1, vbTextCompare)
+            End If
+        Next ours
+    Next i
+    If found Then XladdinPlainFormula = Join(pieces, """")
+End Function

@@ -1,0 +1,73 @@
+Attribute VB_Name = "XladdinRibbon"
+' The ribbon's buttons. Each passes values to Python over COM; nothing goes through a shell.
+Option Explicit
+Option Private Module
+
+Private Const WORKBOOK_FILTER As String = "Excel workbook (*.xlsx),*.xlsx"
+
+Public Sub XladdinOnNew(control As Object)
+    Dim target As Variant
+    target = AskWhereToSave(control.Tag & ".xlsx")
+    If VarType(target) <> vbString Then Exit Sub
+    If Succeeded(AskPython("new", control.Tag, target)) Then Workbooks.Open target
+End Sub
+
+Public Sub XladdinOnExhibit(control As Object)
+    Dim target As Variant, copyPath As String, answer As Variant
+    If ActiveWorkbook Is Nothing Then Exit Sub
+    target = AskWhereToSave("exhibit.xlsx")
+    If VarType(target) <> vbString Then Exit Sub
+    ' A copy carries the inputs as they are now, saved or not, and works for a OneDrive workbook.
+    copyPath = Environ$("TEMP") & "\xladdin-" & Format$(Now, "yyyymmddhhnnss") & ".xlsx"
+    ActiveWorkbook.SaveCopyAs copyPath
+    answer = AskPython("exhibit", copyPath, target, ActiveWorkbook.Path, ActiveWorkbook.FullName)
+    Kill copyPath
+    If Succeeded(answer) Then Workbooks.Open target
+End Sub
+
+Public Sub XladdinOnFind(control As Object)
+    Dim words As String
+    words = InputBox("Words from the table's name, such as 2017 CSO male:", "Find a table")
+    If words <> "" Then OpenMade AskPython("find", words)
+End Sub
+
+Public Sub XladdinOnCheck(control As Object)
+    OpenMade AskPython("check")
+End Sub
+
+Public Sub XladdinOnHelp(control As Object)
+    OpenMade AskPython("help")
+End Sub
+
+Private Function AskWhereToSave(ByVal suggested As String) As Variant
+    Dim target As Variant
+    target = Application.GetSaveAsFilename(suggested, WORKBOOK_FILTER)
+    If VarType(target) = vbString Then
+        If Dir$(target) <> "" Then
+            If MsgBox(target & " exists. Replace it?", vbYesNo + vbQuestion, "xladdin") <> vbYes Then target = False
+        End If
+    End If
+    AskWhereToSave = target
+End Function
+
+' Python answers with whether the command was carried out, a message to show, and a file's path.
+Private Function AskPython(ByVal action As String, Optional ByVal first As String, Optional ByVal second As String, _
+        Optional ByVal third As String, Optional ByVal fourth As String) As Variant
+    On Error GoTo Failed
+    AskPython = XLPy.CallUDF("xladdin.cli.ribbon", "press", Array(action, first, second, third, fourth))
+    Exit Function
+Failed:
+    AskPython = Array(False, XladdinStartFailure(Err.Description), "")
+End Function
+
+Private Function Succeeded(answer As Variant) As Boolean
+    If answer(1) <> "" Then MsgBox answer(1), vbExclamation, "xladdin"
+    Succeeded = answer(0)
+End Function
+
+' Opens a temporary workbook as a new, unsaved one.
+Private Sub OpenMade(answer As Variant)
+    If Not Succeeded(answer) Then Exit Sub
+    XladdinRepairWorkbook Workbooks.Add(answer(2)), ThisWorkbook.FullName
+    Kill answer(2)
+End Sub

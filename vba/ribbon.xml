@@ -1,0 +1,22 @@
+<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui">
+  <ribbon>
+    <tabs>
+      <tab id="xladdinTab" label="xladdin">
+        <group id="xladdinWork" label="Pricing">
+          <menu id="xladdinNew" label="New from template" size="large" imageMso="FileNew">
+            <button id="xladdinConversion" label="Term conversion" tag="conversion" onAction="XladdinOnNew"/>
+            <button id="xladdinRenewable" label="Renewable term" tag="renewable" onAction="XladdinOnNew"/>
+            <button id="xladdinTerm" label="Term pricing" tag="term-pricing" onAction="XladdinOnNew"/>
+            <button id="xladdinValues" label="Nonforfeiture" tag="nonforfeiture" onAction="XladdinOnNew"/>
+          </menu>
+          <button id="xladdinExhibit" label="Export exhibit" size="large" imageMso="FilePrintPreview" onAction="XladdinOnExhibit"/>
+          <button id="xladdinFind" label="Find a table" size="large" imageMso="FindDialog" onAction="XladdinOnFind"/>
+        </group>
+        <group id="xladdinSupport" label="Support">
+          <button id="xladdinCheck" label="Check the installation" size="large" imageMso="AcceptInvitation" onAction="XladdinOnCheck"/>
+          <button id="xladdinHelp" label="Help" size="large" imageMso="Help" onAction="XladdinOnHelp"/>
+        </group>
+      </tab>
+    </tabs>
+  </ribbon>
+</customUI>

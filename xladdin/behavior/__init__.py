@@ -1,0 +1,1 @@
+"""Lapse, conversion and mortality generated from policyholders' choices: Ziock (1970)."""

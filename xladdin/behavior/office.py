@@ -1,0 +1,53 @@
+"""A model office: mortality ratios over several issue ages, with new business growing."""
+
+import numpy as np
+
+from xladdin.behavior.assumptions import Assumptions
+from xladdin.behavior.converts import standard_rates
+from xladdin.behavior.experience import project_one
+from xladdin.behavior.policy import Policy
+from xladdin.behavior.pricing import equilibrium
+from xladdin.cases import Floats, Schedule, require
+from xladdin.life.plans import Plan
+
+_RATIOS = ("in_force_ratio", "early_conversion_ratio", "final_conversion_ratio")
+
+
+def _claims(policy: Policy, rate: float, growth: float) -> Floats:
+    """Actual and expected claims by amount: in force, then converts in their first year."""
+    e, q, table = project_one(policy, rate), policy.strata.q, policy.a.select_table
+    t = np.arange(policy.years)
+    size = (1 + growth) ** -t  # policies in year t + 1 come from the smaller issue of t years ago
+    standard = np.zeros(policy.years)
+    for year in np.flatnonzero(policy.may_convert):
+        standard[year] = standard_rates(policy.x + year + 1, 1, table)[0]
+    converted, final = size * policy.convertible, t == policy.convertible_years - 1
+    groups = (
+        (e.start, table.q[policy.x, : policy.years], size * policy.benefit),
+        (e.conversions, standard, converted * ~final),
+        (e.conversions, standard, converted * final),
+    )
+    return np.array([[w @ (lives @ q), w @ (lives.sum(axis=1) * rates)] for lives, rates, w in groups])
+
+
+def model_office(
+    ages: tuple[int, ...],
+    plan: Plan,
+    convertible_years: int,
+    a: Assumptions,
+    growth: float,
+    weights: tuple[float, ...] | None,
+    trial_rates: tuple[float, ...] | None,
+) -> Schedule:
+    for name, given in (("weights", weights), ("trial_rates", trial_rates)):
+        count = len(given or ages)
+        require(count == len(ages), "{} has {} values for {} ages", name, count, len(ages))
+    policies = [Policy(age, plan, convertible_years, a) for age in ages]
+    rates = trial_rates or tuple(map(equilibrium, policies))
+    claims = [_claims(policy, rate, growth) for policy, rate in zip(policies, rates, strict=True)]
+    claims.append(np.tensordot(weights or np.ones(len(ages)), claims, axes=1))
+    ratios = {
+        name: [actual / expected if expected else None for actual, expected in (c[i] for c in claims)]
+        for i, name in enumerate(_RATIOS)
+    }
+    return {"issue_age": [*ages, "all"], "first_year_rate": [*rates, None], **ratios}

@@ -1,0 +1,55 @@
+"""Mortality after selective lapses by the methods in use today: Dukes-MacDonald and VTP2."""
+
+import numpy as np
+
+from xladdin.cases import Schedule, by_year, require, survival
+from xladdin.mortality.selection import rates_of_those_left
+from xladdin.mortality.table import Table
+
+METHODS = DM1, DM2, DM3, VTP2, VTP2_REVISED = "DM1", "DM2", "DM3", "VTP2", "VTP2 revised"
+
+
+def _pool(method: str, staying: float, average: float, base: float) -> float:
+    """The lives among whom the deaths that the select leavers escape are shared.
+
+    Revised VTP2 takes base lapses out first. That divides the select leavers and those who stay
+    alike by 1 - base, so it comes to the first Dukes-MacDonald method.
+    """
+    others = {DM1: 0, DM2: average, DM3: average + base, VTP2: base, VTP2_REVISED: 0}
+    return staying + others[method]
+
+
+def deterioration(
+    x: int,
+    years: int,
+    lapse_rates: tuple[float, ...],
+    base_lapse: tuple[float, ...],
+    effectiveness: tuple[float, ...],
+    table: Table,
+    method: str,
+) -> Schedule:
+    """At each year's end, a share of the lapses above the base leave as newly select."""
+    standard = table.term_rates(x, years)
+    rates = standard.copy()
+    total, base, share = (by_year(v, years) for v in (lapse_rates, base_lapse, effectiveness))
+    base = np.minimum(base, total)
+    selective = share * (total - base)
+    for year in range(1, years):
+        t = year - 1
+        require(total[t] < 1, "everyone lapses in year {}, so there is no later mortality", year)
+        if selective[t]:
+            pool = _pool(method, 1 - total[t], total[t] - base[t] - selective[t], base[t])
+            fresh = table.term_rates(x + year, years - year, "the age at a selective lapse")
+            cause = f"the lapse rate of {total[t]:g} in year {year} is too high for its effectiveness"
+            leaving = selective[t] / (selective[t] + pool)
+            rates[year:] = rates_of_those_left(rates[year:], fresh, leaving, x + year, cause)
+    return {
+        "year": 1 + np.arange(years),
+        "attained_age": x + np.arange(years),
+        "in_force": survival(1 - (1 - rates) * (1 - total))[:-1],
+        "lapse_rate": total,
+        "selective_lapse_rate": selective,
+        "death_rate_per_1000": 1000 * rates,
+        "select_rate_per_1000": 1000 * standard,
+        "ratio": rates / standard,
+    }

@@ -1,0 +1,1 @@
+"""Whether legacy figures agree with ours, and why not."""

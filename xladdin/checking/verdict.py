@@ -1,0 +1,77 @@
+"""The outcome of one comparison."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from xladdin.cases import Schedule
+from xladdin.checking import matching
+from xladdin.checking.causes import Cause, Numbers, Recalculate, Suspect, find_cause
+from xladdin.checking.matching import DIFFERS, MATCH, OURS_FAILED, Legacy, Tolerance
+from xladdin.reading.grid import Rows
+
+AGREES, DISAGREES, INCOMPLETE, EMPTY = "match", "DIFFERENT", "INCOMPLETE", "NOTHING COMPARED"
+NO_CAUSE = "none of the usual causes explains the difference"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    cells: Sequence[Legacy]
+    ours: Numbers
+    states: Sequence[str]
+    tolerance: Tolerance
+    cause: Cause | None
+
+    @property
+    def verdict(self) -> str:
+        """A match only if every cell holds a figure and every figure agrees."""
+        states = set(self.states)
+        if states & {DIFFERS, OURS_FAILED}:
+            return DISAGREES
+        return EMPTY if MATCH not in states else AGREES if states == {MATCH} else INCOMPLETE
+
+    @property
+    def differences(self) -> Numbers:
+        """Ours less the legacy figure."""
+        return [
+            None if ours is None or cell.value is None else ours - cell.value
+            for cell, ours in zip(self.cells, self.ours, strict=True)
+        ]
+
+    def facts(self) -> dict[str, str | float | None]:
+        counts = Counter(self.states)
+        explained = self.cause.explained if self.cause else None
+        cause = self.cause.words if self.cause else NO_CAUSE if counts[DIFFERS] else None
+        sizes = [abs(difference) for difference in self.differences if difference is not None]
+        return {
+            "verdict": self.verdict,
+            "cells": len(self.cells),
+            "matched": counts[MATCH],
+            "different": counts[DIFFERS],
+            "ours_failed": counts[OURS_FAILED],
+            **{kind: counts[kind] for kind in (matching.BLANK, matching.TEXT, matching.ERROR)},
+            "largest_difference": max(sizes, default=None),
+            "tolerance": matching.describe_tolerance(self.cells, self.tolerance),
+            "cause": cause,
+            "cells_explained": explained,
+        }
+
+
+def compare(
+    legacy: list[list[Legacy]],
+    ours: Numbers,
+    tolerance: Tolerance,
+    suspects: Sequence[Suspect] = (),
+    again: Recalculate | None = None,
+) -> Comparison:
+    cells = [cell for row in legacy for cell in row]
+    states = [matching.judge(cell, n, tolerance) for cell, n in zip(cells, ours, strict=True)]
+    differs = DIFFERS in states or OURS_FAILED in states
+    cause = find_cause(cells, ours, tolerance, suspects, again) if differs else None
+    return Comparison(cells, ours, states, tolerance, cause)
+
+
+def compare_ranges(legacy: Rows, ours: Rows, absolute: float | None, relative: float | None) -> Schedule:
+    cells = matching.read_legacy(legacy)
+    facts = compare(cells, matching.pair_up(cells, ours), Tolerance(absolute, relative)).facts()
+    return {"item": list(facts), "value": list(facts.values())}

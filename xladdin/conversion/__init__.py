@@ -1,0 +1,1 @@
+"""The term conversion option: Fassel (1949) and its discussion."""

@@ -1,0 +1,73 @@
+"""A call as a spreadsheet makes it: cells in, cells out, and errors as values."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from xladdin.cases import Schedule
+from xladdin.errors import CellError, XladdinError
+from xladdin.functions.arguments import common_shape, read_arguments
+from xladdin.functions.declaring import Function, Gives
+from xladdin.functions.spreading import Spread, no_value
+from xladdin.reading.grid import Cell
+
+Result: TypeAlias = Cell | list[list[Cell]]
+
+
+def call(function: Function, given: Sequence[Any]) -> Result:
+    """One value, or rows of them. Each argument is a cell, or rows of cells."""
+    try:
+        with np.errstate(all="ignore"):
+            values, varies = read_arguments(function, given)
+            if varies:
+                return _many(function, values)
+            answer = function.engine(*values)
+    except XladdinError as error:
+        return error.in_cell()
+    except Exception as error:  # a host would show this as text, or lose its cause
+        return CellError("#VALUE!", f"{function.name} failed unexpectedly: {error!r}")
+    if function.gives is Gives.SCHEDULE:
+        return schedule_rows(answer)
+    return [[as_cell(part) for part in answer]] if function.results else as_cell(answer)
+
+
+def as_cell(value: Any) -> Cell:
+    if isinstance(value, np.generic | np.ndarray):
+        value = float(value) if isinstance(value, float) else value.item()
+    if type(value) is float and not math.isfinite(value):
+        return no_value().in_cell()
+    return "" if value is None else value  # type: ignore[no-any-return]
+
+
+def schedule_rows(schedule: Schedule) -> list[list[Cell]]:
+    columns = [c.tolist() if isinstance(c, np.ndarray) else c for c in schedule.values()]
+    return [list(schedule), *([as_cell(v) for v in row] for row in zip(*columns, strict=True))]
+
+
+def _many(function: Function, values: list[Any]) -> Result:
+    spread = Spread(function, values, common_shape(function, values, limit=True), strict=False)
+    if function.gives is Gives.SCHEDULE:
+        return schedule_rows(spread.schedules())
+    results = spread.results()
+    rows = results.tolist()
+    if results.dtype == object:
+        rows = [[as_cell(value) for value in row] for row in rows]
+    for case, error in spread.failures.items():
+        rows[case] = [error.in_cell()] * results.shape[1]
+    if function.results:
+        return rows  # type: ignore[no-any-return]
+    width = spread.shape[-1]
+    return [[row[0] for row in rows[start : start + width]] for start in range(0, len(rows), width)]
+
+
+def errors_in(result: Result) -> dict[tuple[int, int], CellError]:
+    """The errors in a result, by row and column counted from 0."""
+    rows = result if isinstance(result, list) else [[result]]
+    return {
+        (r, c): cell
+        for r, row in enumerate(rows)
+        for c, cell in enumerate(row)
+        if type(cell) is CellError
+    }

@@ -1,0 +1,200 @@
+"""Ziock's model, and the selective lapse methods in use today."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from xladdin.behavior import calibration, office, pricing, schedules, selective_lapse
+from xladdin.behavior.assumptions import PRESETS, Assumptions, read_assumptions
+from xladdin.behavior.experience import project_one, withdrawal_rates
+from xladdin.behavior.policy import Policy
+from xladdin.cases import Schedule
+from xladdin.functions import blocks, kinds
+from xladdin.functions.declared.common import AGES, CONVERTIBLE_YEARS, PLAN, TABLE, X
+from xladdin.functions.declaring import Arg, Gives, Group
+from xladdin.life.plans import Plan
+from xladdin.mortality.table import Table
+
+GROUP = Group("Term experience", "term-pricing.md")
+ASSUMPTIONS = Arg(
+    "assumptions",
+    blocks.Block(read_assumptions, lambda cell, _: read_assumptions(cell)),
+    '"Ziock 1970", "Modern illustrative", or two columns of names and values as TERM_PRESET spills '
+    'them. A row "preset" supplies the names left out.',
+)
+POLICY = (
+    X,
+    PLAN.says(
+        'Text such as "20 year term", or a range headed benefit and premium. It may add expense, '
+        "lapse_shift, cash_value, convertible and conversion_credit."
+    ),
+    CONVERTIBLE_YEARS.says("Years for which conversion is allowed; 0 for none."),
+    ASSUMPTIONS,
+)
+TRIAL_RATE = Arg(
+    "trial_rate",
+    kinds.POSITIVE,
+    "First-year premium that policyholders react to. If omitted: a range's own first premium, or "
+    "for a plan in words the equilibrium premium.",
+).optional()
+SELECT_TABLE = TABLE.optional(help="A select table, such as a range, in place of the assumptions' own.")
+YEAR = Arg("year", kinds.SOME_YEARS, "Policy year.")
+YEARS = Arg("years", kinds.SOME_YEARS, "Policy years to show.")
+LAPSE_RATES = Arg("lapse_rates", blocks.LAPSES, "Observed lapse rates by policy year, from year 1.")
+METHODS = kinds.Choice({name: name for name in selective_lapse.METHODS})
+PLAN_EXAMPLE = '40,"20 year term",20,"Modern illustrative"'
+FIT_EXAMPLE = '37,"15 year term",0,"Ziock 1970",{0.15,0.07,0.04,0.025},5.5'
+
+
+def _on(a: Assumptions, table: Table | None) -> Assumptions:
+    return replace(a, select_table=table) if table else a
+
+
+def _for_policy(work: Callable[..., Any]) -> Callable[..., Any]:
+    """An engine for POLICY, then `work`'s own arguments, then TRIAL_RATE and SELECT_TABLE."""
+
+    def engine(x: int, plan: Plan, convertible_years: int, a: Assumptions, *rest: Any) -> Any:
+        *own, trial_rate, table = rest
+        policy = Policy(x, plan, convertible_years, _on(a, table))
+        return work(policy, pricing.rate_seen(policy, trial_rate), *own)
+
+    return engine
+
+
+def _equilibrium(
+    x: int, plan: Plan, convertible_years: int, a: Assumptions, table: Table | None
+) -> tuple[float, float]:
+    policy = Policy(x, plan, convertible_years, _on(a, table))
+    rate = pricing.equilibrium(policy)
+    return rate, withdrawal_rates(project_one(policy, rate))[0]
+
+
+def _curve(policy: Policy, rate: float, lapse_rates: tuple[float, ...]) -> tuple[str, float, float]:
+    fit = calibration.calibrate(policy, rate, lapse_rates)
+    errors = np.abs(fit.fitted - fit.observed)
+    return fit.text, np.sqrt(np.mean(errors**2)), errors.max()
+
+
+def _fit(policy: Policy, rate: float, lapse_rates: tuple[float, ...]) -> Schedule:
+    _, observed, fitted = calibration.calibrate(policy, rate, lapse_rates)
+    years = 1 + np.arange(len(observed))
+    return {"year": years, "observed": observed, "fitted": fitted, "difference": fitted - observed}
+
+
+GROUP.declare(
+    "TERM_EXPERIENCE",
+    _for_policy(schedules.experience_table),
+    Gives.SCHEDULE,
+    "Ziock's deaths, conversions, lapses and conversion single premiums for a term plan, by year.",
+    *POLICY, TRIAL_RATE, SELECT_TABLE,
+    example=PLAN_EXAMPLE,
+)
+GROUP.declare(
+    "TERM_GROSS_PREMIUM",
+    _for_policy(pricing.gross_premium),
+    Gives.CASE,
+    "Ziock's first-year gross premium per 1,000, for the experience that the trial rate brings about.",
+    *POLICY, TRIAL_RATE, SELECT_TABLE,
+    example='37,"15 year term",15,"Ziock 1970",7.39',
+)
+GROUP.declare(
+    "TERM_EQUILIBRIUM",
+    _equilibrium,
+    Gives.CASE,
+    "The lowest premium that equals the gross premium it leads to, and the first-year lapse rate "
+    "there. An error if the plan spirals.",
+    *POLICY, SELECT_TABLE,
+    example=PLAN_EXAMPLE,
+    results=("premium", "first_year_lapse"),
+)
+GROUP.declare(
+    "TERM_DETERIORATION",
+    schedules.deterioration_table,
+    Gives.SCHEDULE,
+    "Ziock's Table 2: the chance of each jump in stratum during one year of age.",
+    X.says("Attained age."), ASSUMPTIONS,
+    example='37,"Ziock 1970"',
+)
+GROUP.declare(
+    "TERM_YEAR",
+    _for_policy(schedules.year_table),
+    Gives.SCHEDULE,
+    "Ziock's Table 3: one policy year's working, stratum by stratum.",
+    *POLICY, YEAR, TRIAL_RATE, SELECT_TABLE,
+    example='37,"15 year term",15,"Ziock 1970",15,7.39',
+)
+GROUP.declare(
+    "TERM_SELECTION",
+    lambda x, a, table: schedules.selection_table(x, _on(a, table)),
+    Gives.SCHEDULE,
+    "Ziock's Table 4: the population, and those accepted as standard, by stratum.",
+    X, ASSUMPTIONS, SELECT_TABLE,
+    example='37,"Ziock 1970"',
+)
+GROUP.declare(
+    "TERM_CONVERTS",
+    _for_policy(schedules.converts_table),
+    Gives.SCHEDULE,
+    "The later mortality of those who convert at the end of a policy year, beside that of new issues.",
+    *POLICY, YEAR, TRIAL_RATE, SELECT_TABLE,
+    example='37,"15 year term",15,"Ziock 1970",15,7.39',
+)
+GROUP.declare(
+    "TERM_TRACKING",
+    lambda x, years, a, table: schedules.tracking_table(x, years, _on(a, table)),
+    Gives.SCHEDULE,
+    "The model's mortality with no lapses or conversions, beside the select table.",
+    X, YEARS, ASSUMPTIONS, SELECT_TABLE,
+    example='45,20,"Modern illustrative"',
+)
+GROUP.declare(
+    "TERM_PRESET",
+    PRESETS.spilled,
+    Gives.SCHEDULE,
+    "A preset's assumptions, to copy and edit. Notes say which are fitted or illustrative.",
+    Arg("preset", blocks.TEXT, '"Ziock 1970" or "Modern illustrative".'),
+    example='"Ziock 1970"',
+)
+GROUP.declare(
+    "TERM_CALIBRATE",
+    _for_policy(_curve),
+    Gives.CASE,
+    "The lapse_curve that best gives these lapse rates, with its root mean square and largest errors.",
+    *POLICY, LAPSE_RATES, TRIAL_RATE, SELECT_TABLE,
+    example=FIT_EXAMPLE,
+    results=("lapse_curve", "rms_error", "largest_error"),
+)
+GROUP.declare(
+    "TERM_CALIBRATE_FIT",
+    _for_policy(_fit),
+    Gives.SCHEDULE,
+    "The lapse rates of the curve from TERM_CALIBRATE, beside those observed.",
+    *POLICY, LAPSE_RATES, TRIAL_RATE, SELECT_TABLE,
+    example=FIT_EXAMPLE,
+)
+GROUP.declare(
+    "TERM_MODEL_OFFICE",
+    office.model_office,
+    Gives.SCHEDULE,
+    "Mortality ratios by amount in a mature office: on term in force, and on converts in their first year.",
+    AGES, *POLICY[1:],
+    Arg("growth", kinds.INTEREST, "Yearly growth in new business: 0.1 for 10%."),
+    Arg("weights", blocks.AMOUNTS, "New business at each age; equal if omitted.").optional(),
+    Arg("trial_rates", blocks.AMOUNTS, "First-year premium at each age; the equilibrium if omitted.").optional(),
+    example='{30,40,50},"20 year term",20,"Modern illustrative",0.1',
+)
+GROUP.declare(
+    "TERM_SELECTIVE_LAPSE",
+    selective_lapse.deterioration,
+    Gives.SCHEDULE,
+    "Mortality year by year after selective lapses, by Dukes-MacDonald or VTP2.",
+    X, YEARS,
+    LAPSE_RATES.says("Total lapse rates by policy year, the last continuing."),
+    LAPSE_RATES.says("The part that would lapse without a premium jump, by year.", "base_lapse"),
+    Arg("effectiveness", blocks.yearly(1), "Share of the excess lapses who are newly select, by year."),
+    TABLE,
+    Arg("method", METHODS, '"DM1", "DM2", "DM3", "VTP2" or "VTP2 revised".'),
+    example='40,15,"1: 0.05; 10: 0.8; 11: 0.3; 12: 0.05",0.05,0.65,3265,"DM2"',
+)

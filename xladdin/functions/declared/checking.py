@@ -1,0 +1,40 @@
+"""Checking a sheet."""
+
+from xladdin.checking.verdict import compare_ranges
+from xladdin.errors import CellError
+from xladdin.functions import kinds
+from xladdin.functions.declaring import Arg, Gives, Group
+from xladdin.reading.grid import Rows
+
+GROUP = Group("Checking", "compare.md")
+
+
+def _why(rows: Rows) -> str:
+    """Hosts put the cause on the error before calling this."""
+    error = next((cell for row in rows for cell in row if isinstance(cell, CellError)), None)
+    if error is None:
+        return ""
+    return error.message or f"{error.code} did not come from an xladdin function in this cell"
+
+
+GROUP.declare(
+    "XLADDIN_WHY",
+    _why,
+    Gives.EXPLANATION,
+    "Why a cell shows an error; empty text if it does not.",
+    Arg("cell", kinds.Untouched(), "The cell that shows the error."),
+    example="A1",
+)
+GROUP.declare(
+    "XLADDIN_COMPARE",
+    compare_ranges,
+    Gives.SCHEDULE,
+    "Whether a legacy range agrees with ours: the verdict, the counts, the tolerance and the cause.",
+    Arg("legacy", kinds.Untouched(), "The legacy figures."),
+    Arg("ours", kinds.Untouched(), "Our results, in the same shape."),
+    Arg(
+        "absolute", kinds.MONEY, "Largest difference allowed; by default the legacy column's precision."
+    ).optional(),
+    Arg("relative", kinds.SHARE, "Largest difference allowed, as a share of the legacy figure.").optional(),
+    example="{14.76;13.62},{14.758;13.623}",
+)

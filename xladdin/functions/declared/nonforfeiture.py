@@ -1,0 +1,203 @@
+"""Nonforfeiture values and their compliance."""
+
+from dataclasses import replace
+from typing import Any
+
+from xladdin.cases import Schedule
+from xladdin.functions import blocks, kinds
+from xladdin.functions.declared.common import AGES, INTEREST, PLAN, TABLE, T, X
+from xladdin.functions.declaring import Arg, Gives, Group
+from xladdin.life.plans import Plan
+from xladdin.life.timing import ANNUAL, SEMICONTINUOUS
+from xladdin.mortality.table import Table
+from xladdin.nonforfeiture import compliance, exemptions, extended_term, minimum, paid_up, worksheet
+from xladdin.nonforfeiture.policy import Form, table_of_values
+from xladdin.nonforfeiture.scales import RateClass, Scale
+
+GROUP = Group("Nonforfeiture", "nonforfeiture.md")
+LAWS = kinds.Choice({"1980": minimum.LAW_1980, "1941": minimum.LAW_1941, "1958": minimum.LAW_1941})
+LAW = Arg("law", LAWS, "The method: 1980, or 1941, which the 1958 law also uses.").optional(1980)
+FEE = Arg(
+    "policy_fee",
+    replace(kinds.MONEY, in_arrays=False),
+    "The uniform fee per 1,000 included in a plan range's premiums. The 1980 method leaves it out.",
+).optional(0)
+CLAIMS = Arg(
+    "timing",
+    kinds.Choice({"annual": ANNUAL, "semicontinuous": SEMICONTINUOUS}),
+    '"annual" for claims at the end of the year, or "semicontinuous" for claims paid at once.',
+).optional("annual")
+CASH_VALUE = Arg("cash_value", kinds.MONEY, "Cash value per 1,000, before any loan.")
+LOAN = Arg("loan", kinds.MONEY, "Debt per 1,000.").optional(0)
+ELAPSED = Arg("elapsed", kinds.PART_YEAR, "Fraction of a year since anniversary t.").optional(0)
+ETI_TABLE = TABLE.says("Basis B, the extended term table; 130% of table if omitted.", "eti_table").optional()
+MULTIPLE = Arg(
+    "multiple",
+    kinds.Number("a multiple from 0 to 1000", 0, 1000, in_arrays=False),
+    "Basis B applies for this multiple of the premium years left.",
+)
+# The rest of a Form's fields, in their order.
+FORM = (
+    LAW,
+    ETI_TABLE.says("The extended term table; if omitted, the one that the law pairs with the table."),
+    MULTIPLE.optional(help="Fassel's multiple, to blend extended term; no blend if omitted."),
+    Arg(
+        "factors",
+        blocks.yearly(2),
+        "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last continuing.",
+    ).optional(),
+    FEE,
+    CLAIMS,
+)
+SCALE = Arg(
+    "scale",
+    blocks.Block(Scale),
+    "Your values per 1,000 under year and cash_value, with any of class, issue_age, paid_up, "
+    "eti_years, eti_days and pure_endowment. If omitted, the rounded formula values are tested.",
+).optional()
+CLASSES = Arg(
+    "classes",
+    blocks.CLASSES,
+    "One table, or a range headed class and table, with eti_table if wanted.",
+)
+PERIOD = ("years", "days", "pure_endowment")
+Classes = tuple[RateClass, ...]
+
+
+def _values(
+    x: int, plan: Plan, table: Table, interest: float, face: float, years: int, unit: float, *rest: Any
+) -> Schedule:
+    return table_of_values(Form(plan, table, interest, *rest), x, face, years, unit)
+
+
+def _compliance(
+    x: int, plan: Plan, table: Table, interest: float, scale: Scale | None, *rest: Any
+) -> Schedule:
+    return compliance.year_by_year(Form(plan, table, interest, *rest), x, scale)
+
+
+def _rate_book(ages: tuple[int, ...], plan: Plan, classes: Classes, *rest: Any) -> Schedule:
+    return compliance.rate_book(Form(plan, classes[0].table, *rest), ages, classes)
+
+
+def _certify(
+    ages: tuple[int, ...], plan: Plan, classes: Classes, interest: float, scale: Scale | None, *rest: Any
+) -> Schedule:
+    return compliance.certification(Form(plan, classes[0].table, interest, *rest), ages, classes, scale)
+
+
+GROUP.declare(
+    "ETI_BLEND",
+    extended_term.blend,
+    Gives.ARRAYS,
+    "Years, days and pure endowment of extended term by Fassel's blend. Without table and interest "
+    "it uses his basis: the 1941 CSO at 2.5%.",
+    X, T, PLAN, CASH_VALUE,
+    TABLE.optional("1941 CSO", "Basis A, the cash value table."),
+    INTEREST.optional(0.025), ETI_TABLE, MULTIPLE.optional(2), CLAIMS, LOAN, ELAPSED,
+    example='35,15,"20 pay life",461.42',
+    results=PERIOD,
+)
+GROUP.declare(
+    "ETI_PERIOD",
+    extended_term.one_basis,
+    Gives.ARRAYS,
+    "Years, days and pure endowment of extended term on one basis.",
+    X, T, PLAN, CASH_VALUE, TABLE, INTEREST, CLAIMS, LOAN, ELAPSED,
+    example='35,10,"20 year endowment",400,"3287 ultimate",0.04',
+    results=PERIOD,
+)
+GROUP.declare(
+    "ETI_WORKSHEET",
+    worksheet.worksheet_row,
+    Gives.SCHEDULE,
+    "Fassel's fourteen columns, which work the blend by hand. Give t and cash_value as columns.",
+    X, T, PLAN, CASH_VALUE, TABLE, INTEREST, ETI_TABLE, MULTIPLE.optional(2),
+    example='35,{10;15},"20 pay life",{291.43;461.42},"1941 CSO",0.025',
+)
+GROUP.declare(
+    "NF_PREMIUMS",
+    minimum.premiums,
+    Gives.ARRAYS,
+    "The nonforfeiture net level premium, the expense allowance, the first year's adjusted premium, "
+    "and the amount of insurance that the allowance is based on.",
+    X, PLAN, TABLE, INTEREST, LAW, FEE, CLAIMS,
+    example='45,"whole life","Standard Ultimate",0.05',
+    results=("net_level", "allowance", "adjusted", "amount"),
+)
+GROUP.declare(
+    "NF_CASH_VALUE",
+    minimum.cash_value,
+    Gives.ARRAYS,
+    "The minimum cash value per 1,000 by the law's formula, less any loan, and not below 0.",
+    X, T, PLAN, TABLE, INTEREST, LAW, FEE, CLAIMS, LOAN, ELAPSED,
+    Arg(
+        "paid_to",
+        replace(kinds.SHARE, in_arrays=False),
+        "Fraction of the year after t for which premiums are paid; elapsed if omitted.",
+    ).optional(),
+    example='45,10,"whole life","Standard Ultimate",0.05',
+)
+GROUP.declare(
+    "NF_PAID_UP",
+    paid_up.paid_up,
+    Gives.ARRAYS,
+    "The reduced paid-up amount that a cash value buys.",
+    X, T, PLAN, CASH_VALUE, TABLE, INTEREST, CLAIMS, LOAN, ELAPSED,
+    example='45,10,"whole life",79.98,"Standard Ultimate",0.05',
+)
+GROUP.declare(
+    "NF_VALUES",
+    _values,
+    Gives.SCHEDULE,
+    "A policy's table of guaranteed values. Everything is rounded up: cash values to the unit given, "
+    "paid-up amounts and pure endowments to the dollar, extended term to the day.",
+    X, PLAN, TABLE, INTEREST,
+    Arg("face", kinds.POSITIVE, "Face amount.").optional(1000),
+    Arg("years", kinds.YEARS_OR_LIFE, 'Policy years to show, or "life".').optional(20),
+    Arg("rounding", kinds.POSITIVE, "Cash values are rounded up to a multiple of this.").optional(0.01),
+    *FORM,
+    example='35,"20 pay life","3287 ultimate",0.045,100000',
+)
+GROUP.declare(
+    "NF_RATE_BOOK",
+    _rate_book,
+    Gives.SCHEDULE,
+    "Guaranteed values per 1,000 for every class, issue age and duration, laid out as a scale.",
+    AGES, PLAN, CLASSES, INTEREST, *FORM,
+    example='"35 to 36","10 year endowment","3287 ultimate",0.045',
+)
+GROUP.declare(
+    "NF_COMPLIANCE",
+    _compliance,
+    Gives.SCHEDULE,
+    "The margin in each of the law's tests, year by year, for one issue age. Below 0 fails.",
+    X, PLAN, TABLE, INTEREST, SCALE, *FORM,
+    example='45,"whole life","Standard Ultimate",0.05,{"year","cash_value";1,0;2,0;3,5;4,14}',
+)
+GROUP.declare(
+    "NF_CERTIFY",
+    _certify,
+    Gives.SCHEDULE,
+    "The law's tests over every issue age, class and duration: each test's verdict and smallest "
+    "margin, then every failing cell.",
+    AGES, PLAN, CLASSES, INTEREST, SCALE, *FORM,
+    example='"0 to 85","whole life",{"class","table";"M","3287 ultimate";"F","3288 ultimate"},0.045',
+)
+GROUP.declare(
+    "NF_EXEMPTION",
+    exemptions.exemption_table,
+    Gives.SCHEDULE,
+    "The three term insurance exemptions, each with its verdict and the figure that decided it.",
+    X, PLAN, TABLE, INTEREST, LAW, FEE, CLAIMS,
+    example='55,"20 year term","3287 ultimate",0.045',
+)
+GROUP.declare(
+    "NF_MAX_INTEREST",
+    minimum.maximum_interest,
+    Gives.CASE,
+    "The highest nonforfeiture interest rate: 125% of the valuation rate, to the nearer 0.25%.",
+    INTEREST.says("The calendar year's statutory valuation rate.", "valuation_rate"),
+    INTEREST.says("The floor in force, which was 0.04 before 2021.", "floor_rate").optional(0),
+    example="0.035",
+)

@@ -1,0 +1,88 @@
+"""What a declaration holds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from enum import Enum
+from functools import cached_property
+from typing import Any
+
+from xladdin.errors import InputError
+from xladdin.functions.kinds import Kind
+from xladdin.reading.grid import Cell, shown
+
+
+@dataclass(frozen=True)
+class Arg:
+    name: str
+    kind: Kind
+    help: str
+    required: bool = True
+    default: Cell = None  # as a user would type it; None reaches the engine as None
+
+    def optional(self, default: Cell = None, help: str | None = None) -> "Arg":
+        return replace(self, required=False, default=default, help=help or self.help)
+
+    def says(self, help: str, name: str | None = None) -> "Arg":
+        return replace(self, help=help, name=name or self.name)
+
+    @cached_property
+    def omitted(self) -> Any:
+        """What the engine gets when the argument is left out."""
+        if self.required:
+            raise InputError(f"{self.name} is blank, but it is required: {self.help}")
+        return None if self.default is None else self.kind.one(self.default, self.name)
+
+    @property
+    def full_help(self) -> str:
+        return self.help + ("" if self.default is None else f" Default: {shown(self.default)}.")
+
+
+class Gives(Enum):
+    """What the engine takes and returns."""
+
+    ARRAYS = "takes arrays of cases, and gives a result for each"
+    CASE = "takes one case, and gives its result"
+    SCHEDULE = "takes one case, and gives named columns"
+    EXPLANATION = "looks at another cell, which only a host can do"
+
+
+@dataclass(frozen=True)
+class Function:
+    name: str
+    engine: Callable[..., Any]
+    gives: Gives
+    help: str
+    args: tuple[Arg, ...]
+    example: str  # the arguments of a call that needs no cells
+    results: tuple[str, ...] = ()  # names, if a case has several results
+
+    @property
+    def example_formula(self) -> str:
+        return f"={self.name}({self.example})"
+
+    @property
+    def signature(self) -> str:
+        names = (arg.name if arg.required else f"[{arg.name}]" for arg in self.args)
+        return f"{self.name}({', '.join(names)})"
+
+
+@dataclass(frozen=True)
+class Group:
+    """The functions of one topic, and the page of docs/ that explains them."""
+
+    title: str
+    page: str
+    functions: list[Function] = field(default_factory=list)
+
+    def declare(
+        self,
+        name: str,
+        engine: Callable[..., Any],
+        gives: Gives,
+        help: str,
+        *args: Arg,
+        example: str,
+        results: tuple[str, ...] = (),
+    ) -> None:
+        """Add a function. The engine is called with one value for each of `args`, in order."""
+        self.functions.append(Function(name, engine, gives, help, args, example, results))

@@ -1,0 +1,118 @@
+"""Kinds of argument that are one cell for each case: numbers and choices."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from xladdin.errors import InputError, LimitError
+from xladdin.life.timing import ANNUAL, CONTINUOUS, SEMICONTINUOUS, Timing
+from xladdin.mortality.table import LIFE, MAX_AGE
+from xladdin.reading.grid import Cell, Grid, label, shown
+from xladdin.reading.numbers import number_in
+
+
+class Kind:
+    """Turns what a user gives into what the engine takes, or says what is wrong with it."""
+
+    spreads = False  # a range is many cases, rather than one value
+    in_arrays = False  # an engine that takes arrays takes this argument as one
+    python_type = "Block"
+
+    def one(self, cell: Cell, name: str) -> Any:
+        """From a single cell that is neither blank nor an error."""
+        raise NotImplementedError
+
+    def block(self, grid: Grid) -> Any:
+        """From a range, for a kind that does not spread."""
+        raise InputError(f"{grid.name} must be a single cell, not a range")
+
+
+class Untouched(Kind):
+    """Rows of cells exactly as they are, blanks and errors included."""
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    allowed: str
+    low: float = 0
+    high: float = 1e12
+    whole: bool = False
+    in_arrays: bool = True
+    words: Mapping[str, int] = field(default_factory=dict)
+    spreads = True
+    python_type = "Number"
+
+    def one(self, cell: Cell, name: str) -> float:
+        number: Any = cell
+        if type(cell) is str:
+            if label(cell) in self.words:
+                return self.words[label(cell)]
+            number = number_in(cell, name)
+        if type(number) is not float and type(number) is not int:
+            raise InputError(f"{name} is {shown(cell)}; it must be {self.allowed}")
+        if self.low <= number <= self.high:
+            if not self.whole:
+                return float(number)
+            if abs(number - (nearest := round(number))) < 1e-9:
+                return int(nearest)
+        raise LimitError(f"{name} is {shown(cell)}; it must be {self.allowed}")
+
+    def checked(self, numbers: np.ndarray) -> np.ndarray | None:
+        """The array as the engine takes it, or None if some case needs a closer look."""
+        if numbers.size and not (self.low <= numbers.min() and numbers.max() <= self.high):
+            return None
+        if not self.whole:
+            return numbers.astype(float, copy=False)
+        whole = numbers.astype(np.intp, copy=False)
+        return whole if numbers.dtype.kind != "f" or (whole == numbers).all() else None
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    options: Mapping[str, Any]
+    spreads = True
+    python_type = "Option"
+
+    def one(self, cell: Cell, name: str) -> Any:
+        if type(cell) is str and cell in self.options:
+            return self.options[cell]
+        wanted = label(cell).replace("_", "")
+        for option, value in self.options.items():
+            if label(option).replace("_", "") == wanted:
+                return value
+        return self._other(cell, name)
+
+    def _other(self, cell: Cell, name: str) -> Any:
+        raise InputError(f"{name} is {shown(cell)}; it must be one of {self._listed}")
+
+    @property
+    def _listed(self) -> str:
+        return ", ".join(o if o.isdecimal() else f'"{o}"' for o in self.options)
+
+
+class _Timings(Choice):
+    def _other(self, cell: Cell, name: str) -> Timing:
+        allowed = f"{self._listed} or a whole number of payments a year, from 1 to 365"
+        payments = int(Number(allowed, 1, 365, whole=True).one(cell, name))
+        return Timing(payments, payments)
+
+
+AGE = Number(f"a whole age from 0 to {MAX_AGE}", 0, MAX_AGE, whole=True)
+YEARS = Number(f"a whole number of years from 0 to {MAX_AGE}", 0, MAX_AGE, whole=True)
+SOME_YEARS = Number(f"a whole number of years from 1 to {MAX_AGE}", 1, MAX_AGE, whole=True)
+YEARS_OR_LIFE = Number(
+    'a whole number of years from 0, or "life"', 0, LIFE, whole=True,
+    words={"life": LIFE, "whole_life": LIFE},
+)
+INTEREST = Number(
+    "a rate from -0.1 to below 0.5; type 4% as 0.04", -0.1, math.nextafter(0.5, 0), in_arrays=False
+)
+SHARE = Number("a share from 0 to 1; type 50% as 0.5", 0, 1)
+PART_YEAR = Number("a fraction of a year from 0 to below 1", 0, math.nextafter(1, 0))
+MONEY = Number("an amount of 0 or more")
+SIGNED_MONEY = Number("a number", -1e12)
+POSITIVE = Number("a number above 0", 1e-12)
+TIMING = _Timings({"annual": ANNUAL, "semicontinuous": SEMICONTINUOUS, "continuous": CONTINUOUS})

@@ -1,0 +1,133 @@
+"""The declared functions as Python functions, which raise where a cell would show an error."""
+
+import inspect
+import os
+import sys
+from collections import namedtuple
+from collections.abc import Callable, Mapping
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from xladdin.errors import InputError
+from xladdin.functions.arguments import common_shape, read_arguments
+from xladdin.functions.declaring import Arg, Function, Gives
+from xladdin.functions.spreading import Spread, no_value
+
+WHOLE_RESULTS = ("years", "days")
+
+
+def signature(function: Function) -> inspect.Signature:
+    kind, empty = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.empty
+    return inspect.Signature(
+        [inspect.Parameter(a.name, kind, default=empty if a.required else a.default) for a in function.args]
+    )
+
+
+def docstring(function: Function) -> str:
+    lines = [function.help, "", "Args:", *(f"    {a.name}: {a.full_help}" for a in function.args)]
+    return "\n".join(lines)
+
+
+def result_name(function: Function) -> str:
+    return function.name.title().replace("_", "")
+
+
+def as_python(function: Function) -> Callable[..., Any]:
+    parameters = signature(function)
+    row = namedtuple(result_name(function), function.results)  # type: ignore[misc]
+
+    def run(*args: Any, **kwargs: Any) -> Any:
+        if kwargs or not sum(a.required for a in function.args) <= len(args) <= len(function.args):
+            bound = parameters.bind(*args, **kwargs).arguments
+            args = tuple(bound.get(arg.name) for arg in function.args)
+        given = [_as_cells(arg, value) for arg, value in zip(function.args, args, strict=False)]
+        with np.errstate(all="ignore"):
+            values, varies = read_arguments(function, given)
+            if varies:
+                return _many(function, values)
+            answer = function.engine(*values)
+        if function.gives is Gives.SCHEDULE:
+            return _frame(answer)
+        if not function.results:
+            return _plain(answer)
+        named = zip(function.results, map(_plain, answer), strict=True)
+        return row(*(int(value) if name in WHOLE_RESULTS else value for name, value in named))
+
+    run.__name__ = run.__qualname__ = function.name.lower()
+    run.__module__, run.__doc__ = "xladdin", docstring(function)
+    run.__signature__ = parameters  # type: ignore[attr-defined]
+    return run
+
+
+def _many(function: Function, values: list[Any]) -> Any:
+    spread = Spread(function, values, common_shape(function, values, limit=False), strict=True)
+    if function.gives is Gives.SCHEDULE:
+        return _frame(spread.schedules())
+    results = spread.results()
+    if results.dtype == object and not any(isinstance(value, str) for value in results.flat):
+        results = results.astype(float)
+    return results.reshape((*spread.shape, len(function.results)) if function.results else spread.shape)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, str):
+        return value
+    if not np.isfinite(value):
+        raise no_value()
+    return float(value)
+
+
+def _frame(schedule: Mapping[str, Any]) -> Any:
+    import pandas as pd
+
+    return pd.DataFrame(dict(schedule))
+
+
+def _as_cells(arg: Arg, value: Any) -> Any:
+    """A Python value as a cell, as rows of cells, or as an array of cases."""
+    if value is None or type(value) in (int, str):
+        return value
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(value, pandas.DataFrame | pandas.Series) and not arg.kind.spreads:
+        return _frame_rows(value)
+    if isinstance(value, Mapping):
+        if all(np.ndim(column) == 1 for column in value.values()):
+            return _rows([list(value), *zip(*value.values(), strict=True)])
+        return _rows(value.items())
+    if not isinstance(value, list | tuple | range) and not getattr(value, "ndim", 0):
+        return _as_cell(value)
+    if not arg.kind.spreads:
+        return _rows(row if np.iterable(row) and not isinstance(row, str) else [row] for row in value)
+    array = np.asarray(value, dtype=object if isinstance(value, list | tuple) else None)
+    if array.dtype.kind in "iuf":
+        return array
+    cells = np.array([_as_cell(item) for item in array.flat], dtype=object).reshape(array.shape)
+    return cells.astype(float) if {type(cell) for cell in cells.flat} <= {int, float} else cells
+
+
+def _frame_rows(data: Any) -> list[list[Any]]:
+    """A frame or a column under its headers, led by its index if that has a name."""
+    frame = data.to_frame("value") if data.ndim == 1 else data
+    frame = frame if frame.index.name is None else frame.reset_index()
+    return _rows([frame.columns, *frame.itertuples(index=False)])
+
+
+def _rows(rows: Any) -> list[list[Any]]:
+    return [[_as_cell(item) for item in row] for row in rows] or [[None]]
+
+
+def _as_cell(value: Any) -> Any:
+    if isinstance(value, np.generic | np.ndarray) and not value.ndim:
+        value = value.item()
+    if value is None or type(value) in (int, bool):
+        return value
+    if isinstance(value, str | os.PathLike):
+        return str(value)
+    if isinstance(value, Number) and not isinstance(value, complex):
+        number = float(value)  # type: ignore[arg-type]
+        return None if number != number else number
+    if type(value).__name__ == "NAType":
+        return None
+    raise InputError(f"a {type(value).__name__} is not a number, text or a table of them")

@@ -1,0 +1,144 @@
+"""Running an engine over many cases, so that a bad case spoils only itself."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from xladdin.cases import CaseError, Schedule
+from xladdin.errors import LimitError, XladdinError
+from xladdin.functions.arguments import Varying, check_size
+from xladdin.functions.declaring import Function, Gives
+
+_CHUNK = 16_384  # cases at a time: the working arrays then stay in the processor's cache
+Failures = dict[int, XladdinError]
+
+
+def no_value() -> LimitError:
+    return LimitError("no value exists for these inputs: no life survives to an age that it needs")
+
+
+class Spread:
+    """The cases of one call, in row order. With `strict`, the first failure is raised."""
+
+    def __init__(
+        self, function: Function, values: Sequence[Any], shape: tuple[int, ...], strict: bool
+    ) -> None:
+        self.function, self.values, self.shape, self.strict = function, values, shape, strict
+        self.count = math.prod(shape)
+        self.failures: Failures = {}
+        self._arrays: dict[int, np.ndarray] = {}  # arguments that the engine takes as arrays
+        self._grouped: dict[int, np.ndarray] = {}  # those it takes one value at a time
+        for place, value in enumerate(values):
+            if isinstance(value, Varying):
+                self._sort(place, value)
+
+    def _flat(self, data: Any) -> np.ndarray:
+        return np.broadcast_to(data, self.shape).ravel()
+
+    def _sort(self, place: int, value: Varying) -> None:
+        data = self._flat(value.data)
+        if value.choices is None:
+            self._arrays[place] = data
+            return
+        bad = np.array([isinstance(choice, XladdinError) for choice in value.choices], dtype=bool)
+        for case in np.flatnonzero(bad[data]).tolist():
+            self._fail(case, value.choices[data[case]])
+        as_array = self.function.gives is Gives.ARRAYS and self.function.args[place].kind.in_arrays
+        if as_array and None not in value.choices:
+            numbers = [0 if failed else c for c, failed in zip(value.choices, bad, strict=True)]
+            self._arrays[place] = np.array(numbers)[data]
+        else:
+            self._grouped[place] = data
+
+    def _fail(self, case: int, error: XladdinError) -> None:
+        if self.strict:
+            if self.count > 1:
+                at = ", ".join(str(index) for index in np.unravel_index(case, self.shape))
+                error.add_note(f"This is the case at index {at}.")
+            raise error
+        self.failures.setdefault(case, error)
+
+    def _groups(self) -> Iterator[tuple[list[Any], Any]]:
+        """Each set of cases that share their one-at-a-time arguments, with those arguments."""
+        if not self._grouped and not self.failures:
+            for start in range(0, self.count, _CHUNK):
+                yield list(self.values), slice(start, start + _CHUNK)
+            return
+        cases = np.delete(np.arange(self.count), list(self.failures))
+        if not len(cases):
+            return
+        keys = np.array([data[cases] for data in self._grouped.values()] or [cases * 0])
+        order = np.lexsort(keys)
+        changes = np.flatnonzero(np.diff(keys[:, order]).any(axis=0)) + 1
+        for group in np.split(cases[order], changes):
+            values = list(self.values)
+            for place, data in self._grouped.items():
+                values[place] = values[place].choices[data[group[0]]]
+            for start in range(0, len(group), _CHUNK):
+                yield values, group[start : start + _CHUNK]
+
+    def _answers(self) -> Iterator[tuple[Any, Any]]:
+        """Cases with the engine's answer for them. Refused cases are set aside and the rest rerun."""
+        for values, cases in self._groups():
+            while True:
+                for place, data in self._arrays.items():
+                    values[place] = data[cases]
+                try:
+                    yield cases, self.function.engine(*values)
+                    break
+                except XladdinError as error:
+                    cases = self._set_aside(cases, error)
+                    if not len(cases):
+                        break
+
+    def _set_aside(self, cases: Any, error: XladdinError) -> np.ndarray:
+        numbered = np.arange(*cases.indices(self.count)) if isinstance(cases, slice) else cases
+        if not (isinstance(error, CaseError) and self._arrays):
+            for case in numbered.tolist():
+                self._fail(case, error)
+            return numbered[:0]
+        for place in np.flatnonzero(error.bad).tolist():
+            self._fail(int(numbered[place]), LimitError(error.message(place)))
+        left: np.ndarray = numbered[~error.bad]
+        return left
+
+    def results(self) -> np.ndarray:
+        """A row of results for each case."""
+        numeric, several = self.function.gives is Gives.ARRAYS, self.function.results
+        out = np.zeros((self.count, len(several) or 1), dtype=float if numeric else object)
+        for cases, answer in self._answers():
+            for column, part in enumerate(answer if several else (answer,)):
+                out[cases, column] = part
+        if numeric and not np.isfinite(out.sum()):
+            for case in np.flatnonzero(~np.isfinite(out).all(axis=1)).tolist():
+                self._fail(case, no_value())
+        return out
+
+    def schedules(self) -> dict[str, list[Any]]:
+        """The cases' schedules one under another, led by the arguments that tell them apart.
+
+        A case that fails has one row, holding its error.
+        """
+        found: dict[int, Schedule] = {}
+        size = 0
+        for cases, schedule in self._answers():
+            found.update(dict.fromkeys(cases.tolist(), schedule))
+            size += len(cases) * sum(len(column) for column in schedule.values())
+            check_size(size)
+        if not found:
+            raise next(iter(self.failures.values()), LimitError("there are no cases"))
+        names = list(next(iter(found.values())))
+        leading = {
+            arg.name: self._flat(value.given).tolist()
+            for arg, value in zip(self.function.args, self.values, strict=True)
+            if isinstance(value, Varying) and arg.name not in names
+        }
+        stacked: dict[str, list[Any]] = {name: [] for name in (*leading, *names)}
+        for case in range(self.count):
+            schedule = found.get(case) or {n: [self.failures[case].in_cell()] for n in names}
+            rows = len(next(iter(schedule.values())))
+            for name, column in stacked.items():
+                column += [leading[name][case]] * rows if name in leading else list(schedule.get(name, [None] * rows))
+        return stacked

@@ -1,0 +1,1 @@
+"""Where the declared functions run: Excel, LibreOffice, or no spreadsheet at all."""

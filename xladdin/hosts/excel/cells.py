@@ -1,0 +1,59 @@
+"""Cells as they cross COM, through xlwings."""
+
+from decimal import Decimal
+from typing import Any
+
+from xladdin.errors import ERROR_NUMBERS, CellError
+from xladdin.reading.grid import Cell
+
+READING = {"ndim": 2, "err_to_str": True}  # keeps rows from columns, and errors from blanks
+ERROR_BASE = -2146828288  # COM's code for an error value is this plus Excel's number for it
+_CODES = {ERROR_BASE + number: code for code, number in ERROR_NUMBERS.items()}
+
+
+def from_excel(value: Any) -> Any:
+    kind = type(value)
+    if kind is float or value is None or kind is bool:
+        return value
+    if kind is str:
+        return CellError(value) if value in ERROR_NUMBERS else value
+    if kind is int:
+        return CellError(_CODES.get(value, "#VALUE!")) if 2000 <= value - ERROR_BASE < 2100 else value
+    if isinstance(value, list | tuple):
+        rows = value if isinstance(value[0], list | tuple) else [value]
+        return [[from_excel(cell) for cell in row] for row in rows]
+    return float(value) if isinstance(value, Decimal | float) else str(value)
+
+
+def to_excel(result: Any, error_as: Any) -> Any:
+    """The result with each error turned into `error_as(error)`."""
+
+    def cell(value: Cell) -> Any:
+        return error_as(value) if type(value) is CellError else value
+
+    return [[cell(value) for value in row] for row in result] if type(result) is list else cell(result)
+
+
+def error_number(error: CellError) -> int:
+    return ERROR_NUMBERS.get(error.code, ERROR_NUMBERS["#VALUE!"])
+
+
+def why(cell: Any) -> str:
+    """XLADDIN_WHY for a COM range."""
+    from xladdin.hosts.explaining import explain
+
+    cell = anchor = cell.Cells(1, 1)
+    error = from_excel(cell.Value2)
+    if not isinstance(error, CellError):
+        return ""
+    if getattr(cell, "HasSpill", False):
+        anchor = cell.SpillParent
+    elif cell.HasArray:
+        anchor = cell.CurrentArray.Cells(1, 1)
+
+    def value_of(reference: str) -> Any:
+        found = cell.Worksheet.Evaluate(reference)
+        return from_excel(getattr(found, "Value2", found))
+
+    offset = (cell.Row - anchor.Row, cell.Column - anchor.Column)
+    return explain(error, str(getattr(anchor, "Formula2", anchor.Formula)), offset, value_of)

@@ -1,0 +1,1 @@
+"""Calculating formulas and workbooks without a spreadsheet program."""

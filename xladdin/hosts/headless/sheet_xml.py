@@ -1,0 +1,135 @@
+"""A worksheet's XML: its formulas, and writing values beside them with all else left alone."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from lxml import etree
+
+from xladdin.errors import CellError
+from xladdin.reading.addresses import Area, address
+from xladdin.reading.grid import Cell
+from xladdin.reading.package import MAIN
+from xladdin.reading.xlsx import CELL, FORMULA, ROW, VALUE, Xlsx
+
+_UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+class Form(Enum):
+    SINGLE = "an ordinary formula that a spreadsheet has calculated: one cell"
+    UNTRIED = "an ordinary formula that a library wrote: it may spill, as if typed"
+    SPILLING = "a dynamic array formula"
+    FIXED = "an old-style array formula"
+    TABLE = "a what-if data table"
+
+
+@dataclass
+class Formula:
+    cell: Any
+    area: Area
+    form: Form
+    text: str  # for a shared formula, that of the cell which defines it
+    kept: str | None = None  # why its saved value is left as it is
+
+
+class SheetXml:
+    def __init__(self, xlsx: Xlsx, name: str) -> None:
+        self.name, self.part = name, xlsx.sheets[name]
+        self.root = xlsx.package.xml(self.part)
+        self.cells = xlsx.cells(self.root)
+        self.formulas: list[Formula] = []
+        self._added: dict[int, list[int]] = {}
+        shared: dict[str, str] = {}
+        for (row, column), cell in self.cells.items():
+            element = cell.find(FORMULA)
+            if element is None:
+                continue
+            kind, text, area = element.get("t"), element.text or "", Area(row, column, row, column)
+            form = Form.UNTRIED if xlsx.is_uncalculated(cell) else Form.SINGLE
+            if kind == "shared":
+                text, form = shared.setdefault(element.get("si"), text), Form.SINGLE
+            elif kind in ("array", "dataTable"):
+                area = Area.parse(element.get("ref") or str(area))
+                form = Form.TABLE if kind == "dataTable" else Form.SPILLING if cell.get("cm") else Form.FIXED
+            if text or form is Form.TABLE:
+                self.formulas.append(Formula(cell, area, form, text))
+
+    def followers(self, formula: Formula) -> list[Any]:
+        """The cells that hold the rest of an array formula's last result."""
+        if formula.area.shape == (1, 1):
+            return []
+        top, left, bottom, right = formula.area
+        if formula.area.shape[0] * formula.area.shape[1] > len(self.cells):
+            inside = [(r, c) for r, c in self.cells if top <= r <= bottom and left <= c <= right]
+        else:
+            inside = [at for at in formula.area.cells() if at in self.cells]
+        cells = (self.cells[at] for at in inside if at != (top, left))
+        return [cell for cell in cells if not cell.findtext(FORMULA)]
+
+    def put(self, row: int, column: int, value: Cell) -> None:
+        cell = self.cells.get((row, column))
+        if cell is None:
+            cell = self.cells[row, column] = etree.Element(CELL, r=address(row, column))
+            self._added.setdefault(row, []).append(column)
+        clear(cell)
+        element = etree.Element(VALUE)
+        cell.insert(int(cell.find(FORMULA) is not None), element)
+        if isinstance(value, str):
+            cell.set("t", "str")
+            element.text = _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
+        elif isinstance(value, CellError):
+            cell.set("t", "e")
+            element.text = value.code
+        elif isinstance(value, bool):
+            cell.set("t", "b")
+            element.text = str(int(value))
+        else:
+            element.text = repr(float(value or 0)).removesuffix(".0")
+
+    def finish(self) -> None:
+        """Put new cells in their rows, in order, with the row's or the column's format."""
+        if not self._added:
+            return
+        data = self.root.find(MAIN + "sheetData")
+        rows, number = {}, 0
+        for element in data.iter(ROW):
+            number = int(element.get("r", number + 1))
+            element.set("r", str(number))
+            rows[number] = element
+        columns = [(int(c.get("min")), int(c.get("max")), c.get("style")) for c in self.root.iter(MAIN + "col")]
+        members: dict[int, list[int]] = {row: [] for row in self._added}
+        for row, column in self.cells:
+            members.get(row, []).append(column)
+        for number, added in self._added.items():
+            element = rows.setdefault(number, etree.Element(ROW, r=str(number)))
+            element.attrib.pop("spans", None)
+            by_row = element.get("s") if element.get("customFormat") in ("1", "true") else None
+            for column in added:
+                style = by_row or next((s for low, high, s in columns if low <= column <= high), None)
+                if style:
+                    self.cells[number, column].set("s", style)
+            for place, column in enumerate(sorted(members[number])):
+                self.cells[number, column].set("r", address(number, column))
+                element.insert(place, self.cells[number, column])
+        data[:] = [rows[number] for number in sorted(rows)]
+        dimension = self.root.find(MAIN + "dimension")
+        if dimension is not None:
+            used_rows, used_columns = zip(*self.cells, strict=True)
+            area = Area(min(used_rows), min(used_columns), max(used_rows), max(used_columns))
+            dimension.set("ref", str(area))
+
+
+def clear(cell: Any) -> None:
+    """Remove a cell's value, keeping its formula and its format."""
+    for attribute in ("t", "vm"):
+        cell.attrib.pop(attribute, None)
+    for child in list(cell):
+        if child.tag in (VALUE, MAIN + "is"):
+            cell.remove(child)
+
+
+def drop_formula(cell: Any) -> None:
+    cell.attrib.pop("cm", None)
+    for element in cell.findall(FORMULA):
+        cell.remove(element)

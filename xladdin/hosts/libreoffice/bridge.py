@@ -1,0 +1,172 @@
+"""Runs inside LibreOffice's own Python, so it uses only the standard library.
+
+It is copied into the user's profile, with the path of xladdin's Python filled in.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import re
+import struct
+import subprocess
+from typing import Any
+
+PYTHON = ""  # filled in by `xladdin install --libreoffice`
+# Calc's numbers for its errors. It keeps an error as a NaN with the number in its low bits.
+ERRORS = {"#NUM!": 503, "#VALUE!": 519, "#NULL!": 521, "#REF!": 524, "#NAME?": 525, "#DIV/0!": 532, "#N/A": 32767}
+CODES = {number: code for code, number in ERRORS.items()}
+TEXT = r'"(?:[^"]|"")*"'
+CORNER = r"(?:\$?(?:'(?:[^']|'')+'|\w+)?\.)?\$?[A-Z]{1,3}\$?\d+"
+PIECE = re.compile(rf"{TEXT}|[\w.]+\(|\d[\d.]*(?:E[+-]?\d+)?|({CORNER}(?::{CORNER})?(?![\w(]))|([^\W\d]\w*)|[;|]")
+_worker: list[subprocess.Popen[str]] = []
+
+
+def _start() -> subprocess.Popen[str]:
+    """LibreOffice points these variables at its own Python and libraries."""
+    environment = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "LD_LIBRARY", "DYLD_"))}
+    return subprocess.Popen(
+        [PYTHON, "-P", "-m", "xladdin.hosts.libreoffice.worker"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=environment,
+        encoding="ascii",
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+
+
+def ask(request: dict[str, Any]) -> Any:
+    """The worker's answer. A worker that has died is started again, once."""
+    for _ in range(2):
+        with contextlib.suppress(OSError, ValueError):
+            if not _worker:
+                _worker.append(_start())
+            requests, answers = _worker[0].stdin, _worker[0].stdout
+            assert requests is not None and answers is not None
+            requests.write(json.dumps(request) + "\n")
+            requests.flush()
+            return json.loads(answers.readline())
+        stop()
+    return {"error": "#N/A"}
+
+
+def stop() -> None:
+    while _worker:
+        process = _worker.pop()
+        process.kill()
+        with contextlib.suppress(OSError, ValueError):
+            process.communicate()
+
+
+def _error(number: int) -> dict[str, str]:
+    return {"error": CODES.get(number, "#VALUE!")}
+
+
+def _plain(value: Any) -> Any:
+    """An argument as JSON. Ranges come as objects, which keeps blanks apart from zeros."""
+    if hasattr(value, "getDataArray"):
+        return [
+            [_error(value.getCellByPosition(c, r).getError()) if cell is None else cell for c, cell in enumerate(row)]
+            for r, row in enumerate(value.getDataArray())
+        ]
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and value != value:
+        return _error(struct.unpack("<Q", struct.pack("<d", value))[0] & 0xFFFF)
+    return value
+
+
+def _for_calc(value: Any) -> Any:
+    if isinstance(value, list):
+        return tuple(map(_for_calc, value))
+    if isinstance(value, dict):
+        return struct.unpack("<d", struct.pack("<Q", 0x7FF8 << 48 | ERRORS.get(value["error"], 519)))[0]
+    return value if isinstance(value, str) else float(value)
+
+
+def arguments_of(formula: str, name: str) -> list[list[str]]:
+    """The text of each argument, for every call of `name` in a formula."""
+    calls: list[list[str]] = []
+    open_calls: list[list[str]] = []
+    for piece in re.findall(rf"{TEXT}|'[^']*'|[\w.]*\(|.", formula):
+        if piece == ";" and open_calls:
+            open_calls[-1].append("")
+        elif piece in ")}":
+            del open_calls[-1:]
+        else:
+            if open_calls:
+                open_calls[-1][-1] += piece.strip()
+            if piece[-1] in "({":
+                open_calls.append([""])
+                if piece.upper() == name + "(":
+                    calls.append(open_calls[-1])
+    return calls
+
+
+def _meaning_of_zero(document: Any, name: str, place: int) -> Any:
+    """Calc passes a skipped argument as 0, so the document's formulas must say which this is."""
+    typed = set()
+    for sheet in getattr(document, "Sheets", ()):
+        search = sheet.createSearchDescriptor()
+        search.SearchString = name + "("
+        found = sheet.findAll(search)
+        for cell in found.Cells if found else ():
+            typed |= {args[place] for args in arguments_of(cell.Formula, name) if place < len(args)}
+    if "" not in typed and typed:
+        return 0.0
+    # A reference arrives as a range, and no other constant arrives as 0.
+    could_be_zero = [t for t in typed if t and not re.fullmatch(rf"{TEXT}|{CORNER}(:{CORNER})?|[\d.]*[1-9][\d.]*%?|\{{", t)]
+    return "" if typed and not could_be_zero else {"error": "#VALUE!"}
+
+
+def _arguments(document: Any, name: str, args: Any, zero_is_default: str) -> list[Any]:
+    return [
+        _meaning_of_zero(document, name, place)
+        if isinstance(arg, (int, float)) and arg == 0 and zero_is_default[place] == "n"
+        else _plain(arg)
+        for place, arg in enumerate(args)
+    ]
+
+
+def call(document: Any, name: str, args: Any, zero_is_default: str) -> Any:
+    return _for_calc(ask({"name": name, "args": _arguments(document, name, args, zero_is_default)}))
+
+
+def why(document: Any, cells: Any) -> str:
+    cell = cells.getCellByPosition(0, 0)
+    if not cell.getError():
+        return ""
+    sheet = cell.Spreadsheet
+    array = sheet.createCursorByRange(cell)
+    array.collapseToCurrentArray()
+    values: dict[str, Any] = {}
+
+    def in_excel_terms(piece: re.Match[str]) -> str:
+        if piece[2] and document.NamedRanges.hasByName(piece[2]):
+            source = document.NamedRanges.getByName(piece[2]).getReferredCells()
+        elif piece[1]:
+            on = piece[1].split(":")[0].rpartition(".")[0].lstrip("$")
+            on = on[1:-1].replace("''", "'") if on.startswith("'") else on
+            source = (document.Sheets.getByName(on) if on else sheet).getCellRangeByName(piece[1])
+        else:
+            return {";": ",", "|": ";"}.get(piece[0], piece[0])
+        values[f"value_{len(values)}"] = _plain(source)
+        return f"value_{len(values) - 1}"
+
+    formula = array.getCellByPosition(0, 0).Formula
+    formula = formula[1:-1] if formula.startswith("{") else formula
+    here, first = cell.RangeAddress, array.RangeAddress
+    answer = ask(
+        {
+            "formula": PIECE.sub(in_excel_terms, formula),
+            "values": values,
+            "shown": _error(cell.getError()),
+            "offset": [here.StartRow - first.StartRow, here.StartColumn - first.StartColumn],
+        }
+    )
+    return answer if isinstance(answer, str) else "xladdin's Python did not start; run xladdin doctor"
+
+
+g_exportedScripts = (call, why)

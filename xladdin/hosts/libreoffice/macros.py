@@ -1,0 +1,17 @@
+"""The Basic module that gives our functions their plain names in Calc."""
+
+from xladdin.functions.declaring import Function, Gives
+from xladdin.hosts.basic import wrappers
+from xladdin.resources import VBA
+
+
+def _body(function: Function, names: list[str]) -> str:
+    values = ", ".join(f"XladdinValue({name})" for name in names)
+    if function.gives is Gives.EXPLANATION:
+        return f'XladdinRun("why", Array(XladdinDocument(), {values}))'
+    zero_is_default = "".join("y" if arg.default == 0 else "n" for arg in function.args)
+    return f'XladdinRun("call", Array(XladdinDocument(), "{function.name}", Array({values}), "{zero_is_default}"))'
+
+
+def basic_module() -> str:
+    return (VBA / "LibreOffice.basic").read_text(encoding="ascii") + "\n" + wrappers(_body)

@@ -1,0 +1,37 @@
+"""The process that serves LibreOffice's calls: one line of JSON in, one line out.
+
+It ends when its input closes, which happens when LibreOffice does.
+"""
+
+import json
+import sys
+from typing import Any
+
+from xladdin.errors import CellError
+from xladdin.functions import FUNCTIONS
+from xladdin.functions.calling import call
+
+
+def _decode(item: dict[str, Any]) -> Any:
+    return CellError(item["error"]) if "error" in item else item
+
+
+def answer(request: dict[str, Any]) -> Any:
+    if "formula" in request:
+        from xladdin.hosts.explaining import explain
+
+        values = request["values"]
+        return explain(request["shown"], request["formula"], tuple(request["offset"]), values.get)
+    if request["name"] not in FUNCTIONS:
+        return CellError("#NAME?")
+    return call(FUNCTIONS[request["name"]], request["args"])
+
+
+def main() -> None:
+    for line in sys.stdin:
+        result = answer(json.loads(line, object_hook=_decode))
+        print(json.dumps(result, default=lambda error: {"error": error.code}), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Table and interest: commutation columns, plans, premiums and reserves."""

@@ -1,0 +1,1 @@
+"""A mortality table: found, read and adjusted. One full vector of rates per issue age."""

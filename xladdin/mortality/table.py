@@ -1,0 +1,209 @@
+"""A mortality table as one vector of rates for each issue age."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from xladdin.cases import Cases, Floats, Ints, every, require, survival
+from xladdin.errors import TableError
+
+MAX_AGE = 150
+LIFE = 100_000  # a number of years that stands for "for life"
+OPEN_BELOW = 90  # a table that ends below this age on a rate under 1 is left open
+
+
+@dataclass(frozen=True)
+class About:
+    """What a statement of basis says of a table."""
+
+    name: str
+    source: str = ""
+    soa_id: int | None = None
+    age_basis: str = "not stated"
+    notes: tuple[str, ...] = ()
+    multiple: float = 1.0
+    ultimate_only: bool = False
+
+    @property
+    def title(self) -> str:
+        share = "" if self.multiple == 1 else f"{100 * self.multiple:g}% of "
+        return share + self.name + (" (ultimate rates)" if self.ultimate_only else "")
+
+    def noting(self, note: str) -> "About":
+        return replace(self, notes=(*self.notes, note))
+
+
+class Table:
+    """Rates `q[x, t]` for issue age x and policy year t+1, of which `years[x]` are known.
+
+    `select` is by issue age and year and `ultimate` by attained age; NaN marks no rate.
+    """
+
+    def __init__(self, about: About, select: Floats, ultimate: Floats) -> None:
+        self.about, self.select, self.ultimate = about, select, ultimate
+        self.select_period = select.shape[1]
+        self.last_age = self._last_age()
+        rates = self._rates_by_issue_age()
+        ages = np.arange(len(rates))
+        at_last = ages[:, None] + np.arange(rates.shape[1]) == self.last_age
+        known = np.logical_and.accumulate(~np.isnan(rates), axis=1)
+        self.closed = self.last_age >= OPEN_BELOW or bool((rates[at_last] == 1).any())
+        if self.closed:
+            rates[at_last] = 1
+        self.q: Floats = np.where(known, rates, 0.0)
+        self.q.flags.writeable = False
+        self.width = self.q.shape[1]
+        self.years: Ints = np.zeros(MAX_AGE + 2, dtype=np.intp)
+        self.years[ages] = known.sum(axis=1)
+        self.issue_ages = np.flatnonzero(self.years)
+        if not self.issue_ages.size:
+            raise TableError(f"{about.name} has no rate for the first policy year at any age")
+        self.is_whole = np.zeros(MAX_AGE + 2, dtype=bool)  # whether every life has died by the end
+        self.is_whole[ages] = (self.q == 1).any(axis=1)
+
+    def _last_age(self) -> int:
+        if not np.isnan(self.ultimate).all():
+            return int(np.flatnonzero(~np.isnan(self.ultimate))[-1])
+        ages, years = np.nonzero(~np.isnan(self.select))
+        return int((ages + years).max())
+
+    def _rates_by_issue_age(self) -> Floats:
+        rows = min(len(self.select) if self.select_period else MAX_AGE, self.last_age) + 1
+        attained = np.arange(rows)[:, None] + np.arange(self.last_age + 2)
+        rates: Floats = np.append(self.ultimate, np.nan).take(attained, mode="clip")
+        select = self.select[:rows, : rates.shape[1]]
+        rates[:, : self.select_period] = np.nan
+        rates[: len(select), : self.select_period] = select
+        rates[attained > self.last_age] = np.nan
+        return rates
+
+    @classmethod
+    def of(
+        cls,
+        about: About,
+        ultimate: Mapping[int, float],
+        select: Mapping[tuple[int, int], float] | None = None,
+    ) -> "Table":
+        """From ultimate rates by attained age, and select rates by issue age and t."""
+        return cls(about, _select_array(select or {}), _ultimate_array(ultimate))
+
+    def scaled(self, multiple: float) -> "Table":
+        """Every rate times `multiple`, stopping at 1. A closed table stays closed."""
+        ultimate = np.minimum(self.ultimate * multiple, 1)
+        if self.closed and self.last_age < len(ultimate):
+            ultimate[self.last_age] = 1
+        about = replace(self.about, multiple=self.about.multiple * multiple)
+        return Table(about, np.minimum(self.select * multiple, 1), ultimate)
+
+    def ultimate_only(self) -> "Table":
+        if not self.select_period:
+            return self
+        if np.isnan(self.ultimate).all():
+            raise TableError(f"{self.name} has select rates only, and no ultimate rates")
+        return Table(replace(self.about, ultimate_only=True), np.empty((0, 0)), self.ultimate)
+
+    @cached_property
+    def name(self) -> str:
+        about = self.about
+        return about.title + ("" if about.soa_id is None else f" (SOA {about.soa_id})")
+
+    @cached_property
+    def alive(self) -> Floats:
+        """The share of each issue age alive at each duration."""
+        return survival(self.q)[:, :-1].copy()
+
+    @cached_property
+    def dying(self) -> Floats:
+        return self.alive * self.q
+
+    @cached_property
+    def lasts(self) -> Ints:
+        """For each issue age, the years of known rates that begin with someone alive."""
+        lasts = self.years.copy()
+        rows = len(self.q)
+        lasts[:rows] = np.minimum(lasts[:rows], (self.alive > 0).sum(axis=1))
+        return lasts
+
+    def check_issue_age(self, x: Cases, name: str = "x") -> Cases:
+        """Refuse ages at which the table starts no life; give the years known for the rest."""
+        years = self.years.take(x, mode="clip")
+        if not every(years > 0):
+            first, last = self.issue_ages[[0, -1]]
+            template = "{} is {}, an issue age at which {} has no rate; its issue ages are {} to {}"
+            require(years > 0, template, name, x, self.name, first, last)
+        return years
+
+    def check_duration(self, x: Cases, t: Cases) -> None:
+        """Refuse durations that no life of issue age x reaches with a rate ahead of it."""
+        lasts = self.lasts.take(x, mode="clip")
+        if not every(t < lasts):
+            self.check_issue_age(x)
+            template = "t is {}, but on {} a life issued at {} can be followed only to t = {}"
+            require(t < lasts, template, t, self.name, x, lasts - 1)
+
+    def check_reaches(self, x: Cases, end: Cases) -> None:
+        """Refuse a value that needs rates past the end of an open table."""
+        if self.closed and self._all_whole:
+            return
+        years = self.years.take(x, mode="clip")
+        require(
+            (end <= years) | self.is_whole.take(x, mode="clip"),
+            "for issue age {}, {} ends at age {} on a rate under 1, and this value needs later "
+            "ages; extend the table or shorten the term",
+            *(x, self.name, x + years - 1),
+        )
+
+    @cached_property
+    def _all_whole(self) -> bool:
+        return bool(self.is_whole[self.issue_ages].all())
+
+    def rate(self, x: Cases, t: Cases) -> Cases:
+        """The death rate in policy year t+1."""
+        years = self.check_issue_age(x)
+        template = "t is {}, but for issue age {} {} has rates only to t = {} (age {})"
+        require(t < years, template, t, x, self.name, years - 1, x + years - 1)
+        return self.q.take(x * self.width + t)
+
+    def rates(self, x: int, years: int = LIFE, name: str = "x") -> Floats:
+        """The rates of one issue age, for `years` years or until the table closes."""
+        known = self.check_issue_age(x, name)
+        self.check_reaches(x, years)
+        return self.q[x, : min(years, known)]
+
+    def term_rates(self, x: int, years: int, name: str = "x") -> Floats:
+        """The rates for exactly `years` years, through which some lives must survive."""
+        rates = self.rates(x, years, name)
+        template = "{} years from age {} outlives {}, on which no life passes age {}"
+        require(years < self.lasts[x] + (not self.is_whole[x]), template, years, x, self.name,
+                x + self.lasts[x] - 1)
+        return rates
+
+
+def _ultimate_array(rates: Mapping[int, float]) -> Floats:
+    array = np.full(max(rates, default=0) + 1, np.nan)
+    array[list(rates)] = list(rates.values())
+    return array
+
+
+def _select_array(rates: Mapping[tuple[int, int], float]) -> Floats:
+    if not rates:
+        return np.empty((0, 0))
+    ages, years = zip(*rates, strict=True)
+    array = np.full((max(ages) + 1, max(years) + 1), np.nan)
+    array[ages, years] = list(rates.values())
+    return array
+
+
+def rates_from_survivors(lives: Mapping[int, float]) -> dict[int, float]:
+    """Death rates from the number living at consecutive ages; negative where that number rises."""
+    rates = {}
+    for age, living in sorted(lives.items()):
+        if living <= 0:
+            break
+        if age + 1 in lives:
+            rates[age] = 1 - lives[age + 1] / living
+        elif age >= OPEN_BELOW:
+            rates[age] = 1.0
+    return rates

@@ -1,0 +1,81 @@
+"""The three exemptions for term insurance, each with the figure that decides it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xladdin.cases import PER, Schedule
+from xladdin.life.plans import Plan, plan_from_text
+from xladdin.life.timing import Timing
+from xladdin.mortality.table import Table
+from xladdin.nonforfeiture.minimum import Minimum, minimum
+
+LONGEST_TERM, LAST_EXPIRY_AGE, SMALL_SHARE = 20, 70, 0.025
+
+
+class Finding(NamedTuple):
+    test: str
+    exempt: bool
+    figure: float | None
+    limit: float | None
+    reason: str
+
+
+def findings(m: Minimum, x: int) -> list[Finding]:
+    m.place(x)
+    tests = {"level term": _level, "decreasing term": _decreasing, "small values": _small}
+    if not m.v.plan.is_term:
+        reason = "the plan is not term insurance, or has an endowment"
+        return [Finding(name, False, None, None, reason) for name in tests]
+    return [Finding(name, *test(m, x, int(m.v.term[x]))) for name, test in tests.items()]
+
+
+_Result = tuple[bool, float | None, float | None, str]
+
+
+def _level(m: Minimum, x: int, term: int) -> _Result:
+    for name, values in (("benefit", m.v.benefit[x, :term]), ("premium", m.v.premium[x, :term])):
+        if np.ptp(values):
+            year = int(np.argmax(values != values[0])) + 1
+            return False, year, None, f"the {name} changes in year {year}"
+    if term > LONGEST_TERM:
+        return False, term, LONGEST_TERM, f"the term is {term} years"
+    reason = f"a level {term}-year term that expires at age {x + term}"
+    return x + term <= LAST_EXPIRY_AGE, x + term, LAST_EXPIRY_AGE, reason
+
+
+def _decreasing(m: Minimum, x: int, term: int) -> _Result:
+    """Compared with the longest level term that would itself be exempt."""
+    v, steps = m.v, np.diff(m.v.benefit[x, :term])
+    if (steps > 0).any() or not steps.any():
+        return False, None, None, "the benefit does not decrease"
+    years = min(LONGEST_TERM, LAST_EXPIRY_AGE - x, int(v.table.years[x]))
+    if years < 1:
+        return False, x + 1, LAST_EXPIRY_AGE, "no level term from this age expires before 71"
+    level = minimum(plan_from_text(f"{years} year term"), v.table, v.interest, m.law, 0, m.timing)
+    limit, largest = level.adjusted[x, 0] * v.benefit[x, 0] / PER, m.adjusted[x].max()
+    reason = f"the largest adjusted premium, against that of level {years}-year term"
+    return bool(largest < limit), largest, limit, reason
+
+
+def _small(m: Minimum, x: int, term: int) -> _Result:
+    values, amounts = np.maximum(m.formula[x, :term], 0), m.v.benefit[x, :term]
+    shares = np.minimum(values / np.maximum(amounts, 1e-9), 1)
+    year = int(shares.argmax()) + 1
+    reason = f"the largest value as a share of the amount, at the start of year {year}"
+    if not shares.any():
+        reason = "no calculated value is above 0"
+    return bool(shares.max() <= SMALL_SHARE), shares.max(), SMALL_SHARE, reason
+
+
+def exemption_table(
+    x: int, plan: Plan, table: Table, interest: float, law: int, fee: float, timing: Timing
+) -> Schedule:
+    found = findings(minimum(plan, table, interest, law, fee, timing), x)
+    return {
+        "test": [finding.test for finding in found],
+        "verdict": ["exempt" if finding.exempt else "not exempt" for finding in found],
+        "figure": [finding.figure for finding in found],
+        "limit": [finding.limit for finding in found],
+        "reason": [finding.reason for finding in found],
+    }

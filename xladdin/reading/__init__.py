@@ -1,0 +1,1 @@
+"""Users' cells and files, read as people type and save them."""

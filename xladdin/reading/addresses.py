@@ -1,0 +1,66 @@
+"""Cell addresses in A1 form. Rows and columns count from 1."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from xladdin.errors import InputError
+
+_AREA = re.compile(r"\$?([A-Z]{1,3})\$?([1-9]\d{0,6})(?::\$?([A-Z]{1,3})\$?([1-9]\d{0,6}))?")
+
+
+@cache
+def column_number(letters: str) -> int:
+    return column_number(letters[:-1]) * 26 + ord(letters[-1]) - 64 if letters else 0
+
+
+def column_letters(number: int) -> str:
+    return column_letters((number - 1) // 26) + chr(65 + (number - 1) % 26) if number else ""
+
+
+def address(row: int, column: int) -> str:
+    return f"{column_letters(column)}{row}"
+
+
+def on_sheet(sheet: str, cells: str) -> str:
+    """`cells` with the sheet's name in front, quoted if it needs to be."""
+    if re.fullmatch(r"[A-Za-z_]+", sheet):
+        return f"{sheet}!{cells}"
+    return "'{}'!{}".format(sheet.replace("'", "''"), cells)
+
+
+def split_sheet(text: str) -> tuple[str | None, str]:
+    sheet, mark, cells = text.strip().rpartition("!")
+    if sheet[:1] == sheet[-1:] == "'":
+        sheet = sheet[1:-1].replace("''", "'")
+    return (sheet if mark else None), cells
+
+
+class Area(NamedTuple):
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @classmethod
+    def parse(cls, text: str) -> "Area":
+        found = _AREA.fullmatch(text.upper())
+        if not found:
+            raise InputError(f'"{text}" is not a range; write it like B2:B40 or Sheet1!B2:B40')
+        top, bottom = sorted((int(found[2]), int(found[4] or found[2])))
+        left, right = sorted((column_number(found[1]), column_number(found[3] or found[1])))
+        return cls(top, left, bottom, right)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.bottom - self.top + 1, self.right - self.left + 1
+
+    def cells(self) -> Iterator[tuple[int, int]]:
+        for row in range(self.top, self.bottom + 1):
+            for column in range(self.left, self.right + 1):
+                yield row, column
+
+    def __str__(self) -> str:
+        first = address(self.top, self.left)
+        return first if self.shape == (1, 1) else f"{first}:{address(self.bottom, self.right)}"

@@ -1,0 +1,73 @@
+"""A file named in an argument: `rates.csv`, `rates.xlsx#Sheet`, `rates.xlsx#Sheet#Column`."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import NamedTuple
+
+from xladdin.errors import FileError
+from xladdin.reading.grid import Grid, label
+
+_FILE = re.compile(
+    r"(.+\.(?:csv|tsv|txt|prn|dat|xml|xtbml|xlsx|xlsm|xlsb|xls|ods))((?:#[^#]+){0,2})",
+    re.IGNORECASE,
+)
+_folder: ContextVar[Path] = ContextVar("folder", default=Path())  # noqa: B039
+
+
+class FileRef(NamedTuple):
+    """A file as it is now. It differs once the file changes, so it can key a cache."""
+
+    path: Path
+    picks: tuple[str, ...]
+    stamp: tuple[int, ...]
+
+
+@contextmanager
+def paths_from(folder: Path) -> Iterator[None]:
+    """Take relative paths from `folder`, which is where the calling workbook is."""
+    token = _folder.set(folder)
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
+def is_file_name(text: str) -> bool:
+    return "." in text and _FILE.fullmatch(text) is not None
+
+
+def find_file(text: str) -> FileRef:
+    found = _FILE.fullmatch(text)
+    assert found is not None
+    try:
+        path = (_folder.get() / Path(found[1]).expanduser()).absolute()
+        stat = path.stat()
+    except (OSError, RuntimeError, ValueError):
+        raise FileError(f"the file {_folder.get().absolute() / found[1]} was not found") from None
+    picks = tuple(pick.strip() for pick in found[2].split("#")[1:])
+    return FileRef(path, picks, (stat.st_mtime_ns, stat.st_ctime_ns, stat.st_size))
+
+
+def read_grid(file: FileRef) -> tuple[Grid, str | None]:
+    """The sheet that the reference picks, and the column that it goes on to pick, if any."""
+    from xladdin.reading.workbooks import open_book
+
+    book = open_book(file.path)
+    picks = list(file.picks)
+    by_label = {label(name): name for name in book.names} if book.has_sheets else {}
+    if picks and label(picks[0]) in by_label:
+        grid = book.grid(by_label[label(picks.pop(0))])
+    else:
+        filled = [grid for name in book.names if (grid := book.grid(name)).rows]
+        if not filled:
+            raise FileError(f"{file.path.name} is empty")
+        if len(filled) > 1 or len(picks) > 1:
+            raise FileError(
+                f"{file.path.name} has the sheets {', '.join(book.names)}; "
+                f'name one, as in "{file.path.name}#{book.names[-1]}"'
+            )
+        grid = filled[0]
+    return grid, picks[0] if picks else None

@@ -1,0 +1,97 @@
+"""A rectangle of cells from a range or a file."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+from xladdin.errors import CellError, InputError, PassedError
+from xladdin.reading.numbers import Figure, decimal_mark, figure_in
+
+Cell: TypeAlias = float | int | str | bool | CellError | None
+Rows: TypeAlias = Sequence[Sequence[Cell]]
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+
+
+def tidy(cell: Cell) -> Cell:
+    """Trim text, and turn every kind of blank into None."""
+    if isinstance(cell, str):
+        return cell.translate(_INVISIBLE).strip() or None
+    return cell
+
+
+def shown(cell: object) -> str:
+    """A cell's value as a message quotes it."""
+    if cell is None:
+        return "blank"
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return f"{cell:.12g}"
+    return f'"{cell[:80]}"' if isinstance(cell, str) else str(cell)
+
+
+def label(cell: Cell) -> str:
+    """A header or a name reduced to lower-case words joined by underscores."""
+    text = "" if cell is None else cell if isinstance(cell, str) else shown(cell)
+    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold()))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Equal rows of tidied cells. Row numbers in messages count from the grid's first row."""
+
+    name: str
+    rows: tuple[tuple[Cell, ...], ...]
+    usual_mark: str | None = None  # the decimal mark to assume when the cells do not show it
+
+    @classmethod
+    def of(cls, name: str, rows: Iterable[Sequence[Cell]], usual_mark: str | None = None) -> "Grid":
+        tidied = [tuple(map(tidy, row)) for row in rows]
+        while tidied and all(cell is None for cell in tidied[-1]):
+            tidied.pop()
+        width = max(map(len, tidied), default=0)
+        return cls(name, tuple(row + (None,) * (width - len(row)) for row in tidied), usual_mark)
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0]) if self.rows else 0
+
+    @cached_property
+    def mark(self) -> str | None:
+        texts = {cell for row in self.rows for cell in row if isinstance(cell, str)}
+        return decimal_mark(texts) or self.usual_mark
+
+    def where(self, row: int) -> str:
+        return f"{self.name} row {row + 1}"
+
+    def filled_rows(self) -> list[int]:
+        return [r for r, row in enumerate(self.rows) if row.count(None) < len(row)]
+
+    def filled_columns(self, rows: Sequence[int]) -> list[int]:
+        return [c for c in range(self.width) if any(self.rows[r][c] is not None for r in rows)]
+
+    def figure(self, row: int, column: int) -> Figure | None:
+        """The number in a cell, or None if it holds anything else."""
+        cell = self.rows[row][column]
+        if isinstance(cell, str):
+            return figure_in(cell, self.mark, self.where(row))
+        if isinstance(cell, bool | CellError) or cell is None or not math.isfinite(cell):
+            return None
+        return Figure(float(cell), 0, False)
+
+    def number(self, row: int, column: int, what: str) -> float:
+        """The number in a cell that must hold one."""
+        cell = self.rows[row][column]
+        if type(cell) is float and math.isfinite(cell):
+            return cell
+        if isinstance(cell, CellError):
+            raise PassedError(self.where(row), cell)
+        figure = self.figure(row, column)
+        if figure is None:
+            raise InputError(f"{self.where(row)}: {what} is {shown(cell)}; it must be a number")
+        return figure.value

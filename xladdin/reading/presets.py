@@ -1,0 +1,46 @@
+"""Named sets of assumptions in tables/, which a user's own list may start from."""
+
+from dataclasses import dataclass
+
+from xladdin.cases import Schedule
+from xladdin.errors import InputError
+from xladdin.reading.grid import Cell, Grid, label, shown
+from xladdin.reading.settings import read_settings
+from xladdin.resources import shipped
+
+
+@dataclass(frozen=True)
+class Presets:
+    """The sets in one TOML file. Each entry is a value and a note; `""` is no value."""
+
+    file: str
+
+    def _entries(self, name: Cell) -> dict[str, list[Cell]]:
+        for key, entries in shipped(self.file).items():
+            if label(key) == label(name):
+                return dict(entries)
+        names = ", ".join(f'"{key}"' for key in shipped(self.file))
+        raise InputError(f"there is no preset {shown(name)}; the presets are {names}")
+
+    def read(self, given: Cell | Grid, optional: frozenset[str] = frozenset()) -> dict[str, Cell]:
+        """A preset by name, or a list that gives every value or has a row naming a `preset`."""
+        if not isinstance(given, Grid):
+            return {name: entry[0] for name, entry in self._entries(given).items() if entry[0] != ""}
+        names = list(next(iter(shipped(self.file).values())))
+        values = read_settings(given, ["preset", *names])
+        if "preset" in values:
+            values = {**self.read(values.pop("preset")), **values}
+        if missing := [name for name in names if name not in values and name not in optional]:
+            raise InputError(
+                f'{given.name} lacks {", ".join(missing)}; add them, or add a row "preset" naming '
+                "the preset to start from"
+            )
+        return values
+
+    def spilled(self, name: str) -> Schedule:
+        entries = self._entries(name)
+        return {
+            "name": list(entries),
+            "value": [entry[0] for entry in entries.values()],
+            "note": [entry[1] for entry in entries.values()],
+        }

@@ -1,0 +1,49 @@
+"""A row or column of numbers, or two columns of keys and numbers."""
+
+from typing import NamedTuple
+
+from xladdin.errors import CellError, InputError
+from xladdin.reading.grid import Grid, label
+from xladdin.reading.records import is_footer
+
+
+class Series(NamedTuple):
+    keys: tuple[float, ...]  # empty if only values were given
+    values: tuple[float, ...]
+    heading: str  # of the first column
+
+
+def read_series(grid: Grid) -> Series:
+    """Text above and below is passed over. Keys may come in any order, but not twice."""
+    rows, heading = grid.filled_rows(), ""
+    while rows and is_footer(grid, rows[-1]) and len(rows) > 1 and _is_prose(grid, rows[-1]):
+        rows.pop()
+    while len(rows) > 1 and not _has_data(grid, rows[0]):
+        heading = label(next(cell for cell in grid.rows[rows.pop(0)] if cell is not None))
+    columns = grid.filled_columns(rows)
+    if len(rows) == 1:
+        across = range(columns[-1] + 1)
+        return Series((), tuple(grid.number(rows[0], c, f"value {c + 1}") for c in across), heading)
+    if len(columns) == 1:
+        down = range(rows[0] if heading else 0, rows[-1] + 1)
+        return Series((), tuple(grid.number(r, columns[0], "the value") for r in down), heading)
+    if len(columns) > 2:
+        raise InputError(f"{grid.name} must be one row, one column, or two columns")
+    pairs: dict[float, float] = {}
+    for row in rows:
+        key = grid.number(row, columns[0], "the first cell")
+        if key in pairs:
+            raise InputError(f"{grid.where(row)}: {key:g} is repeated")
+        pairs[key] = grid.number(row, columns[1], f"the value for {key:g}")
+    keys = tuple(sorted(pairs))
+    return Series(keys, tuple(pairs[key] for key in keys), heading)
+
+
+def _has_data(grid: Grid, row: int) -> bool:
+    cells = enumerate(grid.rows[row])
+    return any(isinstance(cell, CellError) or grid.figure(row, c) for c, cell in cells)
+
+
+def _is_prose(grid: Grid, row: int) -> bool:
+    """A note has several words; one word under the numbers is more likely a mistyped value."""
+    return any(isinstance(cell, str) and " " in cell for cell in grid.rows[row])

@@ -1,0 +1,91 @@
+"""Two-column lists of names and values, and lists of numbers written in one cell."""
+
+import re
+from collections.abc import Collection
+
+from xladdin.errors import CellError, InputError, LimitError, PassedError
+from xladdin.reading.grid import Cell, Grid, label, shown
+from xladdin.reading.numbers import decimal_mark, figure_in
+
+_HEADERS = {"name", "assumption", "setting", "parameter", "item", "key"}
+
+
+def read_settings(grid: Grid, known: Collection[str]) -> dict[str, Cell]:
+    """The value beside each name. A third column is left for notes; a blank value is omitted."""
+    filled = grid.filled_rows()
+    columns = grid.filled_columns(filled)
+    if len(columns) < 2:
+        raise InputError(f"{grid.name} needs two columns: names, then values")
+    at = columns[0]
+    named = [row for row in filled if label(grid.rows[row][at]) in known]
+    values: dict[str, Cell] = {}
+    for row in filled:
+        first, value = grid.rows[row][at], grid.rows[row][columns[1]]
+        name = label(first)
+        for cell in (first, value):
+            if isinstance(cell, CellError):
+                raise PassedError(grid.where(row), cell)
+        if name in values:
+            raise InputError(f"{grid.where(row)}: {name} is given twice")
+        if name in known:
+            figure = grid.figure(row, columns[1])
+            values[name] = figure.value if figure else value
+        elif value is not None and name not in _HEADERS and not _is_prose(grid, row, named):
+            raise InputError(f"{grid.where(row)}: {_unknown(first, known)}")
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _is_prose(grid: Grid, row: int, named: list[int]) -> bool:
+    """Whether a row is a title or a note, set apart from the list by an empty row."""
+    filled = set(grid.filled_rows())
+    nearest = min(named, key=lambda other: abs(other - row), default=row)
+    apart = any(r not in filled for r in range(min(row, nearest), max(row, nearest)))
+    words = str(next(cell for cell in grid.rows[row] if cell is not None))
+    return apart and (len(words.split()) > 3 or ":" in words)
+
+
+def _unknown(name: Cell, known: Collection[str]) -> str:
+    from difflib import get_close_matches
+
+    near = get_close_matches(label(name), list(known), 1)
+    advice = f"did you mean {near[0]}?" if near else f"the names are {', '.join(known)}"
+    return f"{shown(name)} is not a known name; {advice}"
+
+
+def read_points(value: Cell, where: str) -> tuple[tuple[float, float], ...]:
+    """Pairs from text such as `1: 5.8%; 2: 3.3%; 6: 2.1%`. Bare values are numbered from 1."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return ((1.0, float(value)),)
+    items = [item.split(":") for item in re.split(r";|,\s", str(value)) if item.strip()]
+    mark = decimal_mark(part for item in items for part in item)
+    points = []
+    for place, item in enumerate(items, 1):
+        numbers = [f.value for part in item if (f := figure_in(part, mark, where))]
+        if len(numbers) != len(item) or len(item) > 2 or len(item) != len(items[0]):
+            raise InputError(
+                f'{where} is {shown(value)}; write numbers as "0.1; 0.05" or as "1: 0.1; 6: 0.05"'
+            )
+        points.append((numbers[0] if len(item) == 2 else float(place), numbers[-1]))
+    keys = [key for key, _ in points]
+    if not points or keys != sorted(set(keys)):
+        raise InputError(f"{where} is {shown(value)}; the numbers before the colons must rise")
+    return tuple(points)
+
+
+def read_yearly(value: Cell, where: str) -> tuple[float, ...]:
+    """A value for each policy year, from points that each hold until the next."""
+    points = dict(read_points(value, where))
+    if min(points) != 1 or max(points) > 200 or any(year % 1 for year in points):
+        raise InputError(f"{where} is {shown(value)}; it must go by whole policy years from 1")
+    values = [points[1]]
+    for year in range(2, int(max(points)) + 1):
+        values.append(points.get(year, values[-1]))
+    return tuple(values)
+
+
+def read_number(low: float, high: float, value: Cell, where: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise InputError(f"{where} is {shown(value)}; it must be a number")
+    if not low <= value <= high:
+        raise LimitError(f"{where} is {shown(value)}; it must be from {low:g} to {high:g}")
+    return float(value)

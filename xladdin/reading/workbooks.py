@@ -1,0 +1,95 @@
+"""Any workbook or text file, opened for its saved values. No macro is ever run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from xladdin.errors import FileError, XladdinError
+from xladdin.reading import limits
+from xladdin.reading.delimited import read_delimited
+from xladdin.reading.grid import Cell, Grid
+from xladdin.reading.other_formats import Values, read_ods, read_xls, read_xlsb
+from xladdin.reading.package import OLE_SIGNATURE, Package, refuse_encrypted
+from xladdin.reading.xlsx import Xlsx
+
+_WORKBOOK_SUFFIXES = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
+
+
+@dataclass(frozen=True)
+class Book:
+    file_name: str
+    names: list[str]
+    values: Callable[[str], Values]
+    xlsx: Xlsx | None = None
+    has_sheets: bool = True
+    usual_mark: str | None = None
+
+    def sheet_named(self, name: str | None) -> str:
+        """The sheet that `name` means, in any case. With no name, the only sheet."""
+        if name is None and len(self.names) == 1:
+            return self.names[0]
+        for sheet in self.names:
+            if sheet.casefold() == (name or "").casefold():
+                return sheet
+        cause = f"has no sheet {name}" if name else "has several sheets; name one"
+        raise FileError(f"{self.file_name} {cause}: its sheets are {', '.join(self.names)}")
+
+    def grid(self, sheet: str) -> Grid:
+        values = self.values(sheet)
+        name = f"{self.file_name} sheet {sheet}" if self.has_sheets else self.file_name
+        height = max((row for row, _ in values), default=0)
+        width = max((column for _, column in values), default=0)
+        limits.check_sheet_size(name, height, width)
+        rows: list[list[Cell]] = [[None] * width for _ in range(height)]
+        for (row, column), value in values.items():
+            rows[row - 1][column - 1] = value
+        return Grid.of(name, rows, self.usual_mark)
+
+
+def open_book(path: Path) -> Book:
+    is_workbook = path.suffix.lower() in _WORKBOOK_SUFFIXES
+    data = limits.read_bytes(path, limits.WORKBOOK_BYTES if is_workbook else limits.TEXT_BYTES)
+    if is_workbook or data.startswith((b"PK\x03\x04", OLE_SIGNATURE)):
+        return book_from(data, path.name)
+    grid = read_delimited(data, path.name)
+    values: Values = {
+        (r, c): cell
+        for r, row in enumerate(grid.rows, 1)
+        for c, cell in enumerate(row, 1)
+        if cell is not None
+    }
+    return Book(path.name, [path.stem], lambda _: values, None, False, grid.usual_mark)
+
+
+def book_from(data: bytes, name: str) -> Book:
+    """A workbook, recognised by its contents rather than its suffix."""
+    refuse_encrypted(data, name)
+    if data.startswith(OLE_SIGNATURE):
+        return _read_whole(name, lambda: read_xls(data))
+    package = Package(data, name)
+    if "xl/workbook.bin" in package.parts:
+        return _read_whole(name, lambda: read_xlsb(package))
+    if "mimetype" in package.parts:
+        if b"encryption-data" in package.parts.get("META-INF/manifest.xml", b""):
+            raise FileError(f"{name} is password-protected; save a copy without the password")
+        return _read_whole(name, lambda: read_ods(package))
+    xlsx = Xlsx(package)
+
+    @cache
+    def values(sheet: str) -> Values:
+        cells = xlsx.cells(package.xml(xlsx.sheets[sheet]))
+        return {at: value for at, cell in cells.items() if (value := xlsx.value(cell)) is not None}
+
+    return Book(name, list(xlsx.sheets), values, xlsx)
+
+
+def _read_whole(name: str, read: Callable[[], dict[str, Values]]) -> Book:
+    try:
+        sheets = read()
+    except XladdinError:
+        raise
+    except Exception as error:  # these readers raise whatever a damaged record leads to
+        cause = "password-protected" if "encrypted" in str(error).lower() else "damaged"
+        raise FileError(f"{name} is {cause} and cannot be read") from None
+    return Book(name, list(sheets), sheets.__getitem__)

@@ -1,0 +1,1 @@
+"""Renewable and convertible term: Huntington (1958) and its discussion."""

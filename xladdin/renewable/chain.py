@@ -1,0 +1,90 @@
+"""A chain of term periods ending in conversion, and the lives who stay in it."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from xladdin.cases import Floats, require, survival
+from xladdin.mortality.selection import rates_of_those_left
+from xladdin.mortality.table import LIFE, Table
+
+
+class Shares(NamedTuple):
+    """Shares who go on at the end of each period: in turn, or by attained age."""
+
+    values: tuple[float, ...]
+    ages: tuple[float, ...] = ()
+
+    def at(self, turn: int, age: int) -> float:
+        """The last share given continues; by age, each holds until the next age given."""
+        if not self.ages:
+            return self.values[min(turn, len(self.values) - 1)]
+        template = "the rates by age start at {:g}, but a period ends at age {}"
+        require(age >= self.ages[0], template, self.ages[0], age)
+        return self.values[int(np.searchsorted(self.ages, age, side="right")) - 1]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Periods from age x. The last ends at `final_age`, cut short if need be."""
+
+    x: int
+    period: int
+    final_age: int
+    table: Table
+
+    def __post_init__(self) -> None:
+        template = "x is {}; it must be below final_age, which is {}"
+        require(self.x < self.final_age, template, self.x, self.final_age)
+        self.table.check_issue_age(self.x)
+        self.table.check_issue_age(self.final_age, "final_age")
+        self.table.check_reaches(self.x, LIFE)
+        self.table.check_duration(self.x, self.years)
+
+    @property
+    def years(self) -> int:
+        return self.final_age - self.x
+
+    @property
+    def starts(self) -> list[int]:
+        return list(range(self.x, self.final_age, self.period))
+
+    @property
+    def ends(self) -> list[int]:
+        return [*self.starts[1:], self.final_age]
+
+    @property
+    def spans(self) -> list[slice]:
+        """The policy years of each period."""
+        return [slice(a - self.x, b - self.x) for a, b in pairwise([*self.starts, self.final_age])]
+
+    def entered_at(self, age: int) -> "Chain":
+        return Chain(age, self.period, self.final_age, self.table)
+
+    def going_on(self, shares: Shares) -> Floats:
+        """The share renewing at the end of each period; the last is the share converting."""
+        return np.array([shares.at(turn, age) for turn, age in enumerate(self.ends)])
+
+    def death_rates(self, shares: Shares) -> Floats:
+        """Equation (2): the rates of those in force, when all who leave are newly select."""
+        rates = self.table.q[self.x, : self.years].copy()
+        for age, share in zip(self.starts[1:], self.going_on(shares), strict=False):
+            cause = f"renewal rates are too low ({share:g} at age {age})"
+            later = slice(age - self.x, None)
+            rates[later] = rates_of_those_left(rates[later], self.table.q[age], 1 - share, age, cause)
+        return rates
+
+    def in_force(self, shares: Shares) -> tuple[Floats, Floats]:
+        """Lives at the start of each year, and at its end before any leave, per life issued."""
+        rates, staying = self.death_rates(shares), np.ones(self.years)
+        staying[[span.stop - 1 for span in self.spans]] = self.going_on(shares)
+        start = survival(1 - (1 - rates) * staying)[:-1]
+        return start, start * (1 - rates)
+
+    def leavers(self, shares: Shares) -> Floats:
+        """Those who do not go on at the end of each period, per life issued."""
+        eligible = self.in_force(shares)[1][[span.stop - 1 for span in self.spans]]
+        leaving: Floats = eligible * (1 - self.going_on(shares))
+        return leaving

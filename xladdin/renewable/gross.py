@@ -1,0 +1,129 @@
+"""Gross premiums for renewable term: Huntington's review of the discussion, and Leggett (1958)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xladdin.cases import PER, Floats, by_year, require, survival
+from xladdin.life.projection import present_values
+from xladdin.life.timing import CONTINUOUS, SEMICONTINUOUS
+from xladdin.mortality.table import Table
+from xladdin.renewable.chain import Chain, Shares
+from xladdin.renewable.expenses import Expenses
+from xladdin.renewable.net import chain_premiums
+
+ON_INCREASE, ON_FULL = "increase", "full"
+PROJECTION, EQUATION_7 = "projection", "equation 7"
+_RENEWAL_COMMISSION_YEARS = 10
+
+
+@dataclass(frozen=True)
+class _Office:
+    """Premiums are annual and claims are paid at once."""
+
+    interest: float
+    costs: Expenses
+    commission: str
+
+    def _values(self, table: Table, age: int) -> tuple[Floats, float]:
+        """For a newly select life: the value of each year's 1, and of all claims and upkeep."""
+        paid, claims = present_values(table.rates(age), self.interest, SEMICONTINUOUS)
+        return paid, (PER + self.costs.claim) * claims.sum() + self.costs.yearly * paid.sum()
+
+    def _kept_on_life(self, years: int) -> Floats:
+        c = self.costs
+        shares = (c.life_first_year, *[c.renewal] * (_RENEWAL_COMMISSION_YEARS - 1), c.life_later)
+        return 1 - by_year(shares, years)
+
+    def whole_life_premium(self, table: Table, age: int) -> float:
+        paid, outgo = self._values(table, age)
+        return float((outgo + self.costs.issue) / (paid @ self._kept_on_life(len(paid))))
+
+    def _income(self, chain: Chain, premiums: Floats, years: int) -> Floats:
+        """Each policy year's premium, less commission and the costs of issue and conversion."""
+        c, income, before = self.costs, np.zeros(years), 0.0
+        for premium, span in zip(premiums, chain.spans, strict=True):
+            income[span] = premium * (1 - c.renewal)
+            income[span.start] -= (c.term_first_year - c.renewal) * (premium - before)
+            before = premium if self.commission == ON_INCREASE else 0.0
+        life = self.whole_life_premium(chain.table, chain.final_age)
+        income[chain.years :] = life * self._kept_on_life(years - chain.years)
+        income[0] -= c.issue
+        income[chain.years] -= c.conversion
+        return income
+
+    def gain(self, chain: Chain, premiums: Floats, leavers: Floats, method: str) -> float:
+        """The value at issue of all gains: that if everyone stayed, less what leavers take away."""
+        c, table = self.costs, chain.table
+        paid, outgo = self._values(table, chain.x)
+        income = self._income(chain, premiums, len(paid))
+        gain = paid @ income - outgo
+        for turn, (age, leaving) in enumerate(zip(chain.ends, leavers, strict=True)):
+            if method == PROJECTION:
+                paid, outgo = self._values(table, age)
+                lost = paid @ income[age - chain.x :] - outgo
+            elif age == chain.final_age:
+                lost = c.issue - c.conversion
+            else:
+                saved = premiums[turn] if self.commission == ON_INCREASE else 0.0
+                lost = c.issue + (c.term_first_year - c.renewal) * saved
+            gain -= leaving * lost / (1 + self.interest) ** (age - chain.x)
+        return float(gain)
+
+
+def gross_premium(
+    x: int,
+    period: int,
+    final_age: int,
+    shares: Shares,
+    table: Table,
+    interest: float,
+    expenses: Expenses,
+    commission: str,
+    method: str,
+) -> float:
+    """The first period's premium. Later ones are those of new entrants, found first."""
+    chain, office = Chain(x, period, final_age, table), _Office(interest, expenses, commission)
+    premiums = np.empty(0)
+    for age in reversed(chain.starts):
+        entrant = chain.entered_at(age)
+        leavers = entrant.leavers(shares)
+        at_0, at_1 = (office.gain(entrant, np.append(p, premiums), leavers, method) for p in (0, 1))
+        require(at_1 > at_0, "commissions take all of the premiums of an entrant at age {}", age)
+        premiums = np.append(at_0 / (at_0 - at_1), premiums)
+    return float(premiums[0])
+
+
+def leggett_premium(
+    x: int,
+    period: int,
+    final_age: int,
+    renewing: Shares,
+    converting: Shares,
+    table: Table,
+    interest: float,
+    expenses: Expenses,
+    lapses: tuple[float, ...] | None,
+) -> float:
+    """Leggett's two steps: the net premium is the cost of claims; expenses are spread with lapses.
+
+    A renewal saves a new policy's first-year expenses, and a conversion its selection costs.
+    """
+    chain, c = Chain(x, period, final_age, table), expenses
+    nets, premium = chain_premiums(chain, interest, CONTINUOUS), 0.0
+    for turn in reversed(range(len(nets))):
+        start, end = chain.starts[turn], chain.ends[turn]
+        lapsing = by_year(lapses or (0.0,), end - start)
+        lapsing[-1] = 0  # at the period's end, the renewal and conversion rates apply instead
+        left = survival(1 - (1 - table.q[start, : end - start]) * (1 - lapsing))
+        d = left * (1 + interest) ** -np.arange(len(left))
+        renew, convert = renewing.at(turn, end) * (end < final_age), converting.at(turn, end)
+        template = "renewal and conversion rates add to over 1 at age {}"
+        require(renew + convert <= 1 + 1e-12, template, end)
+        extra_commission = c.term_first_year - c.renewal
+        saved = renew * (c.issue + extra_commission * premium) + convert * (c.issue - c.conversion)
+        claims = (1 + interest / 2 + c.claim / PER) * nets[turn]
+        kept = (1 - c.renewal) * d[:-1].sum() - extra_commission
+        require(kept > 0, "commissions take all of the premiums of an entrant at age {}", start)
+        premium = ((claims + c.yearly) * d[:-1].sum() + c.issue - saved * d[-1]) / kept
+    return float(premium)

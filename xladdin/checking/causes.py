@@ -19,7 +19,7 @@ class Suspect:
     """One change to the calculation. A suspect with `bounds` has a number to be solved for."""
 
     kind: str  # two of a kind are not tried together
-    words: str  # may hold {} for the number
+    words: str  # may hold {} for the number, as a percentage
     change: Any = None
     bounds: tuple[float, float] | None = None
     value: float | None = None
@@ -153,7 +153,7 @@ def find_cause(
                 best, count = tried, len(agreeing)
     if count < _MOST * total or not total:
         return None
-    words = [s.words.format(s.value) for s in best]
+    words = [s.words.format(100 * (s.value or 0)) for s in best]
     if count < total:
         given = search.results(best, search.figures)
         if not best and (None in given or not search.is_convincing(already, False)):

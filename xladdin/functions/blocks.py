@@ -49,7 +49,9 @@ class Block(Kind):
 
 
 class _Tables(Kind):
-    def one(self, cell: Cell, name: str) -> Table:
+    def one(self, cell: Cell | Table, name: str) -> Table:
+        if isinstance(cell, Table):  # from a comparison that is trying another table
+            return cell
         if type(cell) is str:
             return find_table(cell)
         if (type(cell) is float or type(cell) is int) and cell % 1 == 0 and cell > 0:
@@ -75,14 +77,14 @@ class _AsGiven(Kind):
         return grid
 
 
-class _Classes(_Tables):
+class _Classes(Kind):
     def one(self, cell: Cell, name: str) -> Any:
-        return (RateClass("", super().one(cell, name)),)
+        return (RateClass("", TABLE.one(cell, name)),)
 
     def block(self, grid: Grid) -> Any:
         if any(str(cell).casefold() == "class" for row in grid.rows[:10] for cell in row):
             return classes_from_grid(grid)
-        return (RateClass("", super().block(grid)),)
+        return (RateClass("", TABLE.block(grid)),)
 
 
 def _is_name(cell: Cell) -> bool:

@@ -7,8 +7,8 @@ from typing import Any
 from xladdin.errors import CellError, InputError
 from xladdin.functions import FUNCTIONS
 from xladdin.functions.calling import call, errors_in
-from xladdin.hosts.formulas import calls_ours, with_references
-from xladdin.hosts.headless.engine import Engine, to_engine
+from xladdin.hosts.formulas import calls_ours
+from xladdin.hosts.headless.engine import evaluate_with
 
 _BY_POSITION = re.compile(r"\b(OFFSET|INDIRECT|ROW|COLUMN|CELL)\(", re.IGNORECASE)
 
@@ -27,16 +27,8 @@ def explain(
 def _raised_again(
     formula: str, offset: tuple[int, int], value_of: Callable[[str], Any]
 ) -> CellError | None:
-    values: list[Any] = []
-
-    def stand_in(reference: str) -> str:
-        values.append(to_engine(value_of(reference)))
-        return f"XLADDIN_VALUE({len(values) - 1})"
-
-    engine = Engine()
-    engine.book.register_function("XLADDIN_VALUE", lambda place: values[int(place)])
     try:
-        result = engine.evaluate("Sheet", [(1, 1, with_references(formula, stand_in))])[0]
+        result = evaluate_with(formula, value_of)
     except InputError:
         return None
     return errors_in(result).get(offset if isinstance(result, list) else (0, 0))

@@ -89,6 +89,18 @@ def search(text: str) -> list[Entry]:
     return [entry for entry, _ in hits]
 
 
+def sibling(name: str, old: str, new: str) -> int | None:
+    """The usable table whose name has the word `new` where this one has `old`, or implies it."""
+    named = words(name)
+    if old not in named and (old != "composite" or named & _SMOKING):
+        return None
+    for wanted in (named - {old} | {new}, named - {old} if new == "composite" else None):
+        for entry, other in _indexed():
+            if other == wanted and entry.status == LOADS and isinstance(entry.key, int):
+                return entry.key
+    return None
+
+
 def _implied(entry: Entry, named: frozenset[str]) -> frozenset[str]:
     named |= words(entry.detail) if entry.detail else frozenset()
     return named | {"composite"} if named & _STATUTORY and not named & _SMOKING else named

@@ -21,11 +21,6 @@ def ceiling(table: Table) -> Ceiling:
     about = table.about
     if about.soa_id in _CSO_1941:
         return Ceiling(customary_table(table), True)
-    named = catalogue.words(about.name)
-    if about.soa_id and "cso" in named and named & {"1958", "1980"}:
-        wanted = named - {"cso"} | {"cet"}
-        for entry in catalogue.search(" ".join(wanted)):
-            if catalogue.words(entry.name) == wanted:
-                paired = library.load(int(entry.key), None)
-                return Ceiling(paired.scaled(about.multiple), True)
+    if about.soa_id and (paired := catalogue.sibling(about.name, "cso", "cet")):
+        return Ceiling(library.load(paired, None).scaled(about.multiple), True)
     return Ceiling(table, False)

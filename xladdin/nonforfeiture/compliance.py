@@ -65,12 +65,13 @@ def _worst(verdicts: list[str]) -> str:
     return next((v for v in (FAIL, INCOMPLETE, WARNING, PASS) if v in verdicts), UNTESTED)
 
 
-def year_by_year(form: Form, x: int, scale: Scale | None) -> Schedule:
-    if scale is not None and scale.classes is not None and len(set(scale.classes)) > 1:
-        raise InputError("scale holds several classes; test them together with NF_CERTIFY")
-    if scale is not None and not len(scale.rows_for(None, x)):
-        raise InputError(f"scale has no rows for issue age {x}")
-    tested = _test_class(form, None, (x,), scale)
+def year_by_year(form: Form, x: int, scale: Scale | None, rate_class: str | None) -> Schedule:
+    if scale is not None:
+        if rate_class is None and scale.classes is not None and len(set(scale.classes)) > 1:
+            raise InputError("own_scale holds several classes; name one as rate_class")
+        if not len(scale.rows_for(rate_class, x)):
+            raise InputError(f"own_scale has no rows for issue age {x} {rate_class or ''}".strip())
+    tested = _test_class(form, rate_class, (x,), scale)
     if not len(tested.t):
         return {"year": [None], "verdict": ["exempt: no values are required or offered"]}
     verdicts = []
@@ -109,9 +110,9 @@ def rate_book(form: Form, ages: tuple[int, ...], classes: tuple[RateClass, ...])
 
 def _check_keys(scale: Scale, ages: tuple[int, ...], classes: tuple[RateClass, ...]) -> None:
     if scale.ages is None and len(ages) > 1:
-        raise InputError("scale needs an issue_age column, since several ages are to be tested")
+        raise InputError("own_scale needs an issue_age column, since several ages are to be tested")
     if scale.classes is None and len(classes) > 1:
-        raise InputError("scale needs a class column, since several classes are to be tested")
+        raise InputError("own_scale needs a class column, since several classes are to be tested")
     if scale.classes is not None and classes[0].name:
         unknown = ~np.isin(scale.classes, [label(c.name) for c in classes])
         if unknown.any():

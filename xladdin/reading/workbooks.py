@@ -9,6 +9,7 @@ from xladdin.errors import FileError, XladdinError
 from xladdin.reading import limits
 from xladdin.reading.delimited import read_delimited
 from xladdin.reading.grid import Cell, Grid
+from xladdin.reading.numbers import decimal_mark
 from xladdin.reading.other_formats import Values, read_ods, read_xls, read_xlsb
 from xladdin.reading.package import OLE_SIGNATURE, Package, refuse_encrypted
 from xladdin.reading.xlsx import Xlsx
@@ -34,6 +35,11 @@ class Book:
                 return sheet
         cause = f"has no sheet {name}" if name else "has several sheets; name one"
         raise FileError(f"{self.file_name} {cause}: its sheets are {', '.join(self.names)}")
+
+    def mark(self, sheet: str) -> str | None:
+        """The decimal mark of the numbers that a sheet stores as text."""
+        texts = {value for value in self.values(sheet).values() if isinstance(value, str)}
+        return decimal_mark(texts) or self.usual_mark
 
     def grid(self, sheet: str) -> Grid:
         values = self.values(sheet)

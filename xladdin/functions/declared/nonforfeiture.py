@@ -50,7 +50,7 @@ FORM = (
     CLAIMS,
 )
 SCALE = Arg(
-    "scale",
+    "own_scale",
     blocks.Block(Scale),
     "Your values per 1,000 under year and cash_value, with any of class, issue_age, paid_up, "
     "eti_years, eti_days and pure_endowment. If omitted, the rounded formula values are tested.",
@@ -73,7 +73,8 @@ def _values(
 def _compliance(
     x: int, plan: Plan, table: Table, interest: float, scale: Scale | None, *rest: Any
 ) -> Schedule:
-    return compliance.year_by_year(Form(plan, table, interest, *rest), x, scale)
+    *form, rate_class = rest
+    return compliance.year_by_year(Form(plan, table, interest, *form), x, scale, rate_class)
 
 
 def _rate_book(ages: tuple[int, ...], plan: Plan, classes: Classes, *rest: Any) -> Schedule:
@@ -173,6 +174,7 @@ GROUP.declare(
     Gives.SCHEDULE,
     "The margin in each of the law's tests, year by year, for one issue age. Below 0 fails.",
     X, PLAN, TABLE, INTEREST, SCALE, *FORM,
+    Arg("rate_class", blocks.TEXT, "The class to test, if own_scale has several.").optional(),
     example='45,"whole life","Standard Ultimate",0.05,{"year","cash_value";1,0;2,0;3,5;4,14}',
 )
 GROUP.declare(

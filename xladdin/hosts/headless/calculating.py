@@ -12,6 +12,7 @@ from xladdin.errors import CellError, FileError, InputError
 from xladdin.functions.calling import call
 from xladdin.hosts.formulas import tokens
 from xladdin.hosts.headless.engine import Caller, Engine, from_engine, knows_function, prepared
+from xladdin.hosts.headless.lifting import lifted
 from xladdin.hosts.headless.reviewing import strip_our_formulas
 from xladdin.hosts.headless.sheet_xml import Form, Formula, SheetXml, clear, drop_formula
 from xladdin.hosts.headless.spills import spill_mark
@@ -130,6 +131,8 @@ def _prepare(formula: Formula, cell: Any, sheet_number: int) -> None:
         return
     ours = prepared(element.text, sheet_number)
     element.text = ours or element.text
+    if ours or formula.form in (Form.FIXED, Form.SPILLING) or "SUMPRODUCT(" in element.text.upper():
+        element.text = lifted(element.text)
     if formula.form is Form.FIXED or (ours and formula.form is Form.SINGLE):
         element.text = "XLADDIN_FIT({},{},{})".format(element.text, *formula.area.shape)
     if formula.form in (Form.FIXED, Form.SPILLING):

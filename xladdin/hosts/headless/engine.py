@@ -11,7 +11,8 @@ from xladdin.errors import CellError, InputError
 from xladdin.functions import FUNCTIONS
 from xladdin.functions.calling import Result, call, errors_in
 from xladdin.functions.declaring import Function, Gives
-from xladdin.hosts.formulas import rewritten
+from xladdin.hosts.formulas import rewritten, with_references
+from xladdin.hosts.headless.lifting import cell_of, each, lifted
 from xladdin.reading.grid import Cell
 
 _CODES = {
@@ -59,14 +60,7 @@ def prepared(formula: str, sheet: int) -> str | None:
 
 def _fit(value: Any, height: float, width: float) -> Any:
     """A result cut or stretched to an old-style array formula's cells, as Excel does it."""
-    rows = value if type(value) is list else [[value]]
-    missing = to_engine(CellError("#N/A", "the array formula is larger than its result"))
-
-    def pick(items: list[Any], place: int, beyond: Any) -> Any:
-        return items[0] if len(items) == 1 else items[place] if place < len(items) else beyond
-
-    picked = (pick(rows, r, [missing]) for r in range(int(height)))
-    fitted = [[pick(row, c, missing) for c in range(int(width))] for row in picked]
+    fitted = [[cell_of(value, r, c) for c in range(int(width))] for r in range(int(height))]
     return [[0.0 if cell is None else cell for cell in row] for row in fitted]
 
 
@@ -89,6 +83,7 @@ class Engine:
         self._kept: dict[int, Result] = {}
         for name, callback in (
             ("CALL", self._call), ("CAUSE", self._why), ("KEEP", self._keep), ("FIT", _fit),
+            ("EACH", each),
         ):  # fmt: skip
             self.book.register_function(f"XLADDIN_{name}", callback)
 
@@ -101,8 +96,9 @@ class Engine:
         if type(result) is float:
             return result
         for (r, c), error in errors_in(result).items():
-            self._failures.setdefault(place, {}).setdefault((r, c), error)
-            self._spilled.setdefault((place[0], place[1] + r, place[2] + c), error)
+            # A cell may be calculated twice, and an outer call repeats an inner one's cause.
+            self._failures.setdefault(place, {})[r, c] = error
+            self._spilled[place[0], place[1] + r, place[2] + c] = error
         return to_engine(result)
 
     def _why(self, value: Any, sheet: Any, row: Any, column: Any) -> Result:
@@ -135,7 +131,7 @@ class Engine:
         self._spilled.clear()
         placed = list(formulas)
         for key, (row, column, formula) in enumerate(placed):
-            text = prepared(formula, 0) or formula.strip().removeprefix("=")
+            text = lifted(prepared(formula, 0) or formula.strip().removeprefix("="))
             try:
                 fz.parse("=" + text)
                 self.book.set_formula(sheet, row, column, f"=XLADDIN_KEEP({key},{text})")
@@ -159,6 +155,19 @@ class Engine:
 def evaluate(formula: str) -> Result:
     """The result of a formula that stands alone."""
     return Engine().evaluate("Sheet", [(1_000_000, 16_000, formula)])[0]
+
+
+def evaluate_with(formula: str, value_of: Callable[[str], Any], caller: Caller = call) -> Result:
+    """The result of a formula whose references and names are read by `value_of`."""
+    values: list[Any] = []
+
+    def stand_in(reference: str) -> str:
+        values.append(to_engine(value_of(reference)))
+        return f"XLADDIN_VALUE({len(values) - 1})"
+
+    engine = Engine(caller=caller)
+    engine.book.register_function("XLADDIN_VALUE", lambda place: values[int(place)])
+    return engine.evaluate("Sheet", [(1, 1, with_references(formula, stand_in))])[0]
 
 
 @cache

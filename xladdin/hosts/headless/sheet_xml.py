@@ -59,9 +59,9 @@ class SheetXml:
         """The cells that hold the rest of an array formula's last result."""
         if formula.area.shape == (1, 1):
             return []
-        top, left, bottom, right = formula.area
+        top, left = formula.area[:2]
         if formula.area.shape[0] * formula.area.shape[1] > len(self.cells):
-            inside = [(r, c) for r, c in self.cells if top <= r <= bottom and left <= c <= right]
+            inside = [at for at in self.cells if formula.area.holds(*at)]
         else:
             inside = [at for at in formula.area.cells() if at in self.cells]
         cells = (self.cells[at] for at in inside if at != (top, left))

@@ -11,6 +11,7 @@ import os
 import re
 import struct
 import subprocess
+import time
 from typing import Any
 
 PYTHON = ""  # filled in by `xladdin install --libreoffice`
@@ -20,6 +21,11 @@ CODES = {number: code for code, number in ERRORS.items()}
 TEXT = r'"(?:[^"]|"")*"'
 CORNER = r"(?:\$?(?:'(?:[^']|'')+'|\w+)?\.)?\$?[A-Z]{1,3}\$?\d+"
 PIECE = re.compile(rf"{TEXT}|[\w.]+\(|\d[\d.]*(?:E[+-]?\d+)?|({CORNER}(?::{CORNER})?(?![\w(]))|([^\W\d]\w*)|[;|]")
+# A reference arrives as a range, and these constants cannot arrive as the number 0.
+NEVER_ZERO = re.compile(rf"|{TEXT}|{CORNER}(:{CORNER})?|[\d.]*[1-9][\d.]*%?|\{{")
+ONE_PASS = 0.05  # seconds; calls closer than this belong to one recalculation, with no edit between
+_typed: dict[str, list[set[str]]] = {}
+_last_call = [0.0]
 _worker: list[subprocess.Popen[str]] = []
 
 
@@ -105,40 +111,52 @@ def arguments_of(formula: str, name: str) -> list[list[str]]:
     return calls
 
 
-def _meaning_of_zero(document: Any, name: str, place: int) -> Any:
-    """Calc passes a skipped argument as 0, so the document's formulas must say which this is."""
-    typed = set()
-    for sheet in getattr(document, "Sheets", ()):
-        search = sheet.createSearchDescriptor()
-        search.SearchString = name + "("
-        found = sheet.findAll(search)
-        for cell in found.Cells if found else ():
-            typed |= {args[place] for args in arguments_of(cell.Formula, name) if place < len(args)}
-    if "" not in typed and typed:
-        return 0.0
-    # A reference arrives as a range, and no other constant arrives as 0.
-    could_be_zero = [t for t in typed if t and not re.fullmatch(rf"{TEXT}|{CORNER}(:{CORNER})?|[\d.]*[1-9][\d.]*%?|\{{", t)]
-    return "" if typed and not could_be_zero else {"error": "#VALUE!"}
+def _calls_typed(name: str, loading: Any) -> list[list[str]]:
+    """The calls of `name` in every open spreadsheet. A macro is not told which one is its own."""
+    import uno
+
+    events = "/singletons/com.sun.star.frame.theGlobalEventBroadcaster"
+    calls = []
+    for document in (loading, *uno.getComponentContext().getValueByName(events)):
+        with contextlib.suppress(Exception):  # it is not a spreadsheet, or has been closed
+            for sheet in document.Sheets:
+                search = sheet.createSearchDescriptor()
+                search.SearchString = name + "("
+                found = sheet.findAll(search)
+                for cell in found.Cells if found else ():
+                    calls += arguments_of(cell.Formula, name)
+    return calls
 
 
-def _arguments(document: Any, name: str, args: Any, zero_is_default: str) -> list[Any]:
-    return [
-        _meaning_of_zero(document, name, place)
-        if isinstance(arg, (int, float)) and arg == 0 and zero_is_default[place] == "n"
-        else _plain(arg)
-        for place, arg in enumerate(args)
-    ]
+def meaning_of_zero(typed: set[str], required: bool) -> Any:
+    """Calc passes a skipped argument as 0, so what is `typed` in its place must say which it is."""
+    if "" not in typed:
+        return 0.0 if typed or required else {"error": "#VALUE!"}
+    return "" if all(NEVER_ZERO.fullmatch(text) for text in typed) else {"error": "#VALUE!"}
 
 
-def call(document: Any, name: str, args: Any, zero_is_default: str) -> Any:
-    return _for_calc(ask({"name": name, "args": _arguments(document, name, args, zero_is_default)}))
+def call(name: str, args: Any, roles: str, loading: Any) -> Any:
+    """`roles` marks each argument r for required, z for defaulting to 0, or o for other."""
+    if time.monotonic() - _last_call[0] > ONE_PASS:
+        _typed.clear()
+    values = [_plain(arg) for arg in args]
+    for place, value in enumerate(values):
+        if value == 0 and roles[place] != "z":
+            if name not in _typed:
+                calls = _calls_typed(name, loading)
+                _typed[name] = [{c[i] for c in calls if i < len(c)} for i in range(len(args))]
+            values[place] = meaning_of_zero(_typed[name][place], roles[place] == "r")
+    result = _for_calc(ask({"name": name, "args": values}))
+    _last_call[0] = time.monotonic()
+    return result
 
 
-def why(document: Any, cells: Any) -> str:
+def why(cells: Any) -> str:
     cell = cells.getCellByPosition(0, 0)
     if not cell.getError():
         return ""
     sheet = cell.Spreadsheet
+    document = sheet.DrawPage.Forms.Parent  # the only way from a sheet to its document
     array = sheet.createCursorByRange(cell)
     array.collapseToCurrentArray()
     values: dict[str, Any] = {}

@@ -8,9 +8,10 @@ from xladdin.resources import VBA
 def _body(function: Function, names: list[str]) -> str:
     values = ", ".join(f"XladdinValue({name})" for name in names)
     if function.gives is Gives.EXPLANATION:
-        return f'XladdinRun("why", Array(XladdinDocument(), {values}))'
-    zero_is_default = "".join("y" if arg.default == 0 else "n" for arg in function.args)
-    return f'XladdinRun("call", Array(XladdinDocument(), "{function.name}", Array({values}), "{zero_is_default}"))'
+        return f'XladdinRun("why", Array({values}))'
+    roles = "".join("r" if arg.required else "z" if arg.default == 0 else "o" for arg in function.args)
+    call = f'"{function.name}", Array({values}), "{roles}", XladdinLoading()'
+    return f'XladdinRun("call", Array({call}))'
 
 
 def basic_module() -> str:

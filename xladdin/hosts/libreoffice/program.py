@@ -38,8 +38,11 @@ def run(profile: Path, *arguments: str) -> None:
         raise FileError("LibreOffice was not found; install it, or put soffice on the PATH")
     command = [str(program), f"-env:UserInstallation={profile.resolve().as_uri()}", "--headless"]
     quiet = subprocess.DEVNULL
+    # LibreOffice's Python takes the first python3 on the PATH for its home, and ours is not it.
+    environment = {**os.environ, "PATH": os.defpath + os.pathsep + os.environ.get("PATH", "")}
     with subprocess.Popen(
-        [*command, *arguments], stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True
+        [*command, *arguments], stdin=quiet, stdout=quiet, stderr=quiet, env=environment,
+        start_new_session=True,
     ) as process:
         try:
             process.wait(_SECONDS)

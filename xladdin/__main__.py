@@ -1,0 +1,7 @@
+"""python -m xladdin"""
+
+import sys
+
+from xladdin.cli import main
+
+sys.exit(main())

@@ -1,0 +1,83 @@
+"""xladdin eval, calc and tables."""
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from xladdin.cli.output import print_rows, progress
+from xladdin.errors import CellError, FileError, InputError
+from xladdin.functions import FUNCTIONS
+from xladdin.functions.calling import Result, call, errors_in
+from xladdin.functions.declaring import Function
+from xladdin.hosts.headless.calculating import calculate
+from xladdin.hosts.headless.engine import evaluate
+from xladdin.reading import limits
+from xladdin.reading.delimited import decode
+from xladdin.saving import check_free, save
+
+_MEANINGS = {"#NAME?": "the formula uses a function or a name that is not known"}
+
+
+def _formulas(given: Sequence[str]) -> Iterator[str]:
+    for formula in given:
+        lines = decode(sys.stdin.buffer.read(), "the input").split("\n") if formula == "-" else [formula]
+        yield from (line for line in lines if line.strip() or formula != "-")
+
+
+def _described(error: CellError) -> dict[str, str]:
+    cause = error.message or _MEANINGS.get(error.code, "the formula itself gives this error")
+    return {"error": error.code, "message": cause}
+
+
+def evaluate_formulas(options: Namespace) -> int:
+    status = 0
+    for formula in _formulas(options.formulas):
+        try:
+            with progress("Calculating"):
+                result = evaluate(formula)
+        except InputError as error:
+            result, status = CellError("#NAME?", str(error)), 2
+        errors = errors_in(result)
+        status = max(status, bool(errors))
+        if options.json:
+            print(json.dumps(result if isinstance(result, CellError) else {"value": result}, default=_described))
+        elif isinstance(result, CellError):
+            print("{error} {message}".format(**_described(result)))
+        else:
+            print_rows(result if isinstance(result, list) else [[result]])
+            for (row, column), cell in errors.items():
+                print("row {}, column {}: {error} {message}".format(row + 1, column + 1, **_described(cell)))
+    return int(status)
+
+
+def calculate_book(options: Namespace) -> int:
+    book, out = options.book, options.output
+    data = limits.read_bytes(book, limits.WORKBOOK_BYTES)
+    if out.suffix.lower() != book.suffix.lower():
+        raise FileError(f"{out.name} must end in {book.suffix}, as {book.name} does")
+    if options.values and out.exists() and out.samefile(book):
+        raise FileError(f"--values would remove the formulas from {book.name}; give another name")
+    check_free(out, replace=True)
+    with progress(f"Calculating {book.name}", "calls") as count:
+
+        def counted(function: Function, given: Sequence[Any]) -> Result:
+            count()
+            return call(function, given)
+
+        calculated = calculate(data, book.name, book.parent, options.values, counted)
+    save(out, calculated.data)
+    for problem in calculated.problems:
+        print(problem)
+    print(f"{out}: {calculated.formulas:,} formulas, {len(calculated.problems):,} cells failing")
+    return int(bool(calculated.problems))
+
+
+def search_tables(options: Namespace) -> int:
+    found = call(FUNCTIONS["MORT_SEARCH"], [" ".join(options.words)])
+    if not isinstance(found, list):
+        print(getattr(found, "message", found))
+        return 1
+    print_rows(found)
+    return 0

@@ -1,0 +1,31 @@
+"""xladdin install, uninstall and doctor."""
+
+from argparse import Namespace
+
+from xladdin.cli.output import progress
+from xladdin.hosts.doctor import PROBLEM, examine
+from xladdin.hosts.excel import installing as excel
+from xladdin.hosts.libreoffice import installing as libreoffice
+
+
+def install(options: Namespace) -> int:
+    with progress("Installing"):
+        path = (libreoffice if options.libreoffice else excel).install(options.to)
+    print(f"Wrote {path}")
+    if options.libreoffice or not options.to:
+        print('Restart the spreadsheet program. "xladdin new selftest -o selftest.xlsx" gives a workbook that tests it.')
+    return 0
+
+
+def uninstall(options: Namespace) -> int:
+    removed = (libreoffice if options.libreoffice else excel).uninstall(options.to)
+    print("\n".join(f"Removed {path}" for path in removed) or "Nothing was installed")
+    return 0
+
+
+def doctor(options: Namespace) -> int:
+    with progress("Checking"):
+        findings = examine(options.libreoffice, options.to)
+    for finding in findings:
+        print(f"{finding.state:8}{finding.subject}: {finding.detail}")
+    return int(any(finding.state == PROBLEM for finding in findings))

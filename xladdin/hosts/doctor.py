@@ -1,0 +1,129 @@
+"""Checking each known cause of a failed installation, and saying how to mend it."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from importlib.metadata import PackageNotFoundError, requires, version
+from pathlib import Path
+from typing import NamedTuple
+
+from xladdin.errors import XladdinError
+from xladdin.hosts.excel import installing as excel
+from xladdin.hosts.excel.building import ADDIN_NAME, template_path
+from xladdin.hosts.libreoffice import installing as libreoffice
+from xladdin.hosts.libreoffice import program
+from xladdin.hosts.receipts import Receipt
+from xladdin.version import __version__
+
+OK, PROBLEM, NOTE = "ok", "PROBLEM", "note"
+_REINSTALL = "Install xladdin again, into a new virtual environment."
+
+
+class Finding(NamedTuple):
+    state: str
+    subject: str
+    detail: str
+
+
+def _test(ok: bool, subject: str, good: str, bad: str) -> Finding:
+    return Finding(OK, subject, good) if ok else Finding(PROBLEM, subject, bad)
+
+
+def _python(*arguments: str, given: str = "") -> tuple[str, str]:
+    """What a new Python, started as the hosts start it, prints; and its last line of complaint."""
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", "-E", *arguments],
+            input=given, capture_output=True, text=True, errors="replace", timeout=120, check=False,
+        )  # fmt: skip
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return "", str(error)
+    return done.stdout.strip(), done.stderr.strip().rpartition("\n")[2]
+
+
+def _packages() -> Iterator[Finding]:
+    for name, wanted in (need.split("==") for need in requires("xladdin") or () if "==" in need and ";" not in need):
+        try:
+            found = version(name)
+        except PackageNotFoundError:
+            found = "missing"
+        yield _test(found == wanted, name, found, f"{found}, but xladdin needs {wanted}. {_REINSTALL}")
+    request = json.dumps({"name": "MORT_Q", "args": [99, "1941 CSO"]})
+    answer, complaint = _python("-m", "xladdin.hosts.libreoffice.worker", given=request)
+    bad = f"a new Python could not calculate ({complaint or answer}). {_REINSTALL}"
+    yield _test(answer == "1.0", "engine", f"xladdin {__version__} calculates in {sys.executable}", bad)
+
+
+def _installed(receipt: Receipt, subject: str, command: str) -> Finding:
+    record = receipt.read()
+    if not record or not all(Path(file).is_file() for file in record["files"]):
+        return Finding(PROBLEM, subject, f"not installed. Run {command}.")
+    built = {"version": __version__, "xlwings": version("xlwings"), "python": sys.executable}
+    stale = ", ".join(f"{key} {record[key]}" for key, value in built.items() if record[key] != value)
+    return _test(not stale, subject, record["files"][0], f"it was built for {stale}. Run {command} again.")
+
+
+def _windows(folder: Path | None) -> Iterator[Finding]:
+    python, dll = Path(sys.executable), f"xlwings64-{version('xlwings')}.dll"
+    if folder:
+        built = folder / ADDIN_NAME
+        yield _test(built.is_file(), "add-in", str(built), f"{built} is missing. Run xladdin install --to.")
+    else:
+        yield _installed(excel.receipt(), "add-in", "xladdin install")
+    has_dll = any((place / dll).is_file() for place in (python.parent, python.parent.parent))
+    yield _test(has_dll, "xlwings DLL", dll, f"{dll} is not beside {python}. {_REINSTALL}")
+    answer, complaint = _python("-c", "import xlwings.com_server, xladdin.udfs; print('yes')")
+    bad = f"it does not start ({complaint}). Run: python -m pip install --force-reinstall pywin32"
+    yield _test(answer == "yes", "COM server", "its modules load", bad)
+    packages = Path(os.environ.get("LOCALAPPDATA", ""), "Packages")
+    from_store = any(packages.glob("Microsoft.Office.Desktop*"))
+    bad = "it is from the Microsoft Store, where the COM server cannot start. Install it from office.com."
+    yield _test(not from_store, "Office", "not from the Microsoft Store", bad)
+    bad = "it is from the Microsoft Store, which hides its files from Excel. Install it from python.org."
+    yield _test("windowsapps" not in sys.base_prefix.lower(), "Python", "not from the Microsoft Store", bad)
+    synced = any("onedrive" in str(path).lower() for path in (python, Path(__file__)))
+    bad = "xladdin is under OneDrive, which can take its modules off the disk. Install it elsewhere."
+    yield _test(not synced, "location", "not under OneDrive", bad)
+    if chosen := os.environ.get("XLADDIN_PYTHON"):
+        yield _test(Path(chosen).is_file(), "XLADDIN_PYTHON", chosen, f"{chosen} does not exist. Remove the variable.")
+
+
+def _excel(folder: Path | None) -> Iterator[Finding]:
+    yield Finding(OK, "add-in template", str(template_path()))
+    if not excel.on_windows():
+        yield Finding(NOTE, "Excel", "it runs these functions on Windows only")
+        return
+    yield from _windows(folder)
+    yield Finding(NOTE, "stale values", "after a table file changes, press Ctrl+Alt+F9; Excel cannot see the change")
+    yield Finding(NOTE, "slow sheets", "replace a column of single calls by one call on a range of ages")
+
+
+def _libreoffice(asked: bool, profile: Path | None) -> Iterator[Finding]:
+    found, receipt = program.find_program(), libreoffice.receipt(profile or program.default_profile())
+    if not asked and not receipt.path.exists():
+        if found:
+            yield Finding(NOTE, "LibreOffice", "xladdin install --libreoffice adds the functions to it")
+        return
+    yield _test(found is not None, "LibreOffice", str(found), "not found. Install it, or put soffice on the PATH.")
+    yield _installed(receipt, "LibreOffice macros", "xladdin install --libreoffice")
+    if found and any(found.resolve().parent.glob("soffice.bin")):
+        scripting = (found.resolve().parent / "pythonscript.py").exists()
+        bad = "missing. On Debian or Ubuntu, install libreoffice-script-provider-python."
+        yield _test(scripting, "LibreOffice's Python", "present", bad)
+
+
+def examine(for_libreoffice: bool, folder: Path | None) -> list[Finding]:
+    findings: list[Finding] = []
+    parts = {
+        "packages": _packages(),
+        "Excel": iter(()) if for_libreoffice else _excel(folder),
+        "LibreOffice": _libreoffice(for_libreoffice, folder if for_libreoffice else None),
+    }
+    for subject, part in parts.items():
+        try:
+            findings.extend(part)
+        except (XladdinError, PackageNotFoundError) as error:
+            findings.append(Finding(PROBLEM, subject, str(error)))
+    return findings

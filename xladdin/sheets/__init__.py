@@ -1,0 +1,1 @@
+"""Templates, exhibits and comparisons."""

@@ -1,0 +1,1 @@
+"""Checking a legacy spreadsheet against our functions, side by side."""

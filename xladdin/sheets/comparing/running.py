@@ -1,0 +1,160 @@
+"""Running a check: the formula is filled over the legacy range, and the two are compared."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from openpyxl.formula.translate import Translator, TranslatorError
+
+from xladdin.checking import matching
+from xladdin.checking.causes import Numbers, Suspect
+from xladdin.checking.matching import Legacy
+from xladdin.checking.verdict import Comparison, compare
+from xladdin.errors import CellError, InputError
+from xladdin.functions.calling import Result, call
+from xladdin.functions.declaring import Function
+from xladdin.hosts.formulas import tokens, with_references
+from xladdin.hosts.headless.engine import Engine
+from xladdin.reading.addresses import Area, address, split_sheet
+from xladdin.reading.files import paths_from
+from xladdin.reading.grid import Cell
+from xladdin.reading.limits import RESULT_CELLS
+from xladdin.reading.numbers import read_figure
+from xladdin.reading.workbooks import Book, open_book
+from xladdin.sheets.comparing.checks import Check
+from xladdin.sheets.comparing.suspects import Call, call_with, suspects_for
+from xladdin.sheets.opening import with_values
+
+_WHOLE_SHEET = Area(1, 1, 1_048_576, 16_384)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    check: Check
+    sheet: str | None  # None for a text file
+    area: Area
+    comparison: Comparison
+    causes: list[str]  # for each cell, why we have no value there
+
+    @property
+    def addresses(self) -> list[str]:
+        return [address(*at) for at in self.area.cells()]
+
+
+class _Filler:
+    """Our results for the range, cell by cell, from a formula that may itself spill."""
+
+    def __init__(self, book: Book, sheet: str, area: Area, formula: str, legacy: list[Legacy]) -> None:
+        self.sheet, self.area, self.legacy = sheet, area, legacy
+        self.engine = Engine()
+        for name in _sheets_used(formula, book, sheet):
+            self.engine.put_values(name, book.values(name) if book.has_sheets else _as_typed(book, name))
+        self._translator = Translator("=" + formula, address(area.top, area.left))
+        self._spare = max((column for _, column in book.values(sheet)), default=0) + 100
+        self.calls: list[Call] = []
+        self.engine.caller = self._noting
+        first = self._evaluate([(0, 0)])[0]
+        self.engine.caller = call
+        height, width = (len(first), len(first[0])) if isinstance(first, list) else (1, 1)
+        self._periods = area.shape[1] != width and width > 1 and any(c.is_period for c in legacy)
+        self._step = (height, 1 if self._periods else width)
+        rows, columns = area.shape
+        if height not in (1, rows) or (self._step[1] != 1 and columns > width):
+            raise InputError(
+                f"the formula gives {height} by {width} results, but the range is {rows} by {columns}; "
+                "use INDEX to pick one result, or a range of the same shape"
+            )
+
+    def _noting(self, function: Function, given: Sequence[Any]) -> Result:
+        self.calls.append((function, given))
+        return call(function, given)
+
+    def _evaluate(self, offsets: Sequence[tuple[int, int]]) -> list[Result]:
+        """The formulas stand in the range's own rows, clear of the legacy sheet's columns."""
+        try:
+            placed = [
+                (self.area.top + r, min(self._spare + c, 16_384), self._translator.translate_formula(row_delta=r, col_delta=c))
+                for r, c in offsets
+            ]
+        except TranslatorError as error:
+            raise InputError(f"the formula cannot be filled over the range: {error}") from None
+        return self.engine.evaluate(self.sheet, placed)
+
+    def results(self, indices: Sequence[int]) -> list[Any]:
+        height, width = self._step
+        places = [divmod(index, self.area.shape[1]) for index in indices]
+        anchors = list({(r - r % height, c - c % width): None for r, c in places})
+        found = dict(zip(anchors, self._evaluate(anchors), strict=True))
+        picked = []
+        for r, c in places:
+            result = found[r - r % height, c - c % width]
+            if isinstance(result, list):
+                row = result[min(r % height, len(result) - 1)]
+                result = [row] if self._periods else row[min(c % width, len(row) - 1)]
+            picked.append(result)
+        return picked
+
+    def numbers(self, results: Sequence[Any], indices: Sequence[int]) -> Numbers:
+        return [matching.our_number(self.legacy[i], r) for i, r in zip(indices, results, strict=True)]
+
+    def again(self, suspects: Sequence[Suspect], indices: Sequence[int]) -> Numbers:
+        self.engine.caller = partial(call_with, suspects)
+        return self.numbers(self.results(indices), indices)
+
+
+def _as_typed(book: Book, sheet: str) -> dict[tuple[int, int], Cell]:
+    """A text file's cells as a spreadsheet would open them, with numbers as numbers."""
+    mark = book.mark(sheet) or "."
+    figures = ((at, cell, read_figure(str(cell), mark)) for at, cell in book.values(sheet).items())
+    return {at: figure.value if figure else cell for at, cell, figure in figures}
+
+
+def _sheets_used(formula: str, book: Book, own: str) -> set[str]:
+    named = (split_sheet(token.text)[0] for token in tokens(formula) if token.part == "Range")
+    return {own, *(book.sheet_named(name) for name in named if name)}
+
+
+def _without_names(formula: str, book: Book, sheet: str) -> str:
+    """The formula with the legacy workbook's own names replaced by what they stand for."""
+    names = book.xlsx.defined_names(sheet) if book.xlsx else {}
+    for _ in range(5):  # a name may use other names
+        formula = with_references(formula, lambda text: f"({names[text.lower()]})" if text.lower() in names else text)
+    return formula
+
+
+def _area(cells: str, book: Book, sheet: str) -> Area:
+    if columns := re.fullmatch(r"\$?([A-Za-z]{1,3}):\$?([A-Za-z]{1,3})", cells):
+        cells = f"{columns[1]}1:{columns[2]}{max((row for row, _ in book.values(sheet)), default=1)}"
+    area = Area.parse(cells)
+    if area.shape[0] * area.shape[1] > RESULT_CELLS:
+        raise InputError(f"the range {cells} has more than {RESULT_CELLS:,} cells")
+    return area
+
+
+def run_check(check: Check) -> Outcome:
+    book = open_book(check.book)
+    named = book.xlsx.defined_names().get(check.cells.lower()) if book.xlsx else None
+    name, cells = split_sheet(named or check.cells)
+    sheet = book.sheet_named(name if book.has_sheets else None)
+    area, formula = _area(cells, book, sheet), _without_names(check.formula, book, sheet)
+    book = with_values(book, check.book.parent, dict.fromkeys(_sheets_used(formula, book, sheet), (_WHOLE_SHEET,)))
+    values, columns = book.values(sheet), range(area.left, area.right + 1)
+    rows = [[values.get((r, c)) for c in columns] for r in range(area.top, area.bottom + 1)]
+    legacy = matching.read_legacy(rows, book.mark(sheet))
+    flat = [cell for row in legacy for cell in row]
+    with paths_from(check.book.parent):
+        filler = _Filler(book, sheet, area, formula, flat)
+        wanted = [index for index, cell in enumerate(flat) if cell.value is not None]
+        results = filler.results(wanted)
+        ours: Numbers = [None] * len(flat)
+        causes = [""] * len(flat)
+        for index, result, number in zip(wanted, results, filler.numbers(results, wanted), strict=True):
+            ours[index] = number
+            cell = result[0][0] if isinstance(result, list) else result
+            if number is None:
+                causes[index] = f"{cell.code} {cell.message}".strip() if isinstance(cell, CellError) else "not a number"
+        suspects = suspects_for(filler.calls[-1]) if filler.calls else []
+        comparison = compare(legacy, ours, check.tolerance, suspects, filler.again)
+    return Outcome(check, sheet if book.has_sheets else None, area, comparison, causes)

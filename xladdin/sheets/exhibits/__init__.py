@@ -1,0 +1,62 @@
+"""Exhibits for filing, made from a filled-in template."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from xladdin.errors import FileError
+from xladdin.hosts.headless.calculating import calculate
+from xladdin.hosts.libreoffice.program import convert
+from xladdin.reading.files import paths_from
+from xladdin.saving import check_free, save
+from xladdin.sheets.exhibits import conversion, nonforfeiture, renewable, term_pricing
+from xladdin.sheets.exhibits.assembling import assemble
+from xladdin.sheets.exhibits.inputs import Inputs
+
+_CONTENTS = {
+    "conversion": conversion.contents,
+    "renewable": renewable.contents,
+    "term-pricing": term_pricing.contents,
+    "nonforfeiture": nonforfeiture.contents,
+}
+
+
+class Exhibit(NamedTuple):
+    path: Path
+    fingerprint: str
+    failures: list[str]  # the tests that fail; they are also on the cover
+    pdf: Path | None
+
+
+def write_exhibit(
+    book: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    force: bool = False,
+    pdf: bool = False,
+    folder: str | os.PathLike[str] | None = None,
+) -> Exhibit:
+    """Make the exhibit for a filled-in template, and with `pdf` a PDF beside it.
+
+    An existing file is replaced only with `force`. Table files that the template names by a
+    relative path are looked for in `folder`, or else beside `book`.
+    """
+    book, out = Path(book), Path(out)
+    pdf_path = out.with_suffix(".pdf") if pdf else None
+    if out.suffix.lower() != ".xlsx":
+        raise FileError(f"{out.name} must end in .xlsx; --pdf writes a PDF beside it")
+    if out.exists() and book.exists() and out.samefile(book):
+        raise FileError(f"{out} is the template itself; give the exhibit another name")
+    for path in filter(None, (out, pdf_path)):
+        check_free(path, force)
+    with paths_from(Path(folder) if folder else book.parent):
+        inputs = Inputs(book)
+        contents = _CONTENTS[inputs.template.key](inputs)
+    fingerprint = inputs.fingerprint(contents.mortality.values())
+    calculated = calculate(assemble(inputs, contents, fingerprint), out.name)
+    if calculated.problems:
+        raise FileError(f"the exhibit's demonstration fails at {calculated.problems[0]}")
+    printed = convert(calculated.data, "pdf") if pdf_path else b""
+    save(out, calculated.data, force)
+    if pdf_path:
+        save(pdf_path, printed, force)
+    return Exhibit(out, fingerprint, contents.failures, pdf_path)

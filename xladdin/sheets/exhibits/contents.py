@@ -1,0 +1,103 @@
+"""What an exhibit says, before it is laid out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from xladdin.mortality.table import Table
+from xladdin.reading.grid import Cell
+from xladdin.sheets import look
+from xladdin.sheets.exhibits.inputs import Inputs
+from xladdin.sheets.templates.spec import Result
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A numbered table."""
+
+    title: str
+    note: str
+    headers: Sequence[str]
+    formats: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+
+@dataclass(frozen=True)
+class Line:
+    """One figure of a demonstration: a value, or a formula.
+
+    In a formula, `{name}` is another line, or a column's cell in the same row. A column also has
+    `{name+1}` and `{name-1}` for the rows beside, `{name[0]}` for one row, and `{name[1:5]}` or
+    `{name[:]}` for several.
+    """
+
+    name: str
+    label: str
+    content: Any  # text that begins with "=" is a formula
+    format: str = look.RATE
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Columns of a demonstration. Each is a list of values, or one formula for every row."""
+
+    caption: str
+    length: int
+    columns: Sequence[Line]
+
+
+@dataclass(frozen=True)
+class Demonstration:
+    title: str
+    note: str
+    parts: Sequence[Line | Grid]
+
+
+@dataclass(frozen=True)
+class Contents:
+    mortality: dict[str, Table]  # by what each is used for
+    basis: list[tuple[str, str]]
+    method: list[tuple[str, str]]
+    tables: list[Listing]
+    demonstrations: list[Demonstration]
+    failures: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    verdict: str | None = None
+
+
+def listing(inputs: Inputs, result: Result) -> Listing:
+    """One of the template's results, calculated from its inputs."""
+    headers: list[str] = []
+    blocks = []
+    for spill in result.spills:
+        rows = inputs.evaluate(spill.formula, f'"{result.title}"')
+        headers += spill.headers or [str(cell) for cell in rows.pop(0)]
+        blocks.append(rows)
+    joined = [[cell for part in parts for cell in part] for parts in zip(*blocks, strict=True)]
+    return Listing(result.title, result.note, list(map(look.heading, headers)), result.formats[: len(headers)], joined)
+
+
+def filed_tables(inputs: Inputs) -> list[Listing]:
+    return [listing(inputs, result) for result in inputs.template.results if result.filed]
+
+
+def headline(inputs: Inputs, place: int) -> Cell:
+    label, formula, _ = inputs.template.headlines[place]
+    return inputs.evaluate(formula, f'"{label}"')[0][0]
+
+
+def agreement(name: str, filed: Cell) -> list[Line]:
+    """The lines that set a demonstration's result against the figure filed."""
+    return [
+        Line(f"{name}_filed", "Figure filed", filed),
+        Line(f"{name}_difference", "Difference", f"=ROUND({{{name}}}-{{{name}_filed}},8)", "0.00000000"),
+    ]
+
+
+def yearly(values: Sequence[float] | None) -> str:
+    if not values:
+        return "None"
+    return ", ".join(f"{100 * value:.6g}%" for value in values) + ("" if len(values) == 1 else " by year, the last continuing")
+
+
+UNROUNDED = ("Rounding", "Nothing is rounded in the calculation. The tables show figures to the places printed.")

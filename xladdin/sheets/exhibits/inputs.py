@@ -1,0 +1,145 @@
+"""The inputs of a filled-in template. Its saved results are never trusted; they are worked anew."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xladdin.errors import CellError, FileError, InputError
+from xladdin.functions.arguments import read_arguments
+from xladdin.functions.calling import Result, call, errors_in
+from xladdin.functions.declaring import Function
+from xladdin.hosts.headless.engine import evaluate_with
+from xladdin.mortality.table import Table
+from xladdin.reading.addresses import Area, address, on_sheet, split_sheet
+from xladdin.reading.grid import Cell, Grid, shown, tidy
+from xladdin.reading.numbers import number_in
+from xladdin.reading.workbooks import open_book
+from xladdin.sheets.opening import with_values
+from xladdin.sheets.templates import TEMPLATES
+from xladdin.sheets.templates.spec import (
+    FORMAT,
+    FORMAT_NAME,
+    KEY_NAME,
+    Between,
+    Input,
+    InputRange,
+    OneOf,
+)
+
+
+class Inputs:
+    def __init__(self, path: Path) -> None:
+        self._file, self._book = path.name, open_book(path)
+        self._names = self._book.xlsx.defined_names() if self._book.xlsx else {}
+        if KEY_NAME not in self._names or self._cell(KEY_NAME) not in TEMPLATES:
+            raise FileError(f"{path.name} is not an xladdin template; start one with xladdin new")
+        if self._cell(FORMAT_NAME) != FORMAT:
+            raise FileError(
+                f"{path.name} is in template format {shown(self._cell(FORMAT_NAME))}, and this "
+                f"xladdin reads format {FORMAT}; upgrade xladdin"
+            )
+        self.template = template = TEMPLATES[str(self._cell(KEY_NAME))]
+        names = [*(item.name for item in template.inputs), *(block.name for block in template.ranges)]
+        places: dict[str, list[Area]] = {}
+        for sheet, area in map(self._place, names):
+            places.setdefault(sheet, []).append(area)
+        self._book = with_values(self._book, path.parent, places)
+        self.values: dict[str, Any] = {block.name: self._rows(block) for block in template.ranges}
+        problems = [problem for item in template.inputs if (problem := self._read(item))]
+        if problems:
+            raise InputError(f"{path.name}: {'; '.join(problems)}")
+
+    def _place(self, name: str) -> tuple[str, Area]:
+        sheet, cells = split_sheet(self._names.get(name, ""))
+        if sheet not in self._book.names or "#REF" in cells:
+            raise FileError(f"{self._file} has lost its input {name}; copy it to a new template")
+        return str(sheet), Area.parse(cells)
+
+    def where(self, name: str) -> str:
+        sheet, area = self._place(name)
+        return on_sheet(sheet, str(area))
+
+    def _cell(self, name: str) -> Cell:
+        sheet, area = self._place(name)
+        return tidy(self._book.values(sheet).get((area.top, area.left)))
+
+    def _rows(self, block: InputRange) -> list[list[Cell]]:
+        sheet, area = self._place(block.name)
+        values = self._book.values(sheet)
+        last = max((r for r, c in values if area.left <= c <= area.right), default=area.top)
+        if last > area.bottom:
+            at = on_sheet(sheet, address(area.bottom + 1, area.left))
+            raise InputError(f"{self._file}: rows from {at} down are outside the input range {block.name}")
+        columns = range(area.left, area.right + 1)
+        rows = ([values.get((r, c)) for c in columns] for r in range(area.top, last + 1))
+        return [list(row) for row in Grid.of(block.name, rows).rows] or [[None]]
+
+    def _read(self, item: Input) -> str | None:
+        """Keep one input's value, or say what is wrong with it."""
+        value, rule = self._cell(item.name), item.rule
+        said = f"{self.where(item.name)} ({item.label}) is {shown(value)}"
+        if isinstance(value, str) and isinstance(rule, Between):
+            value = number if (number := number_in(value, said)) is not None else value
+        self.values[item.name] = value
+        if value is None:
+            return f"{said}, but it is required" if item.required else None
+        if isinstance(value, CellError):
+            return said
+        if isinstance(rule, Between) and not (
+            type(value) is float and rule.low <= value <= rule.high and not (rule.whole and value % 1)
+        ):
+            return f"{said}; it must be a {'whole ' * rule.whole}number from {rule.low:g} to {rule.high:g}"
+        if isinstance(rule, OneOf) and rule.closed:
+            listed = rule.options
+            options = self._first_column(listed) if isinstance(listed, str) else listed
+            if shown(value).casefold() not in [shown(option).casefold() for option in options]:
+                return f"{said}; it must be one of {', '.join(map(shown, options))}"
+        return None
+
+    def _first_column(self, name: str) -> list[Cell]:
+        block = next(block for block in self.template.ranges if block.first_column_name == name)
+        return [row[0] for row in self.values[block.name][1:]]
+
+    def _run(self, formula: str, title: str) -> tuple[Result, tuple[Function, Sequence[Any]] | None]:
+        last: list[tuple[Function, Sequence[Any]]] = []
+
+        def noting(function: Function, given: Sequence[Any]) -> Result:
+            last[:] = [(function, given)]
+            return call(function, given)
+
+        result = evaluate_with(formula, self.values.__getitem__, noting)
+        if errors := errors_in(result):
+            error = next(iter(errors.values()))
+            raise InputError(f"{self._file}: {title} cannot be calculated: {error.message or error.code}{self._hint(error.message)}")
+        return result, last[0] if last else None
+
+    def _hint(self, message: str) -> str:
+        """Where to look, for a message that begins with an argument's name."""
+        word = message.partition(" ")[0]
+        inputs = {"x": "issue_age", "plan": "plan_schedule" if " row " in message else "plan", "table": "own_rates" if " row " in message else "mortality_table", "own_scale": "company_scale", "classes": "rate_classes"}
+        name = inputs.get(word, word)
+        return f" (see {self.where(name)})" if name in self.values else ""
+
+    def evaluate(self, formula: str, title: str) -> list[list[Cell]]:
+        result = self._run(formula, title)[0]
+        return result if isinstance(result, list) else [[result]]
+
+    def arguments(self, formula: str) -> dict[str, Any]:
+        """What the engine is given, by name, in the formula's outermost call."""
+        made = self._run(formula, "the specimen case")[1]
+        assert made is not None
+        function, given = made
+        with np.errstate(all="ignore"):
+            values = read_arguments(function, given)[0]
+        return {arg.name: value for arg, value in zip(function.args, values, strict=True)}
+
+    def fingerprint(self, tables: Iterable[Table]) -> str:
+        """SHA-256 of every input and of the rates used, so a changed table file changes it too."""
+        digest = hashlib.sha256(json.dumps(self.values, sort_keys=True, default=str).encode())
+        for table in tables:
+            digest.update(table.q.round(12).astype("<f8").tobytes())
+        return digest.hexdigest()

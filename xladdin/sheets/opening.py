@@ -1,0 +1,31 @@
+"""Opening a workbook for values that it may not have saved."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from xladdin.hosts.headless.calculating import calculate
+from xladdin.reading.addresses import Area
+from xladdin.reading.workbooks import Book, book_from
+from xladdin.reading.xlsx import FORMULA
+
+
+def with_values(book: Book, folder: Path, needed: Mapping[str, Sequence[Area]]) -> Book:
+    """The book as saved or, if a formula in the `needed` areas was never calculated, calculated.
+
+    The file itself is not changed.
+    """
+    if book.xlsx and any(_lacks_values(book, sheet, areas) for sheet, areas in needed.items()):
+        data = book.xlsx.package.to_bytes(compress=False)
+        return book_from(calculate(data, book.file_name, folder).data, book.file_name)
+    return book
+
+
+def _lacks_values(book: Book, sheet: str, areas: Sequence[Area]) -> bool:
+    xlsx = book.xlsx
+    assert xlsx is not None
+    cells = xlsx.cells(xlsx.package.xml(xlsx.sheets[sheet]))
+    formulas = {at: cell for at, cell in cells.items() if cell.find(FORMULA) is not None}
+    unsaved = [at for at, cell in formulas.items() if xlsx.is_uncalculated(cell)]
+    if len(unsaved) < len(formulas):  # then a saved 0 is a real one
+        unsaved = [at for at in unsaved if xlsx.value(formulas[at]) is None]
+    return any(area.holds(*at) for at in unsaved for area in areas)

@@ -1,0 +1,8 @@
+"""The template workbooks, each described once for its workbook and for its exhibit."""
+
+from xladdin.sheets.templates import conversion, nonforfeiture, renewable, term_pricing
+
+TEMPLATES = {
+    module.TEMPLATE.key: module.TEMPLATE
+    for module in (conversion, renewable, term_pricing, nonforfeiture)
+}

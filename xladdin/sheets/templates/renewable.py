@@ -1,0 +1,92 @@
+"""The renewable term template: Huntington (1958)."""
+
+from xladdin.functions.calling import schedule_rows
+from xladdin.renewable.expenses import PRESETS
+from xladdin.sheets.look import FINE, PERCENT, RATE, WHOLE
+from xladdin.sheets.templates import common, papers
+from xladdin.sheets.templates.common import AGE, AGE_COLUMN, AGE_STEPS, TABLE, YEARS
+from xladdin.sheets.templates.spec import Chart, Input, InputRange, OneOf, Result, Spill, Template
+
+_CHAIN = "period_years,final_age"
+NET = f"RENEW_PREMIUM(issue_age,{_CHAIN},{TABLE},interest,timing)"
+
+
+def gross(age: str = "issue_age", method: str = "projection") -> str:
+    return f'RENEW_GROSS({age},{_CHAIN},renewal_rates,{TABLE},interest,expenses,commission,"{method}")'
+
+
+TEMPLATE = Template(
+    "renewable",
+    "Renewable and convertible term",
+    {
+        "Filing": common.filing("RT-5"),
+        "Policy": (
+            common.issue_age(35),
+            Input("period_years", "Term period, in years", 5, "", YEARS),
+            Input("final_age", "Renewable and convertible to age", 65, "", AGE),
+            *common.age_steps(30),
+        ),
+        "Basis": (
+            common.MORTALITY,
+            common.interest(0.04),
+            Input("timing", "Timing of net premiums", "annual", "", OneOf(("annual", "semicontinuous", "continuous"), closed=True)),
+            Input(
+                "renewal_rates", "Share renewing", 0.75,
+                'Illustrative. Or by attained age, as in "25: 0.8; 50: 0.7". At the final age, the share converting.',
+                format=PERCENT,
+            ),
+            Input(
+                "commission", "First-year commission at renewal", "increase",
+                "On the increase in premium, or on the full premium.", OneOf(("increase", "full"), closed=True),
+            ),
+        ),
+    },
+    (("Net premium per 1,000", NET, FINE), ("Gross premium per 1,000", gross(), FINE)),
+    (
+        InputRange(
+            "expenses",
+            "Expenses",
+            "Huntington's 1958 figures, as a starting point. Replace them with your own.",
+            ("name", "value", "note"),
+            lambda: schedule_rows(PRESETS.spilled("Huntington 1958"))[1:],
+            12,
+            (26, 12, 80),
+        ),
+        common.OWN_RATES,
+    ),
+    (
+        Result(
+            "Premiums",
+            "Premiums for the first period, by issue age",
+            "Per 1,000 a year. Gross premiums are for the renewable and convertible plan.",
+            (
+                AGE_COLUMN,
+                Spill(
+                    f"RENEW_COMPARE({AGE_STEPS},{_CHAIN},{TABLE},interest,timing)",
+                    (FINE,) * 3, ("net_nonconvertible", "net_convertible", "net_renewable"),
+                ),
+                Spill(gross(AGE_STEPS), (FINE,), ("gross_by_projection",)),
+                Spill(gross(AGE_STEPS, "equation 7"), (FINE,), ("gross_by_equation_7",)),
+            ),
+        ),
+        Result(
+            "Fund",
+            "The fund at the end of each period",
+            "Per 1,000 then in force, for the specimen age. Basis A: all renew. Basis B: the stated share does.",
+            (
+                Spill(
+                    f"RENEW_FUND(issue_age,{_CHAIN},renewal_rates,{TABLE},interest,timing)",
+                    (WHOLE, FINE, FINE, PERCENT, FINE, FINE, FINE),
+                ),
+            ),
+            Chart("The renewable term fund", "Attained age", "Per 1,000 in force", 0, ((2, "All renew"), (4, "Stated share renews"))),
+        ),
+        Result(
+            "Survivors",
+            "Lives in force and their death rates",
+            "Per life issued at the specimen age. Those who leave are taken to be newly select.",
+            (Spill(f"RENEW_SURVIVORS(issue_age,{_CHAIN},renewal_rates,{TABLE})", (WHOLE, WHOLE, *[RATE] * 5, PERCENT)),),
+        ),
+    ),
+    papers.renewable,
+)

@@ -1,0 +1,97 @@
+"""The term pricing template: Ziock (1970)."""
+
+from xladdin.behavior.assumptions import PRESETS
+from xladdin.functions.calling import schedule_rows
+from xladdin.sheets.look import COUNT, FINE, MONEY, PERCENT, RATE, WHOLE
+from xladdin.sheets.templates import common, papers
+from xladdin.sheets.templates.common import AGE_COLUMN, AGE_STEPS, OWN
+from xladdin.sheets.templates.spec import (
+    Between,
+    Chart,
+    Input,
+    InputRange,
+    OneOf,
+    Result,
+    Spill,
+    Template,
+)
+
+_POLICY = 'IF(plan="schedule",plan_schedule,plan),convertible_years,assumptions'
+_TABLE = f'IF(mortality_table="{OWN}",own_rates,IF(mortality_table="","",mortality_table))'
+_RATE = f'IF(trial_rate="",INDEX(TERM_EQUILIBRIUM(issue_age,{_POLICY},{_TABLE}),1,1),trial_rate)'
+PREMIUM = f"TERM_GROSS_PREMIUM(issue_age,{_POLICY},{_RATE},{_TABLE})"
+EXPERIENCE = f"TERM_EXPERIENCE(issue_age,{_POLICY},{_RATE},{_TABLE})"
+_PLANS = (*(f"{years} year term" for years in (10, 15, 20, 30)), "term to 70", "schedule")
+
+TEMPLATE = Template(
+    "term-pricing",
+    "Term pricing by policyholder behavior",
+    {
+        "Filing": common.filing("T-20"),
+        "Policy": (
+            common.issue_age(40),
+            Input("plan", "Plan", "20 year term", '"schedule" uses the Plan schedule sheet.', OneOf(_PLANS)),
+            Input("convertible_years", "Convertible for, in years", 15, "0 for none.", Between(0, 100, whole=True)),
+            Input(
+                "trial_rate", "Trial rate per 1,000", None,
+                "Leave blank to solve for the premium that policyholders both see and cause.",
+                Between(0, 1000), MONEY, required=False,
+            ),
+            *common.age_steps(25),
+        ),
+        "Basis": (
+            Input(
+                "mortality_table", "Select table", None,
+                "Blank uses the one on the Assumptions sheet, where the rest of the basis is.",
+                common.MORTALITY.rule, required=False,
+            ),
+        ),
+    },
+    (("First-year gross premium per 1,000", PREMIUM, FINE),),
+    (
+        InputRange(
+            "assumptions",
+            "Assumptions",
+            "An illustrative modern basis. Calibrate lapse_curve to your own experience with TERM_CALIBRATE.",
+            ("name", "value", "note"),
+            lambda: schedule_rows(PRESETS.spilled("Modern illustrative"))[1:],
+            33,
+            (24, 50, 84),
+        ),
+        InputRange(
+            "plan_schedule",
+            "Plan schedule",
+            "A row for each policy year, per 1,000. Only the pattern of the premiums matters.",
+            ("benefit", "premium", "expense", "lapse_shift", "cash_value", "convertible", "conversion_credit"),
+            lambda: [(1000, 1 if year <= 10 else year - 1) for year in range(1, 21)],
+            100,
+        ),
+        common.OWN_RATES,
+    ),
+    (
+        Result(
+            "Experience",
+            "Deaths, conversions and withdrawals",
+            "For the specimen age. Conversions are the selective ones; money is per 1,000.",
+            (Spill(EXPERIENCE, (WHOLE, WHOLE, COUNT, FINE, MONEY, COUNT, *[MONEY] * 8)),),
+            Chart("Decrements by year", "Policy year", "Units", 1, ((8, "Withdrawals"), (7, "Conversions"), (6, "Deaths"))),
+        ),
+        Result(
+            "By age",
+            "Equilibrium premiums, by issue age",
+            "The lowest first-year premium per 1,000 that equals the gross premium it leads to.",
+            (
+                AGE_COLUMN,
+                Spill(f"TERM_EQUILIBRIUM({AGE_STEPS},{_POLICY},{_TABLE})", (FINE, PERCENT), ("premium", "first_year_lapse")),
+            ),
+        ),
+        Result(
+            "Tracking",
+            "The model's mortality without lapses, against the select table",
+            "A ratio far from 100% means that the strata fit this table poorly at this age.",
+            (Spill(f"TERM_TRACKING(issue_age,20,assumptions,{_TABLE})", (WHOLE, WHOLE, RATE, FINE, FINE, PERCENT)),),
+            Chart("Model and table", "Policy year", "Deaths per 1,000", 0, ((3, "Model"), (4, "Select table"))),
+        ),
+    ),
+    papers.term_pricing,
+)

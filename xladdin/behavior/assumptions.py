@@ -30,6 +30,7 @@ class Assumptions:
     hump_end: int
     final_age: int
     standard_limit: float
+    selection_years: int
     lapse_curve: Points
     ratio_step: float
     regardless_share: float
@@ -100,6 +101,7 @@ _READERS: dict[str, Callable[[Cell, str], Any]] = {
     **dict.fromkeys(("lapse_curve", "conversion_curve"), _curve),
     **dict.fromkeys(("base_lapse", "converted_lapses"), partial(_yearly, 1)),
     **dict.fromkeys(("expense", "short_plan_expense"), partial(_yearly, 3)),
+    "selection_years": partial(_whole, 1, 30),
     "strata": partial(_whole, 3, 100),
     "population_decimals": partial(_whole, 3, 12),
     "standard_limit": partial(read_number, 0.01, 10),

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from xladdin.behavior.assumptions import Assumptions
-from xladdin.cases import Floats, require
+from xladdin.cases import Floats, require, survival
 from xladdin.errors import LimitError
 from xladdin.mortality.table import Table
 
@@ -87,19 +87,23 @@ def strata(a: Assumptions) -> Strata:
 
 
 @lru_cache(maxsize=512)
-def _acceptance(s: Strata, x: int, select_rate: float, limit: float) -> Floats:
+def _acceptance(s: Strata, x: int, select: tuple[float, ...], limit: float) -> Floats:
+    """Find p so that those accepted die as the `select` rates say, over those rates' years."""
     from scipy.optimize import brentq
 
-    doublings = np.maximum(np.log2(s.q / (limit * select_rate)), 0)
+    doublings = np.maximum(np.log2(s.q / (limit * select[0])), 0)
+    dying = (carried_forward(np.eye(len(s.q)), x, len(select), s) @ s.q).sum(axis=0)
+    expected = 1 - survival(np.array(select))[-1]
 
     def excess(p: float) -> float:
         accepted = s.shares[x] * p**doublings
-        return float(accepted @ s.q / accepted.sum() - select_rate)
+        return float(accepted @ dying / accepted.sum() - expected)
 
-    if not (select_rate > 0 and excess(1e-12) <= 0 <= excess(1)):
+    if not (select[0] > 0 and excess(1e-12) <= 0 <= excess(1)):
         raise LimitError(
-            f"the model cannot fit the tables at issue age {x}: the select rate, {select_rate:g}, "
-            f"must lie between lowest_rate, {s.q[0]:g}, and the population's {s.population[x]:g}"
+            f"the model cannot fit the tables at issue age {x}: select mortality ({select[0]:g} in "
+            f"year 1) must lie between the best stratum's ({s.q[0]:g}) and the population's "
+            f"({s.population[x]:g}); change lowest_rate, selection_years or a table"
         )
     chances: Floats = brentq(excess, 1e-12, 1, xtol=1e-14) ** doublings
     return chances
@@ -107,9 +111,8 @@ def _acceptance(s: Strata, x: int, select_rate: float, limit: float) -> Floats:
 
 def acceptance(x: int, a: Assumptions) -> Floats:
     """Each stratum's chance of a standard policy: p for each doubling above the standard limit."""
-    s, rate = strata(a), float(a.select_table.rate(x, 0))
-    s.check_fit(x, x + 1)
-    return _acceptance(s, x, rate, a.standard_limit)
+    select = tuple(a.select_table.term_rates(x, a.selection_years).tolist())
+    return _acceptance(strata(a), x, select, a.standard_limit)
 
 
 def new_issues(x: int, a: Assumptions) -> Floats:

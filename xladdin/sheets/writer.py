@@ -18,11 +18,16 @@ STYLES: dict[str, dict[str, Any]] = {
         "bold": True, "font_color": "FFFFFF", "bg_color": look.INK, "text_wrap": True,
         "align": "right", "valign": "vcenter",
     },
+    "spilled header": {
+        "bold": True, "font_color": "FFFFFF", "bg_color": look.INK, "shrink": True,
+        "align": "right", "valign": "vcenter",
+    },
     "input": {
         "font_color": look.INPUT_TEXT, "bg_color": look.INPUT_FILL, "border": 1,
         "border_color": look.RULE,
     },
     "left": {"align": "left", "indent": 1},
+    "name": {"font_size": 7, "font_color": look.GREY, "bg_color": look.PALE, "align": "right", "shrink": True},
     "right": {"align": "right"},
     "wrap": {"text_wrap": True, "valign": "top"},
     "link": {"font_color": "0563C1", "underline": 1},

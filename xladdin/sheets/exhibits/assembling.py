@@ -58,8 +58,10 @@ def assemble(inputs: Inputs, contents: Contents, fingerprint: str) -> bytes:
         page.pair(label, text)
     for name, table in tables.items():
         _table(new_page, name, table)
+    numbered = enumerate(contents.demonstrations, 1)
+    sheets = [sheet for pair in numbered for sheet in demonstrating.sheets_of(*pair).items()]
     demonstrator = demonstrating.Demonstrator()
-    for name, working in workings.items():
+    for name, working in sheets:
         page = new_page(name, demonstrating.widths(working))
         demonstrator.write(page, f"{name}. {working.title}", working)
     demonstrator.finish()
@@ -111,10 +113,11 @@ def _basis(page: Page, contents: Contents) -> None:
         known = facts(contents.mortality[named[0]])
         page.end_row(0.6)
         page.across("; ".join(named), "section")
-        page.pair("Table", f"{known.pop('name')}; SOA id {known.pop('SOA id')}")
+        page.pair("Table", str(known["name"]))
+        page.pair("SOA id", str(known["SOA id"]))
         period = known.pop("select period")
         kind = f"select for {period} years" if period else "ultimate"
-        page.pair("Ages", f"{str(known.pop('age basis')).capitalize()}; {kind}; issue ages {known.pop('issue ages')}. {known.pop('closing')}")
+        page.pair("Ages", f"{str(known.pop('age basis')).capitalize()}; {kind}; issue ages {known.pop('issue ages')}.\n{known.pop('closing')}")
         for item in ("notes", "caution", *(() if contents.mortality[named[0]].about.soa_id else ("source",))):
             if item in known:
                 page.pair(item.capitalize(), str(known[item]))
@@ -123,12 +126,12 @@ def _basis(page: Page, contents: Contents) -> None:
 def _table(new_page: NewPage, name: str, table: Listing) -> None:
     widths = []
     for column, (header, form) in enumerate(zip(table.headers, table.formats, strict=True)):
-        longest_word = max(map(len, header.split()), default=0) + 3
+        longest_word = max(map(len, header.split()), default=0) + 4
         needed = max((width_needed(row[column], form) for row in table.rows), default=0)
         widths.append(min(max(needed, longest_word, 7), _WIDEST_TEXT))
     page = new_page(name, widths)
     page.begin(f"{name}. {table.title}", table.note)
-    page.header(table.headers, table.formats, repeat=True)
+    page.header(table.headers, table.formats)
     for row in table.rows:
         failing = any(str(cell).startswith(("FAIL", "INCOMPLETE")) for cell in row)
         lines = 1

@@ -1,9 +1,8 @@
 """Laying out demonstrations, with their names turned into ordinary cell references."""
 
 import re
+from dataclasses import replace
 from typing import Any, NamedTuple
-
-from openpyxl.worksheet.pagebreak import Break
 
 from xladdin.reading.addresses import column_letters, on_sheet
 from xladdin.sheets import look
@@ -11,7 +10,7 @@ from xladdin.sheets.exhibits.contents import Demonstration, Grid, Line
 from xladdin.sheets.exhibits.pages import Page
 
 _REFERENCE = re.compile(r"\{(\w+)(?:([+-]1)|\[(\d*)(:?)(\d*)\])?\}")
-_LABEL_COLUMNS, _LEAST_COLUMNS, _WIDTH = 4, 7, 13.5
+_LABEL_COLUMNS, _LEAST_COLUMNS, _WIDTH = 4, 7, 14.4
 _KEY = "Blue figures are given; black ones are ordinary spreadsheet formulas."
 
 
@@ -20,6 +19,16 @@ class _Place(NamedTuple):
     column: int
     row: int
     length: int  # 0 for a line
+
+
+def sheets_of(number: int, demonstration: Demonstration) -> dict[str, Demonstration]:
+    """A sheet for each grid, so that its headings can repeat on every page."""
+    lines = [part for part in demonstration.parts if isinstance(part, Line)]
+    grids = [part for part in demonstration.parts if isinstance(part, Grid)]
+    sheets = {f"Demonstration {number}": replace(demonstration, parts=[*lines, *grids[:1]])}
+    for letter, grid in zip("bcdef", grids[1:], strict=False):
+        sheets[f"Demonstration {number}{letter}"] = replace(demonstration, parts=[grid])
+    return sheets
 
 
 def widths(demonstration: Demonstration) -> list[float]:
@@ -36,7 +45,6 @@ class Demonstrator:
 
     def write(self, page: Page, title: str, demonstration: Demonstration) -> None:
         page.begin(title, f"{demonstration.note} {_KEY}")
-        grids = [part for part in demonstration.parts if isinstance(part, Grid)]
         for part in demonstration.parts:
             if isinstance(part, Line):
                 self._places[part.name] = _Place(page.sheet.title, _LABEL_COLUMNS + 1, page.row, 0)
@@ -44,14 +52,12 @@ class Demonstrator:
                 page.rule(_LABEL_COLUMNS + 1)
                 page.across(part.label, columns=_LABEL_COLUMNS)
             else:
-                if part is not grids[0]:
-                    page.sheet.row_breaks.append(Break(id=page.row))
-                self._grid(page, part, repeat=part is grids[0] and len({tuple(c.label for c in g.columns) for g in grids}) == 1)
+                self._grid(page, part)
 
-    def _grid(self, page: Page, grid: Grid, repeat: bool) -> None:
+    def _grid(self, page: Page, grid: Grid) -> None:
         page.end_row(0.5)
         page.across(grid.caption, "section")
-        page.header([c.label for c in grid.columns], [c.format for c in grid.columns], repeat)
+        page.header([c.label for c in grid.columns], [c.format for c in grid.columns])
         for place, column in enumerate(grid.columns, 1):
             self._places[column.name] = _Place(page.sheet.title, place, page.row, grid.length)
         for index in range(grid.length):

@@ -48,8 +48,12 @@ def contents(inputs: Inputs) -> Contents:
     values = replace(values, note=f"Issue age {a['x']}, {inputs.values['specimen_class']}, face amount {a['face']:,.0f}. Values are at the end of each policy year.")
     mortality = {}
     for rate_class in book["classes"]:
-        mortality[f"{rate_class.name}: cash values"] = rate_class.table
-        mortality[f"{rate_class.name}: extended term"] = rate_class.eti_table or ceiling(rate_class.table).table
+        extended = rate_class.eti_table or ceiling(rate_class.table).table
+        if extended is rate_class.table:
+            mortality[f"{rate_class.name}: cash values and extended term"] = extended
+        else:
+            mortality[f"{rate_class.name}: cash values"] = rate_class.table
+            mortality[f"{rate_class.name}: extended term"] = extended
     failures, warnings = _findings(compliance, form, inputs.values["maximum_interest"])
     ages, cells = book["ages"], compliance.rows[0][2]
     scope = f"issue ages {ages[0]} to {ages[-1]}, {len(book['classes'])} classes and all durations ({cells:,.0f} cells)"

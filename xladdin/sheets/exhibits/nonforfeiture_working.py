@@ -44,8 +44,8 @@ def _premiums(form: Form, x: int) -> Demonstration:
         Line("factor", "Factor", by_year(form.factors or (1.0,), n), FINE_PERCENT),
         Line("benefits", "Value of benefits", in_term(_ahead("benefits", "{b}*{q}*{claim}"), "={maturity}"), FINE),
         Line("share", "Premium less fee, per 1 in year 1", ["=IF({g}>0,({g}-{fee})/({g[0]}-{fee}),0)"] * n, FINE),
-        Line("premiums", "Value of those", in_term(_ahead("premiums", "{share}"))),
-        Line("factors", "Value of those times the factors", in_term(_ahead("factors", "{share}*{factor}"))),
+        Line("premiums", "Value of these premiums", in_term(_ahead("premiums", "{share}"))),
+        Line("factors", "Value of the factors", in_term(_ahead("factors", "{share}*{factor}"))),
     ]
     if is_1980:
         columns.append(Line("annuity", "Value of 1 with each premium", in_term(_ahead("annuity", "IF({g}>0,1,0)"))))

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from textwrap import wrap
 from typing import Any
 
 from openpyxl import Workbook
@@ -62,7 +63,7 @@ class Page:
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         setup = sheet.page_setup
         setup.paperSize, setup.fitToWidth, setup.fitToHeight = 1, 1, 0
-        setup.orientation = "portrait" if sum(self.widths) <= 1.15 * _PORTRAIT_WIDTH else "landscape"
+        setup.orientation = "portrait" if sum(self.widths) <= 1.35 * _PORTRAIT_WIDTH else "landscape"
         sheet.page_margins.left = sheet.page_margins.right = 0.7
         sheet.print_options.horizontalCentered = True
         sheet.oddHeader.left.text, sheet.oddHeader.right.text, sheet.oddFooter.left.text = map(_in_margin, margins)
@@ -80,7 +81,7 @@ class Page:
         is_text = form in (look.TEXT, look.LONG_TEXT)
         cell.font, cell.number_format = FONTS[font], look.GENERAL if is_text else form
         side = "left" if is_text else "right"
-        cell.alignment = Alignment(horizontal=side, vertical="top", wrap_text=wrap, indent=int(is_text and column > 1))
+        cell.alignment = Alignment(horizontal=side, vertical="top", wrap_text=wrap, indent=int(column > 1 or not is_text))
         return cell
 
     def end_row(self, lines: float = 1) -> None:
@@ -112,13 +113,12 @@ class Page:
         self.put(2, None).border = Border(bottom=_RULE)
         self.end_row(2)
 
-    def header(self, names: Sequence[str], formats: Sequence[str], repeat: bool) -> None:
+    def header(self, names: Sequence[str], formats: Sequence[str]) -> None:
         for column, (name, form) in enumerate(zip(names, formats, strict=True), 1):
             cell = self.put(column, name, "bold", form, wrap=True)
             cell.alignment = Alignment(horizontal=cell.alignment.horizontal, vertical="bottom", wrap_text=True, indent=cell.alignment.indent)
             cell.fill, cell.border = PatternFill("solid", fgColor=look.PALE), Border(top=_RULE, bottom=_RULE)
-        if repeat:
-            self.sheet.print_title_rows = f"{self.row}:{self.row}"
+        self.sheet.print_title_rows = f"{self.row}:{self.row}"
         self.end_row(max(_header_lines(name, width) for name, width in zip(names, self.widths, strict=False)))
 
     def rule(self, columns: int) -> None:
@@ -127,6 +127,4 @@ class Page:
 
 
 def _header_lines(name: str, width: float) -> int:
-    from textwrap import wrap
-
-    return max(1, len(wrap(name, max(4, int(width - 2)))))
+    return max(1, len(wrap(name, max(4, int(width - 3)))))

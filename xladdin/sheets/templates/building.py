@@ -3,7 +3,9 @@
 from typing import Any
 
 from xladdin.errors import XladdinError
+from xladdin.functions import FUNCTIONS
 from xladdin.hosts.headless.calculating import calculate
+from xladdin.hosts.headless.engine import evaluate
 from xladdin.reading.addresses import address, column_letters, on_sheet
 from xladdin.sheets import look
 from xladdin.sheets.templates.paper_sheet import write_paper
@@ -23,6 +25,13 @@ _HEADER_ROW = 3  # counted from 0
 _CHART_ROWS = 125
 _MARKED_ROWS = 130  # input rows that are coloured one by one; longer ranges are coloured by rule
 _WIDTHS = {look.TEXT: 30, look.LONG_TEXT: 70}
+
+
+def _own_headers(formula: str) -> list[str]:
+    """The names of the columns that a schedule function spills, from its example."""
+    rows = evaluate(FUNCTIONS[formula.partition("(")[0]].example_formula)
+    assert isinstance(rows, list)
+    return [str(name) for name in rows[0]]
 
 
 class _Builder:
@@ -119,19 +128,23 @@ class _Builder:
         """Formats belong to whole columns, so a result of any length is formatted."""
         writer, top, left = self.writer, _HEADER_ROW, 0
         sheet = writer.sheet(result.sheet, result.title, result.note)
-        sheet.set_row(top, 42)
+        sheet.set_row(top, 54 if len(result.formats) > 10 else 42)
         for spill in result.spills:
-            for column, form in enumerate(spill.formats, left):
-                sheet.set_column(column, column, _WIDTHS.get(form, 16), writer.style(form))
-                header = spill.headers[column - left] if spill.headers else None
-                writer.put(sheet, top, column, header, "header", *[form] * (form in _WIDTHS))
+            names = spill.headers or _own_headers(spill.formula)
+            for column, (name, form) in enumerate(zip(names, spill.formats, strict=True), left):
+                side = [form] * (form in _WIDTHS)
+                sheet.set_column(column, column, _WIDTHS.get(form, 14), writer.style(form))
+                writer.put(sheet, top, column, look.heading(name), "header", *side)
+                if not spill.headers:  # the names that the function spills go small, under ours
+                    writer.put(sheet, top + 1, column, None, "name", *side)
             first = spill.formats[0]
-            style = writer.style(first) if spill.headers else writer.style("header", *[first] * (first in _WIDTHS))
-            row = top + bool(spill.headers)
-            sheet.write_dynamic_array_formula(row, left, row, left, f"={spill.formula}", style)
+            style = writer.style(*[first] if spill.headers else ["name", *[first] * (first in _WIDTHS)])
+            sheet.write_dynamic_array_formula(top + 1, left, top + 1, left, f"={spill.formula}", style)
             left += len(spill.formats)
-        sheet.freeze_panes(top + 1, 0)
         sheet.repeat_rows(top)
+        is_wide = left > 8
+        if not (result.chart and is_wide):
+            sheet.freeze_panes(top + 1, 0)
         if result.verdict_column is not None:
             cell = f"${column_letters(result.verdict_column + 1)}{top + 2}"
             for word, fill in (("FAIL", look.BAD_FILL), ("INCO", look.BAD_FILL), ("warn", look.ODD_FILL)):
@@ -139,11 +152,13 @@ class _Builder:
         if chart := result.chart:
 
             def column_of(place: int) -> list[Any]:
-                return [result.sheet, top + 1, place, top + _CHART_ROWS, place]
+                return [result.sheet, top + 1 + (not result.spills[0].headers), place, top + _CHART_ROWS, place]
 
             series = [{"name": name, "categories": column_of(chart.x), "values": column_of(c)} for c, name in chart.series]
             picture = writer.line_chart(chart.title, chart.x_title, chart.y_title, series)
-            sheet.insert_chart(top + 1, left, picture, {"x_offset": 20, "y_offset": 6})
+            if is_wide:  # above the table, where it is in sight
+                sheet.set_row(top - 1, 265)
+            sheet.insert_chart(*((top - 1, 0) if is_wide else (top, left)), picture, {"x_offset": 20, "y_offset": 6})
 
 
 def build(template: Template) -> bytes:

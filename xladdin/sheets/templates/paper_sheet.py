@@ -43,14 +43,15 @@ def _write_table(writer: Writer, sheet: Any, table: Printed, area: Area, blocks:
     sheet.set_row(top, 42)
     for column, words in ((0, "Printed"), (differences.left - 1, "Difference"), (differences.right + 1, "Ours")):
         writer.put(sheet, top - 1, column, words, "section")
-    writer.put_row(sheet, top, names, "header")
-    writer.put_row(sheet, top, table.compared, "header", start=differences.left - 1)
+    writer.put_row(sheet, top, [*map(look.heading, names)], "header")
+    writer.put_row(sheet, top, [*map(look.heading, table.compared)], "header", start=differences.left - 1)
     for row, values in enumerate(table.rows, top + 1):
         writer.put_row(sheet, row, list(values.values()))
     printed = {name: str(Area(area.top + 1, c, area.bottom, c)) for c, name in enumerate(names, 1)}
     left, ours = differences.right + 1, {}
     for live in table.live:
-        writer.put_row(sheet, top, [None if live.is_schedule else c for c in live.columns], "header", start=left)
+        style = "spilled header" if live.is_schedule else "header"
+        writer.put_row(sheet, top, [None if live.is_schedule else look.heading(c) for c in live.columns], style, start=left)
         for column, name in enumerate(live.columns, left):
             ours[name] = column + 1
             form = look.WHOLE if name in names[: table.keys] or name == "attained_age" and live.is_schedule else table.format
@@ -59,8 +60,8 @@ def _write_table(writer: Writer, sheet: Any, table: Printed, area: Area, blocks:
         formulas = (live.formula,) if isinstance(live.formula, str) else live.formula
         for row, formula in enumerate(formulas, top + (not live.is_schedule)):
             text = re.sub(r"<([\w ]+)>", lambda found: {**blocks, **printed}[found[1]], formula)
-            style = writer.style("header" if live.is_schedule else table.format)
-            sheet.write_dynamic_array_formula(row, left, row, left, f"={text}", style)
+            first = writer.style(style if live.is_schedule else table.format)
+            sheet.write_dynamic_array_formula(row, left, row, left, f"={text}", first)
         left += len(live.columns)
     for row, column in differences.cells():
         name = table.compared[column - differences.left]

@@ -55,7 +55,7 @@ TEMPLATE = Template(
             "An illustrative modern basis. Calibrate lapse_curve to your own experience with TERM_CALIBRATE.",
             ("name", "value", "note"),
             lambda: schedule_rows(PRESETS.spilled("Modern illustrative"))[1:],
-            33,
+            34,
             (24, 50, 84),
         ),
         InputRange(

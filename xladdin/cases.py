@@ -40,16 +40,38 @@ def require(ok: Cases, template: str, *values: Any) -> None:
         raise LimitError(template.format(*values))
 
 
+# These are numpy's all, where, take, minimum and maximum, kept to plain Python for a single case,
+# where numpy's overhead would be most of the time that a worksheet call takes.
+
+
 def every(ok: Cases) -> bool:
-    """Like numpy's `all`, but quick on a single case."""
     return bool(ok.all() if type(ok) is np.ndarray else ok)
 
 
 def choose(condition: Cases, yes: Cases, no: Cases) -> Cases:
-    """Like numpy's `where`, but quick on a single case."""
     if type(condition) is np.ndarray:
         return np.where(condition, yes, no)
     return yes if condition else no
+
+
+def pick(values: NDArray[Any], at: Cases) -> Cases:
+    """From the flattened array. A place past its end gives the last value."""
+    try:
+        return values.item(at) if type(at) is int else values.take(at, mode="clip")
+    except IndexError:
+        return values.item(-1)
+
+
+def least(a: Cases, b: Cases) -> Cases:
+    if type(a) is np.ndarray or type(b) is np.ndarray:
+        return np.minimum(a, b)
+    return b if b < a else a
+
+
+def most(a: Cases, b: Cases) -> Cases:
+    if type(a) is np.ndarray or type(b) is np.ndarray:
+        return np.maximum(a, b)
+    return b if b > a else a
 
 
 def by_year(values: tuple[float, ...], years: int) -> Floats:

@@ -1,5 +1,6 @@
 """xladdin eval, calc and tables."""
 
+import gc
 import json
 import sys
 from argparse import Namespace
@@ -60,6 +61,7 @@ def calculate_book(options: Namespace) -> int:
     if options.values and out.exists() and out.samefile(book):
         raise FileError(f"--values would remove the formulas from {book.name}; give another name")
     check_free(out, replace=True)
+    gc.set_threshold(100_000)  # a large sheet is many objects, and few of them are garbage
     with progress(f"Calculating {book.name}", "calls") as count:
 
         def counted(function: Function, given: Sequence[Any]) -> Result:

@@ -4,7 +4,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from xladdin.cases import PER, Cases, Floats, Schedule, choose, require
+from xladdin.cases import pick, PER, Cases, Floats, Schedule, choose, require
 from xladdin.errors import InputError
 from xladdin.life.columns import annuity, columns
 from xladdin.life.plans import WHOLE_LIFE, Plan
@@ -22,8 +22,8 @@ def _thresholds(table: Table) -> Floats:
     """Equation (7) by x and n. The two groups are put on one radix where both are ultimate."""
     x, n = np.indices(table.q.shape)
     later = np.clip(table.last_age - x - n, 0, table.select_period)
-    mixed = table.alive.take(x * table.width + n + later, mode="clip") / table.alive
-    fresh = table.alive.take((x + n) * table.width + later, mode="clip")
+    mixed = pick(table.alive, x * table.width + n + later) / table.alive
+    fresh = pick(table.alive, (x + n) * table.width + later)
     share: Floats = 1 - mixed / fresh
     return np.where(np.abs(share) < 1e-13, 0, share)
 
@@ -33,7 +33,7 @@ def threshold(x: Cases, n: Cases, table: Table) -> Cases:
     table.check_duration(x, n)
     table.check_issue_age(x + n, "the age at conversion, x + n,")
     table.check_reaches(x, n + table.select_period)
-    return _thresholds(table).take(x * table.width + n)
+    return pick(_thresholds(table), x * table.width + n)
 
 
 def single_premium(
@@ -58,7 +58,7 @@ def single_premium(
         on_fresh, on_mixed = _losses(x, n, m, table, interest, converted_mortality, plan)
     # Below G only impaired lives convert, (15); from G up all of them do, (13).
     impaired = choose(k < g, k / (g + (g == 0)), k > 0)
-    reaching = columns(table, interest, ANNUAL).D.take(x * table.width + n)
+    reaching = pick(columns(table, interest, ANNUAL).D, x * table.width + n)
     return reaching * (k * on_fresh + impaired * (on_mixed - on_fresh))
 
 
@@ -81,8 +81,8 @@ def _whole_life_losses(x: Cases, n: Cases, m: Cases, table: Table, interest: flo
     dated = x + n - m
     table.check_issue_age(dated, "the new policy's issue age, x + n - m,")
     annuities, width = _life_annuities(table, interest), table.width
-    priced, scale = annuities.take(dated * width + m), PER / annuities.take(dated * width)
-    fresh, mixed = annuities.take((x + n) * width), annuities.take(x * width + n)
+    priced, scale = pick(annuities, dated * width + m), PER / pick(annuities, dated * width)
+    fresh, mixed = pick(annuities, (x + n) * width), pick(annuities, x * width + n)
     return (priced - fresh) * scale, (priced - mixed) * scale
 
 
@@ -95,7 +95,7 @@ def _losses(
     table.check_duration(x, n)
     table.check_issue_age(x + n - m, "the new policy's issue age, x + n - m,")
     plan.check(x + n - m, table)
-    require(m < v.term.take(x + n - m), 'm is {}, so the plan "{}" has already ended', m, plan.name)
+    require(m < pick(v.term, x + n - m), 'm is {}, so the plan "{}" has already ended', m, plan.name)
 
     @cache
     def one(x: int, n: int, m: int) -> tuple[float, float]:

@@ -23,9 +23,8 @@ class Varying:
 
 
 def read_one(arg: Arg, cell: Cell) -> Any:
-    if type(cell) is str:
-        cell = cell.strip() if cell.isascii() else tidy(cell)
-    if cell is None or cell == "":
+    cell = tidy(cell)
+    if cell is None:
         return arg.omitted
     if type(cell) is CellError:
         raise PassedError(arg.name, cell)
@@ -38,12 +37,16 @@ def read_arguments(function: Function, given: Sequence[Any]) -> tuple[list[Any],
     if count > len(args):
         raise InputError(f"{function.signature} takes at most {len(args)} arguments, not {count}")
     values, varies = [], False
-    for place, arg in enumerate(args):
-        value = given[place] if place < count else None
+    for arg, value in zip(args, given, strict=False):
+        kind = type(value)
+        if (kind is float or kind is str or kind is int) and value in arg.remembered:
+            values.append(arg.remembered[value])
+            continue
         if type(arg.kind) is Untouched:
             values.append(value if isinstance(value, list | tuple) else [[value]])
         elif not isinstance(value, list | tuple | np.ndarray):
             values.append(read_one(arg, value))
+            _remember(arg, value, values[-1])
         elif not isinstance(value, np.ndarray) and len(value) == 1 and len(value[0]) == 1:
             values.append(read_one(arg, value[0][0]))
         elif arg.kind.spreads:
@@ -51,7 +54,15 @@ def read_arguments(function: Function, given: Sequence[Any]) -> tuple[list[Any],
             varies = True
         else:
             values.append(_block(arg, Grid.of(arg.name, value)))
-    return values, varies
+    return values + function.omitted_after(count), varies
+
+
+def _remember(arg: Arg, cell: Cell, value: Any) -> None:
+    """A sheet gives the same few cells again and again. A file may change, so it is not kept."""
+    if type(cell) in (float, int) or (type(cell) is str and (arg.kind.spreads or "." not in cell)):
+        if len(arg.remembered) >= (256 if arg.kind.spreads else 8):
+            arg.remembered.clear()
+        arg.remembered[cell] = value
 
 
 def _block(arg: Arg, grid: Grid) -> Any:

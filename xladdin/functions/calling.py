@@ -26,6 +26,8 @@ def call(function: Function, given: Sequence[Any]) -> Result:
             answer = function.engine(*values)
     except XladdinError as error:
         return error.in_cell()
+    except ZeroDivisionError:
+        return no_value().in_cell()
     except Exception as error:  # a host would show this as text, or lose its cause
         return CellError("#VALUE!", f"{function.name} failed unexpectedly: {error!r}")
     if function.gives is Gives.SCHEDULE:
@@ -34,6 +36,8 @@ def call(function: Function, given: Sequence[Any]) -> Result:
 
 
 def as_cell(value: Any) -> Cell:
+    if type(value) is float and math.isfinite(value):
+        return value
     if isinstance(value, np.generic | np.ndarray):
         value = float(value) if isinstance(value, float) else value.item()
     if type(value) is float and not math.isfinite(value):

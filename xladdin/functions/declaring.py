@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from xladdin.errors import InputError
@@ -24,6 +24,11 @@ class Arg:
 
     def says(self, help: str, name: str | None = None) -> "Arg":
         return replace(self, help=help, name=name or self.name)
+
+    @cached_property
+    def remembered(self) -> dict[Cell, Any]:
+        """A few cells that have been read, with what the engine got for them."""
+        return {}
 
     @cached_property
     def omitted(self) -> Any:
@@ -55,6 +60,11 @@ class Function:
     args: tuple[Arg, ...]
     example: str  # the arguments of a call that needs no cells
     results: tuple[str, ...] = ()  # names, if a case has several results
+
+    @cached_property
+    def omitted_after(self) -> Callable[[int], list[Any]]:
+        """What the engine gets for the arguments left off after the first so many."""
+        return cache(lambda count: [arg.omitted for arg in self.args[count:]])
 
     @property
     def example_formula(self) -> str:

@@ -119,15 +119,16 @@ def _rows(rows: Any) -> list[list[Any]]:
 
 
 def _as_cell(value: Any) -> Any:
-    if isinstance(value, np.generic | np.ndarray) and not value.ndim:
-        value = value.item()
-    if value is None or type(value) in (int, bool):
+    if type(value) is float:
+        return None if value != value else value
+    if value is None or type(value) in (int, str, bool):
         return value
+    if isinstance(value, np.generic | np.ndarray) and not value.ndim:
+        return _as_cell(value.item())
     if isinstance(value, str | os.PathLike):
         return str(value)
     if isinstance(value, Number) and not isinstance(value, complex):
-        number = float(value)  # type: ignore[arg-type]
-        return None if number != number else number
+        return _as_cell(float(value))  # type: ignore[arg-type]
     if type(value).__name__ == "NAType":
         return None
     raise InputError(f"a {type(value).__name__} is not a number, text or a table of them")

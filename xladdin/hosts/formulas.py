@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import formualizer as fz
@@ -9,7 +10,26 @@ import formualizer as fz
 from xladdin.errors import InputError
 from xladdin.functions import FUNCTIONS
 
-_MENTION = re.compile("|".join(sorted({name.partition("_")[0] + "_" for name in FUNCTIONS})), re.I)
+_QUOTED = r""""(?:[^"]|"")*"|'(?:[^']|'')*'"""
+# A call with whatever Excel put before its name; or quoted text, a table's column, or punctuation.
+_PIECE = re.compile(
+    rf"""[,{{}})]|((?<![\w.])(?:(?:'(?:[^']|'')*'|(?:\[\d+\])?[\w.]*+)!)?[\w.]*+\()|{_QUOTED}|\[[^\]]*\]"""
+)
+_BEFORE_BRACKET = re.compile(r"\b\w[\w.]*\(")
+
+
+@lru_cache(maxsize=256)
+def function_name(opening: str) -> str:
+    """The name that a call such as `[1]!CONV_OPTION(` is to, without path, module or `_xludf.`."""
+    name = opening[:-1].rpartition("!")[2].upper()
+    last = name.rpartition(".")[2]
+    return last if last in FUNCTIONS else name
+
+
+@lru_cache(maxsize=16)
+def may_call(formula: str) -> frozenset[str]:
+    """Quickly, the functions that a formula calls, and any that its quoted text seems to."""
+    return frozenset(map(function_name, _BEFORE_BRACKET.findall(formula)))
 
 
 class Token(NamedTuple):
@@ -19,12 +39,7 @@ class Token(NamedTuple):
 
     @property
     def function(self) -> str | None:
-        """The name that this token calls, without `[1]!`, a path, a module or `_xludf.`."""
-        if (self.kind, self.part) != ("Func", "Open"):
-            return None
-        name = self.text[:-1].rpartition("!")[2].upper()
-        last = name.rpartition(".")[2]
-        return last if last in FUNCTIONS else name
+        return function_name(self.text) if (self.kind, self.part) == ("Func", "Open") else None
 
 
 def tokens(formula: str) -> list[Token]:
@@ -37,7 +52,7 @@ def tokens(formula: str) -> list[Token]:
 
 
 def calls_ours(formula: str) -> bool:
-    return bool(_MENTION.search(formula)) and any(t.function in FUNCTIONS for t in tokens(formula))
+    return rewritten(formula, str) is not None
 
 
 def with_references(formula: str, replace: Callable[[str], str]) -> str:
@@ -56,24 +71,30 @@ def rewritten(formula: str, opening: Callable[[str], str]) -> str | None:
 
     A skipped argument becomes `""`, since the formula engine would turn it into 0.
     """
-    if not _MENTION.search(formula):
+    if may_call(formula).isdisjoint(FUNCTIONS):
         return None
-    out: list[str] = []
+    formula = formula.strip().removeprefix("=")
     inside: list[bool] = []  # for each open bracket, whether it is one of our calls
-    found = awaiting = False
-    for token in tokens(formula):
-        if token.kind == "Whitespace":
-            out.append(token.text)
-            continue
-        if awaiting and (token.kind == "Sep" or token.part == "Close"):
-            out.append('""')
-        name = token.function
-        ours = name in FUNCTIONS
-        if token.part == "Open":
-            inside.append(ours)
-        elif token.part == "Close" and inside:
+    found, argument_at = False, -1
+
+    def piece(match: re.Match[str]) -> str:
+        nonlocal found, argument_at
+        text = match[0]
+        if match[1] or text == "{":
+            name = function_name(text)
+            inside.append(name in FUNCTIONS)
+            if not inside[-1]:
+                return text
+            found, argument_at = True, match.end()
+            return opening(name)
+        if text not in ",)}" or not inside:
+            return text
+        skipped = inside[-1] and not formula[argument_at : match.start()].strip()
+        if text != ",":
             inside.pop()
-        out.append(opening(str(name)) if ours else token.text)
-        awaiting = ours or (token.kind == "Sep" and inside[-1:] == [True])
-        found = found or ours
-    return "".join(out) if found else None
+        elif inside[-1]:
+            argument_at = match.end()
+        return f'""{text}' if skipped else text
+
+    text = _PIECE.sub(piece, formula)
+    return text if found else None

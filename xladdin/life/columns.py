@@ -4,7 +4,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from xladdin.cases import PER, Cases, Floats, Schedule, tail_sums
+from xladdin.cases import pick, least, PER, Cases, Floats, Schedule, tail_sums
 from xladdin.life.timing import ANNUAL, Timing, year_factors
 from xladdin.mortality.table import Table
 
@@ -41,7 +41,7 @@ class Columns:
         table.check_duration(x, t)
         table.check_reaches(x, end)
         row = x * table.width
-        return row + t, row + np.minimum(end, table.width - 1)
+        return row + t, row + least(end, table.width - 1)
 
 
 @lru_cache(maxsize=48)
@@ -54,7 +54,7 @@ def annuity(
 ) -> Cases:
     c = columns(table, interest, timing)
     start, end = c.span(x, t, n)
-    return (c.N.take(start) - c.N.take(end)) / c.D.take(start)
+    return (pick(c.N, start) - pick(c.N, end)) / pick(c.D, start)
 
 
 def insurance(
@@ -62,13 +62,13 @@ def insurance(
 ) -> Cases:
     c = columns(table, interest, timing)
     start, end = c.span(x, t, n)
-    return PER * (c.M.take(start) - c.M.take(end)) / c.D.take(start)
+    return PER * (pick(c.M, start) - pick(c.M, end)) / pick(c.D, start)
 
 
 def pure_endowment(x: Cases, n: Cases, table: Table, interest: float, t: Cases = 0) -> Cases:
     c = columns(table, interest, ANNUAL)
     start, end = c.span(x, t, n)
-    return PER * c.D.take(end) / c.D.take(start)
+    return PER * pick(c.D, end) / pick(c.D, start)
 
 
 def commutation_table(x: int, table: Table, interest: float, radix: float) -> Schedule:

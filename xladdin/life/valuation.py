@@ -4,7 +4,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from xladdin.cases import Cases, Floats, every, require
+from xladdin.cases import pick, Cases, Floats, every, require
 from xladdin.life.plans import Plan
 from xladdin.life.timing import ANNUAL, Timing, yearly_values
 from xladdin.mortality.table import Table
@@ -70,7 +70,7 @@ class Valuation:
 
     def place(self, x: Cases, t: Cases = 0) -> Cases:
         """Where duration t of issue age x is in the flattened arrays."""
-        term = self.term.take(x, mode="clip")
+        term = pick(self.term, x)
         if not every(t <= term):
             self.plan.check(x, self.table)
             template = 't is {}, past the end of the plan "{}", which from age {} runs {} years'

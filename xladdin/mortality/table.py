@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xladdin.cases import Cases, Floats, Ints, every, require, survival
+from xladdin.cases import pick, Cases, Floats, Ints, every, require, survival
 from xladdin.errors import TableError
 
 MAX_AGE = 150
@@ -72,7 +72,7 @@ class Table:
     def _rates_by_issue_age(self) -> Floats:
         rows = min(len(self.select) if self.select_period else MAX_AGE, self.last_age) + 1
         attained = np.arange(rows)[:, None] + np.arange(self.last_age + 2)
-        rates: Floats = np.append(self.ultimate, np.nan).take(attained, mode="clip")
+        rates: Floats = pick(np.append(self.ultimate, np.nan), attained)
         select = self.select[:rows, : rates.shape[1]]
         rates[:, : self.select_period] = np.nan
         rates[: len(select), : self.select_period] = select
@@ -128,7 +128,7 @@ class Table:
 
     def check_issue_age(self, x: Cases, name: str = "x") -> Cases:
         """Refuse ages at which the table starts no life; give the years known for the rest."""
-        years = self.years.take(x, mode="clip")
+        years = pick(self.years, x)
         if not every(years > 0):
             first, last = self.issue_ages[[0, -1]]
             template = "{} is {}, an issue age at which {} has no rate; its issue ages are {} to {}"
@@ -137,7 +137,7 @@ class Table:
 
     def check_duration(self, x: Cases, t: Cases) -> None:
         """Refuse durations that no life of issue age x reaches with a rate ahead of it."""
-        lasts = self.lasts.take(x, mode="clip")
+        lasts = pick(self.lasts, x)
         if not every(t < lasts):
             self.check_issue_age(x)
             template = "t is {}, but on {} a life issued at {} can be followed only to t = {}"
@@ -147,9 +147,9 @@ class Table:
         """Refuse a value that needs rates past the end of an open table."""
         if self.closed and self._all_whole:
             return
-        years = self.years.take(x, mode="clip")
+        years = pick(self.years, x)
         require(
-            (end <= years) | self.is_whole.take(x, mode="clip"),
+            (end <= years) | pick(self.is_whole, x),
             "for issue age {}, {} ends at age {} on a rate under 1, and this value needs later "
             "ages; extend the table or shorten the term",
             *(x, self.name, x + years - 1),
@@ -164,7 +164,7 @@ class Table:
         years = self.check_issue_age(x)
         template = "t is {}, but for issue age {} {} has rates only to t = {} (age {})"
         require(t < years, template, t, x, self.name, years - 1, x + years - 1)
-        return self.q.take(x * self.width + t)
+        return pick(self.q, x * self.width + t)
 
     def rates(self, x: int, years: int = LIFE, name: str = "x") -> Floats:
         """The rates of one issue age, for `years` years or until the table closes."""

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from xladdin.cases import PER, Cases, Floats, by_year, every, require
+from xladdin.cases import pick, most, PER, Cases, Floats, by_year, every, require
 from xladdin.life.plans import WHOLE_LIFE, Plan
 from xladdin.life.timing import ANNUAL, Timing
 from xladdin.life.valuation import valuation
@@ -85,14 +85,14 @@ def premiums(
     """The net level premium, the allowance, the first adjusted premium and the law's amount."""
     m = minimum(plan, table, interest, law, fee, timing)
     at = m.place(x)
-    return m.net_level.take(x), m.allowance.take(x), m.adjusted.take(at), m.amount.take(x)
+    return pick(m.net_level, x), pick(m.allowance, x), pick(m.adjusted, at), pick(m.amount, x)
 
 
 def between(values: Floats, at: Cases, elapsed: Cases) -> Cases:
     """A straight line from one anniversary's value to the next."""
     if every(elapsed == 0):
-        return values.take(at)
-    return (1 - elapsed) * values.take(at) + elapsed * values.take(at + 1, mode="clip")
+        return pick(values, at)
+    return (1 - elapsed) * pick(values, at) + elapsed * pick(values, at + 1)
 
 
 def check_elapsed(t: Cases, elapsed: Cases, term: Cases) -> None:
@@ -117,12 +117,12 @@ def cash_value(
     at = m.place(x, t)
     value = between(m.formula, at, elapsed)
     if not every(elapsed == 0):
-        check_elapsed(t, elapsed, m.v.term.take(x))
+        check_elapsed(t, elapsed, pick(m.v.term, x))
     if paid_to is not None:
         template = "paid_to is {:g}, before elapsed, {:g}; value the policy at the date of default"
         require(paid_to >= elapsed, template, paid_to, elapsed)
-        value = value + (paid_to - elapsed) * m.adjusted.take(at)
-    return np.maximum(value - loan, 0)
+        value = value + (paid_to - elapsed) * pick(m.adjusted, at)
+    return most(value - loan, 0.0)
 
 
 def maximum_interest(valuation_rate: float, floor: float) -> float:

@@ -43,6 +43,7 @@ class Scale:
         self.records = records = read_records(grid, ("year", "cash_value"), optional)
         self.classes = np.array(self._labels()) if records.has("class") else None
         self.ages = _whole(records, "issue_age", 0) if records.has("issue_age") else None
+        self._indexes: dict[bool, dict[tuple[str | None, int | None], list[int]]] = {}
         self.years = _whole(records, "year", 1)
         blanks = {"cash_value": None, "paid_up": np.nan, "eti_years": np.nan}
         self.values = Values(*(_column(records, n, blanks.get(n, 0.0)) for n in Values._fields))
@@ -55,12 +56,20 @@ class Scale:
     def where(self, index: int) -> str:
         return self.records.grid.where(self.records.rows[index])
 
+    def _index(self, by_class: bool) -> dict[tuple[str | None, int | None], list[int]]:
+        if by_class not in self._indexes:
+            none = [None] * len(self.years)
+            names = self.classes.tolist() if self.classes is not None and by_class else none
+            index = self._indexes[by_class] = {}
+            for row, key in enumerate(zip(names, none if self.ages is None else self.ages.tolist(), strict=True)):
+                index.setdefault(key, []).append(row)
+        return self._indexes[by_class]
+
     def rows_for(self, class_name: str | None, x: int) -> Ints:
         """The rows of one class and issue age in order of year, with none missing or repeated."""
-        wanted = np.ones(len(self.years), dtype=bool) if self.ages is None else self.ages == x
-        if self.classes is not None and class_name is not None:
-            wanted &= self.classes == label(class_name)
-        rows = np.flatnonzero(wanted)
+        by_class = self.classes is not None and class_name is not None
+        key = (label(class_name) if by_class else None, None if self.ages is None else x)
+        rows = np.array(self._index(by_class).get(key, []), dtype=np.intp)
         rows = rows[np.argsort(self.years[rows], kind="stable")]
         wrong = np.flatnonzero(self.years[rows] != 1 + np.arange(len(rows)))
         if len(wrong):

@@ -20,7 +20,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 def tidy(cell: Cell) -> Cell:
     """Trim text, and turn every kind of blank into None."""
     if isinstance(cell, str):
-        return cell.translate(_INVISIBLE).strip() or None
+        return (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip() or None
     return cell
 
 
@@ -87,8 +87,8 @@ class Grid:
     def number(self, row: int, column: int, what: str) -> float:
         """The number in a cell that must hold one."""
         cell = self.rows[row][column]
-        if type(cell) is float and math.isfinite(cell):
-            return cell
+        if (type(cell) is float or type(cell) is int) and math.isfinite(cell):
+            return float(cell)
         if isinstance(cell, CellError):
             raise PassedError(self.where(row), cell)
         figure = self.figure(row, column)

@@ -11,6 +11,19 @@ from xladdin.reading.package import MAIN, RELATIONSHIP, Package, unescape
 ROW, CELL, FORMULA, VALUE = (MAIN + tag for tag in ("row", "c", "f", "v"))
 
 
+def child(cell: Any, tag: str) -> Any:
+    """Like `find`, which is several times slower."""
+    for element in cell:
+        if element.tag == tag:
+            return element
+    return None
+
+
+def _saved_text(cell: Any) -> str | None:
+    element = child(cell, VALUE)
+    return None if element is None else element.text or ""
+
+
 class Xlsx:
     def __init__(self, package: Package) -> None:
         self.package = package
@@ -66,7 +79,7 @@ class Xlsx:
 
     def value(self, cell: Any) -> Cell:
         kind = cell.get("t")
-        text: str | None = cell.findtext(VALUE)
+        text = _saved_text(cell)
         if kind == "inlineStr":
             return _text(cell)
         if not text:
@@ -84,7 +97,7 @@ class Xlsx:
 
     def is_uncalculated(self, cell: Any) -> bool:
         """Whether a formula has no saved value, or only the 0 that writing libraries put there."""
-        text = cell.findtext(VALUE)
+        text = _saved_text(cell)
         if not text:
             return text is None or cell.get("t") != "str"
         return bool(text == "0" and self._recalculates_on_load)

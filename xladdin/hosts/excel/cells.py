@@ -4,7 +4,6 @@ from decimal import Decimal
 from typing import Any
 
 from xladdin.errors import ERROR_NUMBERS, CellError
-from xladdin.reading.grid import Cell
 
 READING = {"ndim": 2, "err_to_str": True}  # keeps rows from columns, and errors from blanks
 ERROR_BASE = -2146828288  # COM's code for an error value is this plus Excel's number for it
@@ -27,11 +26,9 @@ def from_excel(value: Any) -> Any:
 
 def to_excel(result: Any, error_as: Any) -> Any:
     """The result with each error turned into `error_as(error)`."""
-
-    def cell(value: Cell) -> Any:
-        return error_as(value) if type(value) is CellError else value
-
-    return [[cell(value) for value in row] for row in result] if type(result) is list else cell(result)
+    if type(result) is not list:
+        return error_as(result) if type(result) is CellError else result
+    return [[error_as(v) if type(v) is CellError else v for v in row] for row in result]
 
 
 def error_number(error: CellError) -> int:

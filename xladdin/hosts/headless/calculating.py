@@ -1,16 +1,15 @@
 """Calculating a workbook, and saving the values beside its formulas."""
 
 import copy
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from xladdin.errors import CellError, FileError, InputError
+from xladdin.functions import FUNCTIONS
 from xladdin.functions.calling import call
-from xladdin.hosts.formulas import tokens
+from xladdin.hosts.formulas import may_call, tokens
 from xladdin.hosts.headless.engine import Caller, Engine, from_engine, knows_function, prepared
 from xladdin.hosts.headless.lifting import lifted
 from xladdin.hosts.headless.reviewing import strip_our_formulas
@@ -20,9 +19,7 @@ from xladdin.reading.addresses import Area, address, on_sheet
 from xladdin.reading.files import paths_from
 from xladdin.reading.limits import check_sheet_size
 from xladdin.reading.package import MAIN, Package
-from xladdin.reading.xlsx import CELL, FORMULA, Xlsx
-
-_CALL = re.compile(r"([A-Za-z_][\w.]*)\(")
+from xladdin.reading.xlsx import CELL, FORMULA, Xlsx, child
 
 
 @dataclass(frozen=True)
@@ -79,7 +76,7 @@ def _known_in(xlsx: Xlsx) -> Callable[[str], bool]:
 def _reason_to_keep(xlsx: Xlsx, formula: Formula, is_known: Callable[[str], bool]) -> str | None:
     if formula.form is Form.TABLE:
         return "it is a data table"
-    if all(map(is_known, _words_before_brackets(formula.text))):
+    if all(map(is_known, may_call(formula.text))):
         return None
     try:
         unknown = [t.function for t in tokens(formula.text) if t.function and not is_known(t.function)]
@@ -87,11 +84,6 @@ def _reason_to_keep(xlsx: Xlsx, formula: Formula, is_known: Callable[[str], bool
         return "its formula cannot be read"
     saved = not xlsx.is_uncalculated(formula.cell) and formula.cell.get("t") != "e"
     return f"{unknown[0]} is not a function that xladdin can calculate" if unknown and saved else None
-
-
-@lru_cache(maxsize=4096)
-def _words_before_brackets(text: str) -> frozenset[str]:
-    return frozenset(word.upper() for word in _CALL.findall(text))
 
 
 def _sheet_number(xlsx: Xlsx, sheet: SheetXml) -> int:
@@ -126,15 +118,17 @@ def _prepare(formula: Formula, cell: Any, sheet_number: int) -> None:
         drop_formula(cell)
         return
     clear(cell)
-    element = cell.find(FORMULA)
+    element = child(cell, FORMULA)
     if not element.text:
         return
-    ours = prepared(element.text, sheet_number)
-    element.text = ours or element.text
-    if ours or formula.form in (Form.FIXED, Form.SPILLING) or "SUMPRODUCT(" in element.text.upper():
-        element.text = lifted(element.text)
+    text = element.text
+    ours = not may_call(text).isdisjoint(FUNCTIONS)
+    if ours or formula.form in (Form.FIXED, Form.SPILLING) or "SUMPRODUCT" in may_call(text):
+        text = lifted(text)
+    text = prepared(text, sheet_number) or text
     if formula.form is Form.FIXED or (ours and formula.form is Form.SINGLE):
-        element.text = "XLADDIN_FIT({},{},{})".format(element.text, *formula.area.shape)
+        text = "XLADDIN_FIT({},{},{})".format(text, *formula.area.shape)
+    element.text = text
     if formula.form in (Form.FIXED, Form.SPILLING):
         element.attrib.clear()
         cell.attrib.pop("cm", None)
@@ -142,6 +136,11 @@ def _prepare(formula: Formula, cell: Any, sheet_number: int) -> None:
 
 def _result_area(engine: Engine, sheet: SheetXml, formula: Formula) -> Area:
     top, left = formula.area[:2]
+    if formula.form is not Form.SPILLING and not any(
+        not sheet.is_occupied(*beside) and engine.book.get_value(sheet.name, *beside) is not None
+        for beside in ((top + 1, left), (top, left + 1))
+    ):
+        return formula.area  # asking the engine is slower than this look
     at = on_sheet(sheet.name, address(top, left))
     spill = engine.book.inspect_cell(at, include_values=False).cell.spill
     return Area.parse(spill.extent.rpartition("!")[2]) if spill and spill.extent else Area(top, left, top, left)

@@ -3,13 +3,12 @@
 Left alone it gives #VALUE! for ROUND of an array, and a single FALSE for ISERROR of one.
 """
 
-import re
 from functools import cache
 from typing import Any
 
 import formualizer as fz
 
-from xladdin.hosts.formulas import tokens
+from xladdin.hosts.formulas import may_call, tokens
 
 _NAMES = (
     "ABS CEILING ERROR.TYPE EXP FIXED FLOOR INT ISBLANK ISERR ISERROR ISEVEN ISLOGICAL ISNA "
@@ -17,12 +16,11 @@ _NAMES = (
     "RIGHT ROUND ROUNDDOWN ROUNDUP SIGN SQRT SUBSTITUTE TEXT TRIM TRUNC UPPER VALUE"
 )
 _LIFTED = frozenset(_NAMES.split())
-_MENTION = re.compile(rf"\b(?:{'|'.join(_LIFTED)})\(", re.IGNORECASE)
 MISSING = {"type": "Error", "kind": "Na"}
 
 
 def lifted(formula: str) -> str:
-    if not _MENTION.search(formula):
+    if may_call(formula).isdisjoint(_LIFTED):
         return formula
     return "".join(
         f'XLADDIN_EACH("{token.function}",' if token.function in _LIFTED else token.text

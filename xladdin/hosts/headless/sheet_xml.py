@@ -11,7 +11,7 @@ from xladdin.errors import CellError
 from xladdin.reading.addresses import Area, address
 from xladdin.reading.grid import Cell
 from xladdin.reading.package import MAIN
-from xladdin.reading.xlsx import CELL, FORMULA, ROW, VALUE, Xlsx
+from xladdin.reading.xlsx import CELL, FORMULA, ROW, VALUE, Xlsx, child
 
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -42,7 +42,7 @@ class SheetXml:
         self._added: dict[int, list[int]] = {}
         shared: dict[str, str] = {}
         for (row, column), cell in self.cells.items():
-            element = cell.find(FORMULA)
+            element = child(cell, FORMULA)
             if element is None:
                 continue
             kind, text, area = element.get("t"), element.text or "", Area(row, column, row, column)
@@ -54,6 +54,10 @@ class SheetXml:
                 form = Form.TABLE if kind == "dataTable" else Form.SPILLING if cell.get("cm") else Form.FIXED
             if text or form is Form.TABLE:
                 self.formulas.append(Formula(cell, area, form, text))
+
+    def is_occupied(self, row: int, column: int) -> bool:
+        """Whether a cell has a formula or a value, or is off the sheet's edge."""
+        return len(self.cells.get((row, column), ())) > 0 or row > 1_048_576 or column > 16_384
 
     def followers(self, formula: Formula) -> list[Any]:
         """The cells that hold the rest of an array formula's last result."""
@@ -73,8 +77,9 @@ class SheetXml:
             cell = self.cells[row, column] = etree.Element(CELL, r=address(row, column))
             self._added.setdefault(row, []).append(column)
         clear(cell)
-        element = etree.Element(VALUE)
-        cell.insert(int(cell.find(FORMULA) is not None), element)
+        element = etree.SubElement(cell, VALUE)
+        if len(cell) > 1 and cell[-2].tag != FORMULA:  # it must come before any extension list
+            cell[-2].addprevious(element)
         if isinstance(value, str):
             cell.set("t", "str")
             element.text = _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
@@ -122,11 +127,12 @@ class SheetXml:
 
 def clear(cell: Any) -> None:
     """Remove a cell's value, keeping its formula and its format."""
-    for attribute in ("t", "vm"):
-        cell.attrib.pop(attribute, None)
-    for child in list(cell):
-        if child.tag in (VALUE, MAIN + "is"):
-            cell.remove(child)
+    for attribute in cell.keys():  # noqa: SIM118 - an element, not a dict
+        if attribute in ("t", "vm"):
+            del cell.attrib[attribute]
+    for element in list(cell):
+        if element.tag in (VALUE, MAIN + "is"):
+            cell.remove(element)
 
 
 def drop_formula(cell: Any) -> None:

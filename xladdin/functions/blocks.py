@@ -63,7 +63,6 @@ class _Tables(Kind):
 
 
 class _Text(Kind):
-    python_type = "Text"
 
     def one(self, cell: Cell, name: str) -> str:
         return cell if isinstance(cell, str) else shown(cell)

@@ -19,7 +19,6 @@ class Kind:
 
     spreads = False  # a range is many cases, rather than one value
     in_arrays = False  # an engine that takes arrays takes this argument as one
-    python_type = "Block"
 
     def one(self, cell: Cell, name: str) -> Any:
         """From a single cell that is neither blank nor an error."""
@@ -43,7 +42,6 @@ class Number(Kind):
     in_arrays: bool = True
     words: Mapping[str, int] = field(default_factory=dict)
     spreads = True
-    python_type = "Number"
 
     def one(self, cell: Cell, name: str) -> float:
         number: Any = cell
@@ -74,7 +72,6 @@ class Number(Kind):
 class Choice(Kind):
     options: Mapping[str, Any]
     spreads = True
-    python_type = "Option"
 
     def one(self, cell: Cell, name: str) -> Any:
         if type(cell) is str and cell in self.options:

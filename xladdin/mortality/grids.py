@@ -36,7 +36,10 @@ class _Sheet:
         rows = [row for row in filled if row > top]
         while rows and self._age(rows[-1]) is None and is_footer(grid, rows[-1]):
             rows.pop()
-        self.header: tuple[Cell, ...] = grid.rows[top] if top >= 0 else (None,) * grid.width
+        self.header: list[Cell] = [None] * grid.width
+        for column, cell in enumerate(grid.rows[top] if top >= 0 else ()):
+            figure = grid.figure(top, column)
+            self.header[column] = figure.value if figure else cell
         self.rows = self._rows_by_age(rows)
         self.columns = [c for c in grid.filled_columns(rows) if c != self.age_column]
         prose = [grid.rows[row] for row in filled if row < top or row > rows[-1]]
@@ -120,7 +123,8 @@ class _Sheet:
 
     def _is_numeric(self, column: int) -> bool:
         cells = (self.grid.figure(row, column) for row in self.rows.values())
-        return any(cells) or headers.duration(self.header[column]) is not None
+        header = self.header[column]
+        return any(cells) or headers.is_ultimate(header) or headers.duration(header) is not None
 
     def _is_select_grid(self, columns: list[int]) -> bool:
         *select, last = (self.header[column] for column in columns)

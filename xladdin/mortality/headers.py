@@ -62,7 +62,7 @@ def is_other_function(cell: Cell) -> bool:
 
 
 def is_ultimate(cell: Cell) -> bool:
-    return "ult" in label(cell) or shown(cell).rstrip('"').endswith("+")
+    return bool(re.search(r"(?<![a-z])ult", label(cell))) or shown(cell).rstrip('"').endswith("+")
 
 
 def duration(cell: Cell) -> int | None:

@@ -64,6 +64,8 @@ def read_grid(file: FileRef) -> tuple[Grid, str | None]:
         filled = [grid for name in book.names if (grid := book.grid(name)).rows]
         if not filled:
             raise FileError(f"{file.path.name} is empty")
+        # A sheet of words alone, such as a read-me, is not what is meant.
+        filled = [grid for grid in filled if _rows_with_numbers(grid) > 1] or filled
         if len(filled) > 1 or len(picks) > 1:
             raise FileError(
                 f"{file.path.name} has the sheets {', '.join(book.names)}; "
@@ -71,3 +73,7 @@ def read_grid(file: FileRef) -> tuple[Grid, str | None]:
             )
         grid = filled[0]
     return grid, picks[0] if picks else None
+
+
+def _rows_with_numbers(grid: Grid) -> int:
+    return sum(any(grid.figure(row, c) for c in range(grid.width)) for row in grid.filled_rows()[:50])

@@ -55,7 +55,7 @@ def read_figure(text: str, mark: str) -> Figure | None:
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
-    """The decimal mark that these texts use, or None if `1,234` is all there is to go on."""
+    """The decimal mark that these texts use, or None if they use both or show only `1,234`."""
     votes, doubtful = {".": 0, ",": 0}, False
     for text in texts:
         if "," in text or "." in text:
@@ -66,16 +66,19 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
             doubtful = doubtful or (len(fits) == 2 and "," in bare)
     if votes[","] == votes["."] == 0:
         return None if doubtful else "."
+    if min(votes.values()) > 1:
+        return None
     return "," if votes[","] > votes["."] else "."
 
 
 def figure_in(text: str, mark: str | None, where: str) -> Figure | None:
-    """As `read_figure`, refusing text that depends on a decimal mark which is not known."""
-    figure = read_figure(text, mark or ".")
-    if mark is None and figure and figure.value != (read_figure(text, ",") or figure).value:
+    """The number in `text`. `mark` decides only where the text can be read in two ways."""
+    point, comma = read_figure(text, "."), read_figure(text, ",")
+    figure = (comma or point) if mark == "," else (point or comma)
+    if mark is None and point and comma and point.value != comma.value:
         raise InputError(
-            f"{where} is {text!r}, where the comma could mark thousands or decimals; "
-            "write it without a separator or with a decimal point"
+            f"{where} is {text!r}, where the separator could mark thousands or decimals; "
+            "use one decimal mark throughout, and no thousands separator"
         )
     return figure
 

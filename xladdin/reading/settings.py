@@ -16,11 +16,13 @@ def read_settings(grid: Grid, known: Collection[str]) -> dict[str, Cell]:
     columns = grid.filled_columns(filled)
     if len(columns) < 2:
         raise InputError(f"{grid.name} needs two columns: names, then values")
-    at = columns[0]
+    at = max(columns, key=lambda c: sum(label(grid.rows[row][c]) in known for row in filled))
+    headed = [c for c in columns if any(label(grid.rows[row][c]) == "value" for row in filled)]
+    beside = next(c for c in (*headed, *columns[columns.index(at) + 1 :], *columns[::-1]) if c != at)
     named = [row for row in filled if label(grid.rows[row][at]) in known]
     values: dict[str, Cell] = {}
     for row in filled:
-        first, value = grid.rows[row][at], grid.rows[row][columns[1]]
+        first, value = grid.rows[row][at], grid.rows[row][beside]
         name = label(first)
         for cell in (first, value):
             if isinstance(cell, CellError):
@@ -28,7 +30,7 @@ def read_settings(grid: Grid, known: Collection[str]) -> dict[str, Cell]:
         if name in values:
             raise InputError(f"{grid.where(row)}: {name} is given twice")
         if name in known:
-            figure = grid.figure(row, columns[1])
+            figure = grid.figure(row, beside)
             values[name] = figure.value if figure else value
         elif value is not None and name not in _HEADERS and not _is_prose(grid, row, named):
             raise InputError(f"{grid.where(row)}: {_unknown(first, known)}")

@@ -1,0 +1,53 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from xladdin.cli import main
+from xladdin.hosts.libreoffice import installing, program
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    max_examples=40,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+_ALWAYS_RECALCULATE = (
+    '<item oor:path="/org.openoffice.Office.Calc/Formula/Load">'
+    '<prop oor:name="OOXMLRecalcMode" oor:op="fuse"><value>0</value></prop></item></oor:items>'
+)
+
+
+@pytest.fixture(scope="session")
+def profile(tmp_path_factory):
+    """A throwaway LibreOffice profile with our functions, which ignores saved values."""
+    found = program.find_program()
+    scripting = found and (
+        not (found.resolve().parent / "soffice.bin").exists()
+        or (found.resolve().parent / "pythonscript.py").exists()
+    )
+    if not scripting:
+        reason = "LibreOffice Calc with its Python script provider is not installed"
+        (pytest.fail if os.environ.get("XLADDIN_NEED_LIBREOFFICE") else pytest.skip)(reason)
+    folder = tmp_path_factory.mktemp("profile")
+    installing.install(folder)
+    saved = folder / "user" / "registrymodifications.xcu"
+    text = saved.read_text(encoding="utf-8").replace("</oor:items>", _ALWAYS_RECALCULATE)
+    saved.write_text(text, encoding="utf-8")
+    return folder
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command; give its exit status and all that it printed."""
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        printed = capsys.readouterr()
+        return status, printed.out + printed.err
+
+    return run

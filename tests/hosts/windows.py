@@ -1,0 +1,143 @@
+"""As near to Excel as we can get: xlwings' real Windows code, under a real VBA interpreter.
+
+Only pywin32, the DLL that starts Python, and COM's passing of values are stood in for.
+"""
+
+import ctypes
+import sys
+from contextlib import contextmanager
+from importlib import import_module
+from types import SimpleNamespace
+from unittest.mock import MagicMock, patch
+
+import pandas  # noqa: F401 - loaded before the platform is disguised
+from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.interpreter import EMPTY, MISSING, VBAArray, VBAErrorValue, VBAObject, method
+
+from xladdin.errors import ERROR_NUMBERS, CellError
+from xladdin.hosts.excel.building import modules
+
+ERROR_BASE, PARAMETER_NOT_FOUND = -2146828288, -2147352572
+_PYWIN32 = (
+    "pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone win32com "
+    "win32com.client win32com.server win32com.server.dispatcher win32com.server.policy "
+    "win32com.server.util"
+)
+_ON_XLWINGS = ("xlwings", "win32", "pythoncom", "pywintypes", "xladdin.udfs", "xladdin.hosts.excel.entry", "xladdin.cli.ribbon")
+
+
+@contextmanager
+def xlwings_on_windows():
+    """A fresh xlwings that believes it is on Windows; gives its COM server object."""
+
+    def unload():
+        return {name: sys.modules.pop(name) for name in list(sys.modules) if name.startswith(_ON_XLWINGS)}
+
+    import_module("xlwings")  # so that all it depends on is loaded undisguised
+    before = unload()
+    fakes = {name: MagicMock(name=name) for name in _PYWIN32.split()}
+    for name, fake in fakes.items():
+        if "." in name:
+            parent, _, child = name.rpartition(".")
+            setattr(fakes[parent], child, fake)
+    for name in ("CDispatch", "CoClassBaseClass", "DispatchBaseClass"):
+        setattr(fakes["win32com.client"], name, type(name, (), {}))
+    fakes["win32com.client"].VARIANT = lambda kind, value: SimpleNamespace(kind=kind, value=value)
+    fakes["pythoncom"].VT_ERROR = 10
+    fakes["pywintypes"].TimeType, fakes["pywintypes"].IID = type("Time", (), {}), str
+    fakes["win32com.server.util"].unwrap.side_effect = ValueError
+    sys.modules.update(fakes)
+    try:
+        loaders = {"oledll": MagicMock(), "windll": MagicMock()}
+        with patch.object(sys, "platform", "win32"), patch.multiple(ctypes, create=True, **loaders):
+            server = import_module("xlwings.com_server").XLPython()
+        yield server
+    finally:
+        sys.modules["xlwings._xlwindows"].Apps.cleanup = lambda: None
+        unload()
+        sys.modules.update(before)
+
+
+class ComObject:
+    """One of the interpreter's Excel objects, as pywin32 shows it to Python."""
+
+    def __init__(self, target):
+        self._target = target
+        if target.vba_type_name == "Range":
+            self._oleobj_ = MagicMock()
+            self._oleobj_.GetTypeInfo().GetTypeAttr().iid = "{00020846-0000-0000-C000-000000000046}"
+
+    def __getattr__(self, name):
+        if name in ("Cells", "Evaluate"):
+            return lambda *args: to_com(self._target.vba_get(name, args))
+        if name.startswith("_") or self._target.vba_member(name) is None:
+            raise AttributeError(name)
+        return to_com(self._target.vba_get(name))
+
+
+def to_com(value):
+    if isinstance(value, VBAArray):
+        spans = [range(low, high + 1) for low, high in value.bounds]
+        if len(spans) == 1:
+            return tuple(map(to_com, value.items))
+        return tuple(tuple(to_com(value.get([r, c])) for c in spans[1]) for r in spans[0])
+    if isinstance(value, VBAErrorValue):
+        return ERROR_BASE + value.number
+    if isinstance(value, VBAObject):
+        return ComObject(value)
+    if isinstance(value, int) and not isinstance(value, bool):
+        return int(value)
+    return None if value is EMPTY else PARAMETER_NOT_FOUND if value is MISSING else value
+
+
+def to_vba(value):
+    if isinstance(value, CellError):
+        return VBAErrorValue(ERROR_NUMBERS[value.code])
+    if not isinstance(value, list | tuple):
+        return EMPTY if value is None else value
+    if not isinstance(value[0], list | tuple):
+        return VBAArray([(0, len(value) - 1)], items=list(map(to_vba, value)))
+    by_column = [to_vba(row[c]) for c in range(len(value[0])) for row in value]
+    return VBAArray([(0, len(value) - 1), (0, len(value[0]) - 1)], items=by_column)
+
+
+def as_cells(value):
+    """What a VBA function returned, as a sheet would show it."""
+    codes = {ERROR_BASE + number: CellError(code) for code, number in ERROR_NUMBERS.items()}
+    value = to_com(value)
+    if not isinstance(value, tuple):
+        return codes.get(value, value)
+    rows = value if isinstance(value[0], tuple) else [value]
+    return [[codes.get(cell, cell) for cell in row] for row in rows]
+
+
+class Server(VBAObject):
+    def __init__(self, com_server):
+        self.com_server = com_server
+
+    @method
+    def CallUDF(self, script, name, args):
+        return to_vba(self.com_server.CallUDF(script, name, to_com(args)))
+
+
+_STAND_IN = """
+Public server As Object
+Public Sub Connect(given As Object)
+    Set server = given
+End Sub
+Public Function XLPy() As Object
+    If server Is Nothing Then Err.Raise 1000, , "Could not load the DLL"
+    Set XLPy = server
+End Function
+"""
+
+
+def excel(com_server=None, python="C:\\Python\\python.exe"):
+    """An Excel in memory with our VBA loaded, and Python connected if a server is given."""
+    app = ExcelApplication()
+    app.add_workbook()
+    for name, source in {**modules(python), "xlwings": _STAND_IN}.items():
+        app.add_module(source, name=name)
+    if com_server:
+        app.interpreter.run("Connect", [Server(com_server)])
+    return app

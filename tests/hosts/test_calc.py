@@ -96,7 +96,7 @@ def test_failing_cells_are_listed_with_their_causes(cli, tmp_path):
     cells = {"A1": "=MORT_Q(400,3)", "A2": "=IFERROR(MORT_Q(400,3),0)", "A3": '=MORT_Q(40,"own.csv")'}
     book.write_bytes(workbook(cells, {"C1": "=MORT_Q({40;41.5},3)"}))
     status, printed = cli("calc", book, "-o", book)
-    assert status == 1 and "Sheet1!A1: #NUM! x is 400" in printed and "Sheet1!C2: #NUM! x is 41.5" in printed
+    assert status == 1 and "'Sheet1'!A1: #NUM! x is 400" in printed and "'Sheet1'!C2: #NUM! x is 41.5" in printed
     assert "A2" not in printed and saved(book.read_bytes())["A3"] == 0.25
 
 

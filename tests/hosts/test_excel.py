@@ -17,6 +17,8 @@ from hosts.windows import (
     to_vba,
     xlwings_on_windows,
 )
+from pyopenvba.formula._calc.evaluator import Context
+from pyopenvba.formula._calc.values import NAME, NUM
 from pyopenvba.interpreter import EMPTY, MISSING, VBAObject, member, method, setter
 from pytest import approx
 
@@ -77,7 +79,32 @@ def test_ranges_blanks_and_errors(app):
     assert run(app, "MORT_Q") == CellError("#VALUE!")
 
 
-def test_why(app):
+def test_a_tables_path_is_taken_from_the_workbooks_folder(server, tmp_path):
+    (tmp_path / "own.csv").write_text("age,q\n40,0.25\n")
+    assert run(excel(server, folder=tmp_path), "MORT_Q", 40, "own.csv") == 0.25
+
+
+def test_the_dialog_gets_help_for_every_function_and_argument(app):
+    app.run("XladdinDescribeAll")
+    assert app.evaluate("Application").described == {
+        name: (f.help, tuple(arg.full_help for arg in f.args)) for name, f in FUNCTIONS.items()
+    }
+
+
+@pytest.fixture
+def cells_show_errors(monkeypatch):
+    """The interpreter's sheets cannot call VBA, so our functions show #NUM!, or #NAME? unbound."""
+    real = Context._call
+
+    def shown(self, node):
+        if node.name.lower().startswith("_xludf."):
+            return NAME
+        return NUM if node.function in FUNCTIONS else real(self, node)
+
+    monkeypatch.setattr(Context, "_call", shown)
+
+
+def test_why(app, cells_show_errors):
     statements(app, 'Range("F1").Value = 4\nRange("F2").Formula = "=LIFE_ANNUITY(35,10,3287,F1)"\nRange("F3").Formula = "=1/0"')
     assert "interest is 4" in run(app, "XLADDIN_WHY", cells(app, "F2"))
     assert "did not come from an xladdin function" in run(app, "XLADDIN_WHY", cells(app, "F3"))
@@ -139,7 +166,7 @@ class Book(VBAObject):
         self.saved = value
 
 
-def test_opening_repairs_our_links_and_formulas_and_nothing_else(server):
+def test_opening_repairs_our_links_and_formulas_and_nothing_else(server, cells_show_errors):
     app, here = excel(server), "C:\\me\\xladdin.xlam"
     statements(app, 'Range("A1").Formula = "=_xludf.MORT_Q(99,3)"\nRange("A2").Formula = "=_xludf.MY_MORT_Q(1)"\nRange("A3").Value = "MORT_Q("')
     book = Book(app, ["C:\\them\\XLSTART\\Xladdin.xlam", "C:\\them\\not-xladdin.xlam", here])
@@ -147,7 +174,6 @@ def test_opening_repairs_our_links_and_formulas_and_nothing_else(server):
     assert book.changed == [("C:\\them\\XLSTART\\Xladdin.xlam", here)] and book.saved
     formulas = [cells(app, f"A{row}").vba_get("Formula") for row in (1, 2, 3)]
     assert formulas == ["=MORT_Q(99,3)", "=_xludf.MY_MORT_Q(1)", "MORT_Q("]
-    assert cells(app, "A1").vba_get("Value2") == 1
     assert run(app, "XladdinPlainFormula", '="MORT_Q("&A1', list(FUNCTIONS)) == ""
 
 

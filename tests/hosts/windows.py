@@ -12,7 +12,7 @@ from unittest.mock import MagicMock, patch
 
 import pandas  # noqa: F401 - loaded before the platform is disguised
 from pyopenvba.apps.excel import ExcelApplication
-from pyopenvba.interpreter import EMPTY, MISSING, VBAArray, VBAErrorValue, VBAObject, method
+from pyopenvba.interpreter import EMPTY, MISSING, VBAArray, VBAErrorValue, VBAObject, member, method
 
 from xladdin.errors import ERROR_NUMBERS, CellError
 from xladdin.hosts.excel.building import modules
@@ -35,7 +35,7 @@ def xlwings_on_windows():
 
     import_module("xlwings")  # so that all it depends on is loaded undisguised
     before = unload()
-    fakes = {name: MagicMock(name=name) for name in _PYWIN32.split()}
+    fakes = {name: MagicMock(name=name, __file__=f"{name}.py") for name in _PYWIN32.split()}
     for name, fake in fakes.items():
         if "." in name:
             parent, _, child = name.rpartition(".")
@@ -48,12 +48,12 @@ def xlwings_on_windows():
     fakes["win32com.server.util"].unwrap.side_effect = ValueError
     sys.modules.update(fakes)
     try:
-        loaders = {"oledll": MagicMock(), "windll": MagicMock()}
+        loaders = {"oledll": MagicMock(), "windll": MagicMock(), "PyDLL": MagicMock()}
         with patch.object(sys, "platform", "win32"), patch.multiple(ctypes, create=True, **loaders):
             server = import_module("xlwings.com_server").XLPython()
+        sys.modules["xlwings._xlwindows"].Apps.cleanup = lambda: None
         yield server
     finally:
-        sys.modules["xlwings._xlwindows"].Apps.cleanup = lambda: None
         unload()
         sys.modules.update(before)
 
@@ -68,6 +68,8 @@ class ComObject:
             self._oleobj_.GetTypeInfo().GetTypeAttr().iid = "{00020846-0000-0000-C000-000000000046}"
 
     def __getattr__(self, name):
+        if name == "Hwnd":
+            return 1
         if name in ("Cells", "Evaluate"):
             return lambda *args: to_com(self._target.vba_get(name, args))
         if name.startswith("_") or self._target.vba_member(name) is None:
@@ -125,6 +127,8 @@ Public server As Object
 Public Sub Connect(given As Object)
     Set server = given
 End Sub
+Public Function Environ$(name As String)
+End Function
 Public Function XLPy() As Object
     If server Is Nothing Then Err.Raise 1000, , "Could not load the DLL"
     Set XLPy = server
@@ -132,10 +136,43 @@ End Function
 """
 
 
-def excel(com_server=None, python="C:\\Python\\python.exe"):
+class WithCaller(type(ExcelApplication().evaluate("Application"))):
+    """The interpreter's Application, with the two members that it leaves out."""
+
+    @member
+    def Caller(self):
+        return SimpleCaller(self.folder)
+
+    @method
+    def MacroOptions(self, Macro, Description, Category, ArgumentDescriptions):
+        self.described[Macro.rpartition("!")[2]] = (Description, to_com(ArgumentDescriptions))
+
+
+class SimpleCaller(VBAObject):
+    """Answers Worksheet.Parent.Path."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    @member
+    def Worksheet(self):
+        return self
+
+    @member
+    def Parent(self):
+        return self
+
+    @member
+    def Path(self):
+        return self.folder
+
+
+def excel(com_server=None, python="C:\\Python\\python.exe", folder=""):
     """An Excel in memory with our VBA loaded, and Python connected if a server is given."""
     app = ExcelApplication()
     app.add_workbook()
+    application = app.evaluate("Application")
+    application.__class__, application.folder, application.described = WithCaller, str(folder), {}
     for name, source in {**modules(python), "xlwings": _STAND_IN}.items():
         app.add_module(source, name=name)
     if com_server:

@@ -24,7 +24,7 @@ CASES = {
     "term schedule": ("term-pricing", {"plan_schedule": JUMP}, {"plan": "schedule", "trial_rate": 1.2}),
     "values": ("nonforfeiture", {}, {}),
     "values blended": ("nonforfeiture", {"rate_classes": [["Male nonsmoker", 3]]}, {"law": 1941, "blend_multiple": 2, "plan": "20 pay 30 year endowment", "years_shown": 30, "highest_age": 60}),
-    "values scheduled": ("nonforfeiture", {**CLASS, "plan_schedule": FALLING}, {"plan": "schedule", "policy_fee": 1, "highest_age": 60, "timing": "semicontinuous", "factors": "1: 0.95; 11: 1", "blend_multiple": 1.5, "years_shown": 30}),
+    "values scheduled": ("nonforfeiture", {**CLASS, "plan_schedule": FALLING}, {"plan": "schedule", "policy_fee": 1, "highest_age": 60, "timing": "semicontinuous", "factors": "1: 0.95; 21: 1", "blend_multiple": 1.5, "years_shown": 30}),
     "values of term": ("nonforfeiture", CLASS, {"plan": "30 year term", "highest_age": 60, "years_shown": 30, "rounding": 1}),
 }
 

@@ -75,7 +75,10 @@ def first_value() -> None:
 
     ours = process(f"import xladdin; xladdin.life_annuity(35, 'life', {TABLE}, 0.04)")
     theirs = process(f"import pymort; pymort.MortXML.from_id({TABLE})")
-    row("A new process to its first value", f"{ours:.2f} s, {ours / theirs:.0%} of pymort's {theirs:.2f} s")
+    row(
+        "A new process to its first value",
+        f"{ours:.2f} s, {ours / theirs:.0%} of pymort's {theirs:.2f} s",
+    )
 
 
 def scalar_calls() -> None:
@@ -105,13 +108,19 @@ def many_cases(count: int) -> None:
     base = best(works["life_insurance"])
     for name, work in works.items():
         seconds = base if name == "life_insurance" else best(work)
-        result = f"{seconds * 1e3:.0f} ms, {seconds / base:.1f} times term, {peak_megabytes(work):.0f} MB"
+        result = (
+            f"{seconds * 1e3:.0f} ms, {seconds / base:.1f} times term, {peak_megabytes(work):.0f} "
+            f"MB"
+        )
         row(f"{count:,} cases of `{name}`", result)
 
 
 def compliance(copies: int) -> None:
     tables = itertools.cycle((3287, 3288, 3289, 3290))
-    classes = {"class": [f"c{i}" for i in range(4 * copies)], "table": [next(tables) for _ in range(4 * copies)]}
+    classes = {
+        "class": [f"c{i}" for i in range(4 * copies)],
+        "table": [next(tables) for _ in range(4 * copies)],
+    }
     scale = xladdin.nf_rate_book("0 to 85", "whole life", classes, INTEREST)
     rows = [list(scale.columns), *scale.to_numpy().tolist()]
 
@@ -119,7 +128,10 @@ def compliance(copies: int) -> None:
         result = xladdin.nf_certify("0 to 85", "whole life", classes, new_rate(), rows, factors=1)
         assert result["verdict"][0] == "pass"
 
-    row(f"Compliance of a scale: 86 ages, {4 * copies} classes, {len(scale):,} cells", f"{best(work, 2):.2f} s")
+    row(
+        f"Compliance of a scale: 86 ages, {4 * copies} classes, {len(scale):,} cells",
+        f"{best(work, 2):.2f} s",
+    )
 
 
 def equilibria(copies: int) -> None:
@@ -139,7 +151,9 @@ def equilibria(copies: int) -> None:
 def calc(count: int) -> None:
     book = openpyxl.Workbook()
     for i in range(count):
-        book.active.append([20 + i % 46, 1 + i % 30, f"=LIFE_INSURANCE(A{i + 1},B{i + 1},{TABLE},0.04)"])
+        book.active.append(
+            [20 + i % 46, 1 + i % 30, f"=LIFE_INSURANCE(A{i + 1},B{i + 1},{TABLE},0.04)"]
+        )
     with tempfile.TemporaryDirectory() as folder:
         path, out = Path(folder, "in.xlsx"), Path(folder, "out.xlsx")
         book.save(path)

@@ -21,6 +21,7 @@ _SPILLS = {
     Gives.EXPLANATION: "In spreadsheets only; Python raises the error instead.",
 }
 _STUB_HEAD = f"""# {NOTICE}
+# mypy: disable-error-code="overload-overlap"
 import os
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias, overload
@@ -51,7 +52,14 @@ def reference() -> str:
         lines += ["", f"## {group.title}", "", f"Method: [{group.page}]({group.page})."]
         for f in group.functions:
             gives = f"Gives a row: {', '.join(f.results)}." if f.results else _SPILLS.get(f.gives)
-            lines += ["", f"### {f.name}", "", f"`{f.signature}`", "", f"{f.help} {gives or ''}".strip()]
+            lines += [
+                "",
+                f"### {f.name}",
+                "",
+                f"`{f.signature}`",
+                "",
+                f"{f.help} {gives or ''}".strip(),
+            ]
             lines += ["", "| Argument | Meaning |", "|---|---|"]
             lines += [f"| `{arg.name}` | {arg.full_help} |" for arg in f.args]
             lines += ["", "```excel", f.example_formula, "```"]
@@ -101,15 +109,25 @@ def papers(workbooks: dict[str, bytes]) -> str:
         values, tables = book_from(workbooks[key], key).values(paper_sheet.SHEET), template.paper()
         for table, printed in zip(tables, paper_sheet.printed_areas(tables), strict=True):
             area = paper_sheet.difference_area(table, printed)
-            lines += ["", f"## {table.paper}, {table.name}", "", *[table.note, ""] * bool(table.note)]
-            lines += ["| Column | Figures | Largest difference | Printed there | Ours there |", "|---|--:|--:|--:|--:|"]
+            lines += [
+                "",
+                f"## {table.paper}, {table.name}",
+                "",
+                *[table.note, ""] * bool(table.note),
+            ]
+            lines += [
+                "| Column | Figures | Largest difference | Printed there | Ours there |",
+                "|---|--:|--:|--:|--:|",
+            ]
             for column, name in enumerate(table.compared, area.left):
                 cells = zip(table.rows, range(area.top, area.bottom + 1), strict=True)
                 found = [(values.get((r, column)), row[name]) for row, r in cells]
                 found = [(round(d, 9), figure) for d, figure in found if isinstance(d, float)]
                 if found:
                     worst, figure = max(found, key=lambda pair: abs(pair[0]))
-                    numbers = " | ".join(f"{round(n, 5) + 0:,.10g}" for n in (worst, figure, figure + worst))
+                    numbers = " | ".join(
+                        f"{round(n, 5) + 0:,.10g}" for n in (worst, figure, figure + worst)
+                    )
                     lines.append(f"| {name} | {len(found)} | {numbers} |")
     return "\n".join(lines) + "\n"
 

@@ -18,7 +18,9 @@ def _loaded(table: Table) -> list[str]:
 
 
 def catalogue_text() -> str:
-    rows = [[name, name, "Formula", *_loaded(own_table(name)), ""] for name in shipped("own_tables")]
+    rows = [
+        [name, name, "Formula", *_loaded(own_table(name)), ""] for name in shipped("own_tables")
+    ]
     for identity in library.ids():
         published = library.published(identity)
         try:

@@ -115,7 +115,9 @@ def differences(one, other, tolerance=1e-9):
         for at in a.keys() | b.keys():
             u, v = a.get(at), b.get(at)
             numbers = isinstance(u, float) and isinstance(v, float)
-            if u != v and not (numbers and math.isclose(u, v, rel_tol=tolerance, abs_tol=10 * tolerance)):
+            if u != v and not (
+                numbers and math.isclose(u, v, rel_tol=tolerance, abs_tol=10 * tolerance)
+            ):
                 found.append((name, at, u, v))
     return found
 

@@ -61,7 +61,9 @@ def test_blank_is_omitted_and_zero_is_not():
 
 def test_a_column_against_a_row_is_a_grid_with_errors_in_their_own_cells():
     grid = cell("LIFE_ANNUITY", [[35.0], [99.0], [None], [40.0]], "life", 3287, [[0.03, 4.0, 0.05]])
-    assert [grid[0][0], grid[3][2]] == approx([annuity(rates(3287, 35), 0.03), annuity(rates(3287, 40), 0.05)])
+    assert [grid[0][0], grid[3][2]] == approx(
+        [annuity(rates(3287, 35), 0.03), annuity(rates(3287, 40), 0.05)]
+    )
     assert fails(grid[1][0], "#NUM!", "x is 99") and fails(grid[2][2], "#VALUE!", "blank")
     assert fails(grid[3][1], "#NUM!", "interest is 4")
 
@@ -91,8 +93,33 @@ def test_a_range_gives_what_single_calls_give(function):
 
 @pytest.mark.parametrize("function", CALCULATING, ids=lambda f: f.name)
 def test_odd_input_never_gets_past_the_checks(function):
-    odd = [None, 0, 1, -1, 0.5, 2, 17, 95, 99, 120, 121, 150, 1e9, 1e308, "x", "life", "1: 2", True, "2153",
-           "500% of 3", "1 year term", [[1.0, 2.0]], [[0.0], [99.0]], [["a", None], [None, 1.0]], [[None, None]]]  # fmt: skip
+    odd = [
+        None,
+        0,
+        1,
+        -1,
+        0.5,
+        2,
+        17,
+        95,
+        99,
+        120,
+        121,
+        150,
+        1e9,
+        1e308,
+        "x",
+        "life",
+        "1: 2",
+        True,
+        "2153",
+        "500% of 3",
+        "1 year term",
+        [[1.0, 2.0]],
+        [[0.0], [99.0]],
+        [["a", None], [None, 1.0]],
+        [[None, None]],
+    ]
     draw, example = random.Random(function.name), example_arguments(function)
     for _ in range(25 if "CALIBRATE" in function.name else 120):
         args = example + [None] * (len(function.args) - len(example))
@@ -103,7 +130,15 @@ def test_odd_input_never_gets_past_the_checks(function):
 
 
 def test_python_functions_have_signatures_and_docstrings():
-    assert list(inspect.signature(xladdin.conv_option).parameters)[:7] == ["x", "n", "k", "m", "table", "interest", "converted_mortality"]
+    assert list(inspect.signature(xladdin.conv_option).parameters)[:7] == [
+        "x",
+        "n",
+        "k",
+        "m",
+        "table",
+        "interest",
+        "converted_mortality",
+    ]
     assert "Fassel" in xladdin.conv_option.__doc__
     assert "eti_blend" in dir(xladdin)
     assert xladdin.eti_blend(x=35, t=15, plan="20 pay life", cash_value=461.42) == (25, 266, 0)
@@ -137,5 +172,7 @@ def test_caches_are_bounded():
 
 def test_the_engine_starts_without_spreadsheet_libraries():
     code = "import sys, xladdin; xladdin.mort_q(35, 3287); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
     assert not {"pandas", "pymort", "openpyxl", "xlwings", "formualizer", "scipy"} & set(loaded)

@@ -15,7 +15,9 @@ from xladdin.mortality.finding import find_table
 
 
 def test_every_mortality_table_loads_or_is_refused_with_its_id_and_reason():
-    listed = [e for e in catalogue.entries() if isinstance(e.key, int) and e.status != "not mortality"]
+    listed = [
+        e for e in catalogue.entries() if isinstance(e.key, int) and e.status != "not mortality"
+    ]
     loaded = 0
     for entry in listed:
         if entry.status != catalogue.LOADS:
@@ -36,7 +38,20 @@ def test_the_catalogue_is_up_to_date():
     assert (ROOT / "tables" / "catalogue.csv").read_text(encoding="utf-8") == catalogue_text()
 
 
-@pytest.mark.parametrize(("identity", "x"), [(3287, 35), (3265, 60), (1447, 40), (1041, 40), (357, 1), (357, 42), (1076, 16), (2319, 40), (352, 37)])
+@pytest.mark.parametrize(
+    ("identity", "x"),
+    [
+        (3287, 35),
+        (3265, 60),
+        (1447, 40),
+        (1041, 40),
+        (357, 1),
+        (357, 42),
+        (1076, 16),
+        (2319, 40),
+        (352, 37),
+    ],
+)
 def test_a_select_life_runs_into_the_ultimate_rates(identity, x):
     assert find_table(str(identity)).rates(x).tolist() == rates(identity, x)
 
@@ -59,7 +74,9 @@ def test_issue_ages_in_fives_are_interpolated_by_ratio():
 
 def test_karup_king_on_request():
     a, b, c, d = (published(355)[0][x][0] for x in (32, 37, 42, 47))
-    assert xladdin.mort_q(38, "355 Karup-King") == approx(-0.064 * a + 0.912 * b + 0.168 * c - 0.016 * d)
+    assert xladdin.mort_q(38, "355 Karup-King") == approx(
+        -0.064 * a + 0.912 * b + 0.168 * c - 0.016 * d
+    )
 
 
 def test_mislabelled_ages_are_moved_and_the_description_says_so():
@@ -77,13 +94,19 @@ def test_a_rate_that_looks_mistyped_gets_a_caution():
 @pytest.mark.parametrize(
     ("name", "identity"),
     [
-        ("2017 CSO male composite ANB", 3287), ("anb COMPOSITE male cso 2017", 3287),
-        ("2017 unloaded CSO male composite ANB", 3361), ("1941 CSO", 3), ("1941 CSO ALB", 4),
-        ("2015 VBT female non-smoker age last birthday", 3270), ("2015 VBT male composite ANB", 3273),
-        ("1980 CSO male ANB", 42), ("1980 CSO male composite ANB", 42), ("SOA 42", 42),
+        ("2017 CSO male composite ANB", 3287),
+        ("anb COMPOSITE male cso 2017", 3287),
+        ("2017 unloaded CSO male composite ANB", 3361),
+        ("1941 CSO", 3),
+        ("1941 CSO ALB", 4),
+        ("2015 VBT female non-smoker age last birthday", 3270),
+        ("2015 VBT male composite ANB", 3273),
+        ("1980 CSO male ANB", 42),
+        ("1980 CSO male composite ANB", 42),
+        ("SOA 42", 42),
         ("2001 CSO select and ultimate male smoker ALB", 1518),
     ],
-)  # fmt: skip
+)
 def test_names(name, identity):
     about = find_table(name).about
     assert (about.soa_id, about.ultimate_only) == (identity, False)
@@ -92,12 +115,18 @@ def test_names(name, identity):
 @pytest.mark.parametrize(
     ("table", "words"),
     [
-        ("2017 CSO male", ("3287", "3291", "3289")), ("1958 CSO", ("could be 4",)),
-        (750, ("750", "not of mortality")), (1501, ("calendar year",)), (3139, ("factors",)),
-        (999999, ("no table 999999",)), ("no such thing", ("no such thing",)), (0, ("table is 0",)),
-        ("0% of 3", ("above 0",)), (True, ("TRUE",)),
+        ("2017 CSO male", ("3287", "3291", "3289")),
+        ("1958 CSO", ("could be 4",)),
+        (750, ("750", "not of mortality")),
+        (1501, ("calendar year",)),
+        (3139, ("factors",)),
+        (999999, ("no table 999999",)),
+        ("no such thing", ("no such thing",)),
+        (0, ("table is 0",)),
+        ("0% of 3", ("above 0",)),
+        (True, ("TRUE",)),
     ],
-)  # fmt: skip
+)
 def test_doubtful_and_unusable_tables_are_refused(table, words):
     assert fails(cell("MORT_Q", 40, table), "#VALUE!", *words)
 
@@ -118,7 +147,9 @@ def test_a_short_table_is_left_open():
 
 
 def test_the_standard_tables_match_their_textbook():
-    assert xladdin.life_annuity([20, 45, 65], "life", "Standard Ultimate", 0.05) == approx([19.9664, 17.8162, 13.5498], abs=5e-5)
+    assert xladdin.life_annuity([20, 45, 65], "life", "Standard Ultimate", 0.05) == approx(
+        [19.9664, 17.8162, 13.5498], abs=5e-5
+    )
     moments = (np.arange(20_000) + 0.5) / 20_000
     force = np.mean(0.9 ** (2 - moments) * (0.00022 + 2.7e-6 * 1.124 ** (50 + moments)))
     assert xladdin.mort_q(50, "Standard Select") == approx(1 - math.exp(-force))
@@ -129,7 +160,9 @@ def test_the_standard_tables_match_their_textbook():
 def test_a_spilled_table_reads_back_the_same(identity):
     ours, back = find_table(str(identity)), cell("MORT_TABLE", identity)
     for x in ours.issue_ages[[0, 30, -1]].tolist():
-        assert cell("LIFE_ANNUITY", x, "life", back, 0.04) == approx(cell("LIFE_ANNUITY", x, "life", identity, 0.04))
+        assert cell("LIFE_ANNUITY", x, "life", back, 0.04) == approx(
+            cell("LIFE_ANNUITY", x, "life", identity, 0.04)
+        )
 
 
 def test_search():

@@ -52,29 +52,40 @@ def test_semicontinuous_has_annual_premiums_and_immediate_claims():
 @pytest.mark.parametrize(
     ("plan", "years", "paying", "matures"),
     [
-        ("Whole Life", 200, 200, 0), ("20-Pay Life", 200, 20, 0), ("life paid up at 65", 200, 25, 0),
-        ("single premium life", 200, 1, 0), ("10 year term", 10, 10, 0), ("term to 65", 25, 25, 0),
-        ("20 year endowment", 20, 20, 1), ("20 pay 30 year endowment", 30, 20, 1),
+        ("Whole Life", 200, 200, 0),
+        ("20-Pay Life", 200, 20, 0),
+        ("life paid up at 65", 200, 25, 0),
+        ("single premium life", 200, 1, 0),
+        ("10 year term", 10, 10, 0),
+        ("term to 65", 25, 25, 0),
+        ("20 year endowment", 20, 20, 1),
+        ("20 pay 30 year endowment", 30, 20, 1),
         ("endowment at age 65", 25, 25, 1),
     ],
-)  # fmt: skip
+)
 def test_plans_in_words(plan, years, paying, matures):
     q = rates(3287, 40)
-    expected = (insurance(q, 0.04, years) + matures * endowment(q, 0.04, years)) / annuity(q, 0.04, paying)
+    expected = (insurance(q, 0.04, years) + matures * endowment(q, 0.04, years)) / annuity(
+        q, 0.04, paying
+    )
     assert xladdin.life_premium(40, plan, 3287, 0.04) == approx(expected)
 
 
 def test_a_plan_in_a_range():
     benefits, premiums, q = [1000, 800, 600, 400], [2, 3, 4, 0], rates(3287, 50)
     plan = [["Premium", "Benefit"], *map(list, zip(premiums, benefits, strict=True))]
-    assert cell("LIFE_PREMIUM", 50, plan, 3287, 0.04) == approx(2 * claims(q, 0.04, benefits) / pay(q, 0.04, premiums))
+    assert cell("LIFE_PREMIUM", 50, plan, 3287, 0.04) == approx(
+        2 * claims(q, 0.04, benefits) / pay(q, 0.04, premiums)
+    )
 
 
 @given(tables, ages, st.integers(0, 18), plans, interests)
 def test_the_reserve_recursion(table, x, t, plan, i):
     now, later = xladdin.life_reserve(x, [t, t + 1], plan, table, i)
     q = rates(table, x)[t]
-    assert (now + xladdin.life_premium(x, plan, table, i)) * (1 + i) == approx(1000 * q + (1 - q) * later)
+    assert (now + xladdin.life_premium(x, plan, table, i)) * (1 + i) == approx(
+        1000 * q + (1 - q) * later
+    )
 
 
 def test_full_preliminary_term_is_the_next_ages_plan():
@@ -82,7 +93,9 @@ def test_full_preliminary_term_is_the_next_ages_plan():
     assert ours == approx(xladdin.life_reserve(41, np.arange(20), "19 year endowment", 42, 0.04))
 
 
-@pytest.mark.parametrize(("plan", "paying", "capped"), [("whole life", 200, False), ("10 pay life", 10, True)])
+@pytest.mark.parametrize(
+    ("plan", "paying", "capped"), [("whole life", 200, False), ("10 pay life", 10, True)]
+)
 def test_crvm_on_both_sides_of_the_nineteen_pay_cap(plan, paying, capped):
     q, i = rates(42, 40), 0.04
     renewal, cap = (insurance(q[1:], i) / annuity(q[1:], i, n) for n in (paying - 1, 19))
@@ -94,14 +107,18 @@ def test_crvm_on_both_sides_of_the_nineteen_pay_cap(plan, paying, capped):
 
 @pytest.mark.parametrize("method", ["FPT", "CRVM"])
 def test_a_single_premium_has_no_allowance(method):
-    assert xladdin.life_reserve(40, 1, "single premium life", 42, 0.04, method) == approx(insurance(rates(42, 41), 0.04))
+    assert xladdin.life_reserve(40, 1, "single premium life", 42, 0.04, method) == approx(
+        insurance(rates(42, 41), 0.04)
+    )
 
 
 def test_commutation_columns():
     row = xladdin.life_commutation(35, 3287, 0.04).iloc[10]
     q = rates(3287, 35)
     assert row.Dx == approx(100_000 * alive(q, 10) / 1.04**45)
-    assert (row.Nx / row.Dx, 1000 * row.Mx / row.Dx) == approx((annuity(q[10:], 0.04), insurance(q[10:], 0.04)))
+    assert (row.Nx / row.Dx, 1000 * row.Mx / row.Dx) == approx(
+        (annuity(q[10:], 0.04), insurance(q[10:], 0.04))
+    )
 
 
 @pytest.mark.parametrize(
@@ -113,10 +130,26 @@ def test_commutation_columns():
         ((40, 0, "30 pay 20 year endowment", 42), "#NUM!", ("premiums after",)),
         ((40, 0, "universal life", 42), "#VALUE!", ("universal life", "20 pay life")),
         ((40, 0, "0 year term", 42), "#NUM!", ("at least one year",)),
-        ((40, 0, [["benefit", "premium"], [1000, 2], [None, None], [1000, 2]], 42), "#VALUE!", ("row 3", "hole")),
-        ((40, 0, [["benefit", "premium"], [1000, 2], [1000, None]], 42), "#VALUE!", ("row 3", "premium is blank")),
-        ((40, 0, [["year", "benefit", "premium"], [1, 1000, 2], [3, 1000, 2]], 42), "#VALUE!", ("year 2 is missing",)),
-        ((40, 0, [["benefit", "premium", "endowmnet"], [1000, 2, 5]], 42), "#VALUE!", ("did you mean endowment",)),
+        (
+            (40, 0, [["benefit", "premium"], [1000, 2], [None, None], [1000, 2]], 42),
+            "#VALUE!",
+            ("row 3", "hole"),
+        ),
+        (
+            (40, 0, [["benefit", "premium"], [1000, 2], [1000, None]], 42),
+            "#VALUE!",
+            ("row 3", "premium is blank"),
+        ),
+        (
+            (40, 0, [["year", "benefit", "premium"], [1, 1000, 2], [3, 1000, 2]], 42),
+            "#VALUE!",
+            ("year 2 is missing",),
+        ),
+        (
+            (40, 0, [["benefit", "premium", "endowmnet"], [1000, 2, 5]], 42),
+            "#VALUE!",
+            ("did you mean endowment",),
+        ),
     ],
 )
 def test_bad_plans(args, code, words):

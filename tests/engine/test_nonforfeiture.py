@@ -45,7 +45,11 @@ def adjusted_1941(q, name):
 
 def test_the_study_notes_figures():
     case = ("whole life", "Standard Ultimate", 0.05)
-    assert [round(100 * v, 2) for v in xladdin.nf_premiums(45, *case)[:3]] == [850.96, 2063.70, 966.79]
+    assert [round(100 * v, 2) for v in xladdin.nf_premiums(45, *case)[:3]] == [
+        850.96,
+        2063.70,
+        966.79,
+    ]
     cash = xladdin.nf_cash_value(45, 10, *case)
     years, days, _ = xladdin.eti_period(45, 10, case[0], cash, *case[1:])
     assert (round(100 * cash, 2), round(years + days / 365, 2)) == (7997.88, 21.98)
@@ -53,9 +57,16 @@ def test_the_study_notes_figures():
 
 @pytest.mark.parametrize(
     ("x", "name", "capped"),
-    [(35, "whole life", False), (70, "whole life", True), (35, "20 pay life", False), (35, "10 year endowment", True),
-     (45, "30 year term", False), (45, "rising", False), (45, "falling", False)],
-)  # fmt: skip
+    [
+        (35, "whole life", False),
+        (70, "whole life", True),
+        (35, "20 pay life", False),
+        (35, "10 year endowment", True),
+        (45, "30 year term", False),
+        (45, "rising", False),
+        (45, "falling", False),
+    ],
+)
 def test_the_1980_method(x, name, capped):
     q, (benefits, premiums, _) = rates(42, x), PLANS[name]
     amount, net = sum(benefits[:10]) / 10, value(q, name) / pay(q, I, [p > 0 for p in premiums])
@@ -69,10 +80,17 @@ def test_the_1980_method(x, name, capped):
 
 @pytest.mark.parametrize(
     ("x", "name", "over_cap", "life_over_cap", "over_life"),
-    [(35, "whole life", False, False, False), (65, "whole life", True, True, False), (35, "20 pay life", False, False, True),
-     (35, "10 year endowment", True, False, True), (65, "10 year endowment", True, True, True),
-     (35, "30 year term", False, False, False), (35, "falling", False, False, False), (35, "rising", False, False, False)],
-)  # fmt: skip
+    [
+        (35, "whole life", False, False, False),
+        (65, "whole life", True, True, False),
+        (35, "20 pay life", False, False, True),
+        (35, "10 year endowment", True, False, True),
+        (65, "10 year endowment", True, True, True),
+        (35, "30 year term", False, False, False),
+        (35, "falling", False, False, False),
+        (35, "rising", False, False, False),
+    ],
+)
 def test_the_1941_method(x, name, over_cap, life_over_cap, over_life):
     q, premiums = rates(3, x), PLANS[name][1]
     first, on_life = adjusted_1941(q, name), adjusted_1941(q, "whole life")
@@ -83,9 +101,15 @@ def test_the_1941_method(x, name, over_cap, life_over_cap, over_life):
 
 
 def test_a_policy_fee_is_left_out_by_the_1980_method_only():
-    plain, with_fee = ({"benefit": RISING[0], "premium": [p + fee for p in RISING[1]]} for fee in (0, 1.5))
-    assert xladdin.nf_premiums(45, with_fee, 42, I, 1980, 1.5) == approx(xladdin.nf_premiums(45, plain, 42, I))
-    assert xladdin.nf_premiums(45, with_fee, 42, I, 1941, 1.5) == xladdin.nf_premiums(45, with_fee, 42, I, 1941)
+    plain, with_fee = (
+        {"benefit": RISING[0], "premium": [p + fee for p in RISING[1]]} for fee in (0, 1.5)
+    )
+    assert xladdin.nf_premiums(45, with_fee, 42, I, 1980, 1.5) == approx(
+        xladdin.nf_premiums(45, plain, 42, I)
+    )
+    assert xladdin.nf_premiums(45, with_fee, 42, I, 1941, 1.5) == xladdin.nf_premiums(
+        45, with_fee, 42, I, 1941
+    )
 
 
 def test_claims_paid_at_once():
@@ -99,21 +123,40 @@ def test_claims_paid_at_once():
 def test_loans_and_dates_between_anniversaries():
     case = ("whole life", 42, I)
     ten, eleven = xladdin.nf_cash_value(35, [10, 11], *case)
-    assert xladdin.nf_cash_value(35, 10, *case, loan=30, elapsed=0.25) == approx(0.75 * ten + 0.25 * eleven - 30)
+    assert xladdin.nf_cash_value(35, 10, *case, loan=30, elapsed=0.25) == approx(
+        0.75 * ten + 0.25 * eleven - 30
+    )
     unearned = 0.75 * xladdin.nf_premiums(35, *case).adjusted
-    assert xladdin.nf_cash_value(35, 10, *case, elapsed=0.25, paid_to=1) == approx(0.75 * ten + 0.25 * eleven + unearned)
+    assert xladdin.nf_cash_value(35, 10, *case, elapsed=0.25, paid_to=1) == approx(
+        0.75 * ten + 0.25 * eleven + unearned
+    )
     single = 0.5 * (insurance(rates(42, 45), I) + insurance(rates(42, 46), I))
-    assert xladdin.nf_paid_up(35, 10, "whole life", 100, 42, I, loan=30, elapsed=0.5) == approx(70_000 / single)
+    assert xladdin.nf_paid_up(35, 10, "whole life", 100, 42, I, loan=30, elapsed=0.5) == approx(
+        70_000 / single
+    )
 
 
 def test_paid_up_amounts():
-    assert xladdin.nf_paid_up(35, 5, "10 year endowment", 400, 42, I) == approx(400_000 / value(rates(42, 35), "10 year endowment", 5))
-    assert fails(cell("NF_PAID_UP", 35, 5, "whole life", 500, 42, I), "#NUM!", "cash_value is 500", "above")
+    assert xladdin.nf_paid_up(35, 5, "10 year endowment", 400, 42, I) == approx(
+        400_000 / value(rates(42, 35), "10 year endowment", 5)
+    )
+    assert fails(
+        cell("NF_PAID_UP", 35, 5, "whole life", 500, 42, I), "#NUM!", "cash_value is 500", "above"
+    )
 
 
 @pytest.mark.parametrize(
     ("table", "paired"),
-    [(3, "130% of 3"), (5, 9), (8, 12), (42, 30), (38, 26), (108, 162), (3287, 3287), ("150% of 42", "150% of 30")],
+    [
+        (3, "130% of 3"),
+        (5, 9),
+        (8, 12),
+        (42, 30),
+        (38, 26),
+        (108, 162),
+        (3287, 3287),
+        ("150% of 42", "150% of 30"),
+    ],
 )
 def test_policy_values_round_up_and_use_the_laws_extended_term_table(table, paired):
     values = xladdin.nf_values(35, "20 pay 30 year endowment", table, I, 25_000, 19, 1)
@@ -131,16 +174,31 @@ def test_a_fully_paid_policy_shows_its_full_benefits():
     assert (row.age, row.paid_up, row.eti_years, row.eti_days) == (50, 1000, 50, 0)
 
 
-@pytest.mark.parametrize(("valuation", "floor", "most"), [(0.04, 0, 0.05), (0.035, 0, 0.045), (0.045, 0, 0.0575), (0.0325, 0, 0.04), (0.03, 0, 0.0375), (0.03, 0.04, 0.04)])
+@pytest.mark.parametrize(
+    ("valuation", "floor", "most"),
+    [
+        (0.04, 0, 0.05),
+        (0.035, 0, 0.045),
+        (0.045, 0, 0.0575),
+        (0.0325, 0, 0.04),
+        (0.03, 0, 0.0375),
+        (0.03, 0.04, 0.04),
+    ],
+)
 def test_the_highest_interest_rate(valuation, floor, most):
     assert xladdin.nf_max_interest(valuation, floor) == approx(most)
 
 
 @pytest.mark.parametrize(
     ("x", "plan", "exempt", "figure"),
-    [(50, "20 year term", True, 70), (51, "20 year term", False, 71), (30, "21 year term", False, 21),
-     (30, "10 pay 20 year term", False, 11), (30, given_as("rising"), False, 11)],
-)  # fmt: skip
+    [
+        (50, "20 year term", True, 70),
+        (51, "20 year term", False, 71),
+        (30, "21 year term", False, 21),
+        (30, "10 pay 20 year term", False, 11),
+        (30, given_as("rising"), False, 11),
+    ],
+)
 def test_the_level_term_exemption(x, plan, exempt, figure):
     found = xladdin.nf_exemption(x, plan, 42, I).iloc[0]
     assert (found.verdict == "exempt", found.figure) == (exempt, figure)
@@ -150,11 +208,17 @@ def test_the_decreasing_term_exemption():
     for paying, verdict in ((25, "exempt"), (5, "not exempt")):
         plan = {"benefit": PLANS["falling"][0], "premium": [1] * paying + [0] * (25 - paying)}
         found = xladdin.nf_exemption(40, plan, 42, I).iloc[1]
-        assert (found.verdict, found.limit) == (verdict, approx(xladdin.nf_premiums(40, "20 year term", 42, I).adjusted))
+        assert (found.verdict, found.limit) == (
+            verdict,
+            approx(xladdin.nf_premiums(40, "20 year term", 42, I).adjusted),
+        )
 
 
 @pytest.mark.parametrize(("x", "verdict"), [(20, "exempt"), (45, "not exempt")])
 def test_the_small_values_exemption(x, verdict):
     found = xladdin.nf_exemption(x, "30 year term", 42, I).iloc[2]
-    assert (found.verdict, found.figure) == (verdict, approx(xladdin.nf_cash_value(x, range(30), "30 year term", 42, I).max() / 1000))
+    assert (found.verdict, found.figure) == (
+        verdict,
+        approx(xladdin.nf_cash_value(x, range(30), "30 year term", 42, I).max() / 1000),
+    )
     assert set(xladdin.nf_exemption(x, "whole life", 42, I).verdict) == {"not exempt"}

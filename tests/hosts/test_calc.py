@@ -30,7 +30,18 @@ def sheet_edited(data, old, new):
     return edited(data, "xl/worksheets/sheet1.xml", old, new)
 
 
-@pytest.mark.parametrize("prefix", ["", "[1]!", "xladdin.xlam!", "'C:\\A, (b)\\xladdin.xlam'!", "_xludf.", "XladdinFunctions.", "[1]!XladdinFunctions."])
+@pytest.mark.parametrize(
+    "prefix",
+    [
+        "",
+        "[1]!",
+        "xladdin.xlam!",
+        "'C:\\A, (b)\\xladdin.xlam'!",
+        "_xludf.",
+        "XladdinFunctions.",
+        "[1]!XladdinFunctions.",
+    ],
+)
 def test_the_forms_in_which_excel_saves_our_calls(prefix):
     formula = f'={prefix}mort_q(40,3)+LEN("MORT_Q(,)")'
     done = calculate(workbook({"A1": formula}), "book").data
@@ -51,38 +62,66 @@ def test_spills_grow_and_shrink_and_feed_other_formulas():
     cells = {"A1": 3, "J1": "=SUM(E2:E9)", "J2": "=ROWS(_xlfn.ANCHORARRAY(C1))"}
     data = workbook(cells, {"C1": '=NF_VALUES(35,"10 year endowment",42,0.04,1000,A1)'})
     for old, new in ((3, 8), (8, 2)):
-        data = calculate(sheet_edited(data, f'<c r="A1"><v>{old}<', f'<c r="A1"><v>{new}<'), "book").data
+        data = calculate(
+            sheet_edited(data, f'<c r="A1"><v>{old}<', f'<c r="A1"><v>{new}<'), "book"
+        ).data
         values = saved(data)
-        assert [values.get(f"C{row}") for row in range(2, 11)] == [*range(1, new + 1), *[None] * (9 - new)]
-        assert (values["J1"], values["J2"]) == (approx(sum(values.get(f"E{row}", 0) for row in range(2, 10))), new + 1)
-        assert f'ref="C1:I{new + 1}"'.encode() in Package(data, "book").parts["xl/worksheets/sheet1.xml"]
+        assert [values.get(f"C{row}") for row in range(2, 11)] == [
+            *range(1, new + 1),
+            *[None] * (9 - new),
+        ]
+        assert (values["J1"], values["J2"]) == (
+            approx(sum(values.get(f"E{row}", 0) for row in range(2, 10))),
+            new + 1,
+        )
+        assert (
+            f'ref="C1:I{new + 1}"'.encode()
+            in Package(data, "book").parts["xl/worksheets/sheet1.xml"]
+        )
 
 
 def test_a_blocked_spill_overwrites_nothing():
-    done = calculate(workbook({"B1": "mine"}, {"A1": '=ETI_BLEND(35,15,"20 pay life",461.42)'}), "book")
-    assert saved(done.data) == {"A1": "#VALUE!", "B1": "mine"} and "#SPILL!" in done.problems[0].cause
+    done = calculate(
+        workbook({"B1": "mine"}, {"A1": '=ETI_BLEND(35,15,"20 pay life",461.42)'}), "book"
+    )
+    assert (
+        saved(done.data) == {"A1": "#VALUE!", "B1": "mine"} and "#SPILL!" in done.problems[0].cause
+    )
 
 
 def test_a_formula_from_a_library_spills_but_one_that_excel_kept_to_a_cell_does_not():
     data = workbook({"A1": '=ETI_BLEND(35,15,"20 pay life",461.42)'})
     done = calculate(data, "book").data
-    assert saved(done) == {"A1": 25, "B1": 266, "C1": 0} and "xl/metadata.xml" in Package(done, "book").parts
+    assert (
+        saved(done) == {"A1": 25, "B1": 266, "C1": 0}
+        and "xl/metadata.xml" in Package(done, "book").parts
+    )
     assert saved(calculate(sheet_edited(data, "<v>0</v>", "<v>7</v>"), "book").data) == {"A1": 25}
 
 
 def test_shared_and_old_style_array_formulas():
-    data = workbook({"A1": 40, "A2": 41, "B1": "=MORT_Q(A1,3)", "B2": "=X()", "C1": "{=MORT_Q(A1:A2,3)}"})
+    data = workbook(
+        {"A1": 40, "A2": 41, "B1": "=MORT_Q(A1,3)", "B2": "=X()", "C1": "{=MORT_Q(A1:A2,3)}"}
+    )
     data = sheet_edited(data, "<f>MORT_Q(A1,3)", '<f t="shared" ref="B1:B2" si="0">MORT_Q(A1,3)')
-    data = sheet_edited(sheet_edited(data, "<f>X()</f>", '<f t="shared" si="0"/>'), 'ref="C1"', 'ref="C1:C3"')
+    data = sheet_edited(
+        sheet_edited(data, "<f>X()</f>", '<f t="shared" si="0"/>'), 'ref="C1"', 'ref="C1:C3"'
+    )
     values = saved(calculate(data, "book").data)
     assert [values[at] for at in ("B2", "C1", "C2", "C3")] == [Q[41], Q[40], Q[41], "#N/A"]
 
 
 def test_one_value_functions_apply_to_each_cell_of_a_spill():
-    assert evaluate("=IF(ISERROR(MORT_Q({40;400},3)),-1,ROUND(1000*MORT_Q({40;41},3),0))") == [[6], [-1]]
+    assert evaluate("=IF(ISERROR(MORT_Q({40;400},3)),-1,ROUND(1000*MORT_Q({40;41},3),0))") == [
+        [6],
+        [-1],
+    ]
 
 
-@pytest.mark.parametrize(("formula", "cause"), [("=THEIR_MACRO(A1)", "THEIR_MACRO"), ("=A1:A3*2", "implicit intersection")])
+@pytest.mark.parametrize(
+    ("formula", "cause"),
+    [("=THEIR_MACRO(A1)", "THEIR_MACRO"), ("=A1:A3*2", "implicit intersection")],
+)
 def test_a_value_that_we_cannot_calculate_is_kept_and_listed(formula, cause):
     data = workbook({"A1": 1, "A2": 2, "A3": 3, "B2": formula, "C2": "=B2+1"})
     done = calculate(sheet_edited(data, f"{formula[1:]}</f><v>0", f"{formula[1:]}</f><v>4"), "book")
@@ -93,10 +132,18 @@ def test_a_value_that_we_cannot_calculate_is_kept_and_listed(formula, cause):
 def test_failing_cells_are_listed_with_their_causes(cli, tmp_path):
     book = tmp_path / "b\u00fcch 1.xlsx"
     (tmp_path / "own.csv").write_text("age,q\n40,0.25\n")
-    cells = {"A1": "=MORT_Q(400,3)", "A2": "=IFERROR(MORT_Q(400,3),0)", "A3": '=MORT_Q(40,"own.csv")'}
+    cells = {
+        "A1": "=MORT_Q(400,3)",
+        "A2": "=IFERROR(MORT_Q(400,3),0)",
+        "A3": '=MORT_Q(40,"own.csv")',
+    }
     book.write_bytes(workbook(cells, {"C1": "=MORT_Q({40;41.5},3)"}))
     status, printed = cli("calc", book, "-o", book)
-    assert status == 1 and "'Sheet1'!A1: #NUM! x is 400" in printed and "'Sheet1'!C2: #NUM! x is 41.5" in printed
+    assert (
+        status == 1
+        and "'Sheet1'!A1: #NUM! x is 400" in printed
+        and "'Sheet1'!C2: #NUM! x is 41.5" in printed
+    )
     assert "A2" not in printed and saved(book.read_bytes())["A3"] == 0.25
 
 
@@ -104,7 +151,10 @@ def test_a_failure_leaves_the_output_untouched(cli, tmp_path, monkeypatch):
     book, out = tmp_path / "in.xlsx", tmp_path / "out.xlsx"
     out.write_text("earlier")
     book.write_bytes(workbook({"A1": "=1"})[:-40])
-    assert cli("calc", book, "-o", out) == (2, "xladdin: in.xlsx is damaged, or is not an .xlsx or .xlsm workbook\n")
+    assert cli("calc", book, "-o", out) == (
+        2,
+        "xladdin: in.xlsx is damaged, or is not an .xlsx or .xlsm workbook\n",
+    )
     book.write_bytes(workbook({"A1": "=1"}))
 
     def locked(*_):
@@ -130,7 +180,10 @@ def test_public_workbooks_keep_the_values_that_excel_saved(name):
     data = public_file(name).read_bytes()
     done = calculate(data, name)
     assert not differences(data, done.data) and not [p for p in done.problems if "kept" in p.cause]
-    assert zipfile.ZipFile(io.BytesIO(done.data)).namelist() == zipfile.ZipFile(io.BytesIO(data)).namelist()
+    assert (
+        zipfile.ZipFile(io.BytesIO(done.data)).namelist()
+        == zipfile.ZipFile(io.BytesIO(data)).namelist()
+    )
 
 
 def test_eval(cli, monkeypatch):
@@ -139,10 +192,19 @@ def test_eval(cli, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(given.encode("utf-16"))))
     status, printed = cli("eval", "--json", "-")
     error = {"error": "#NUM!", "message": "x is 400; it must be a whole age from 0 to 150"}
-    assert (status, [*map(json.loads, printed.splitlines())]) == (1, [{"value": 0.1}, {"value": [[1, error]]}, error])
+    assert (status, [*map(json.loads, printed.splitlines())]) == (
+        1,
+        [{"value": 0.1}, {"value": [[1, error]]}, error],
+    )
     assert cli("eval", "=MORT_Q(40,")[0] == 2
 
 
 def test_a_console_with_a_legacy_code_page():
-    command, legacy = [sys.executable, "-m", "xladdin", "tables", "1941", "cso"], {**os.environ, "PYTHONIOENCODING": "cp437"}
-    assert b"Davis? Extension" in subprocess.run(command, env=legacy, capture_output=True, check=True).stdout
+    command, legacy = (
+        [sys.executable, "-m", "xladdin", "tables", "1941", "cso"],
+        {**os.environ, "PYTHONIOENCODING": "cp437"},
+    )
+    assert (
+        b"Davis? Extension"
+        in subprocess.run(command, env=legacy, capture_output=True, check=True).stdout
+    )

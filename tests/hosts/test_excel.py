@@ -55,7 +55,11 @@ def cells(app, address):
     return app.interpreter.host.call_global("range", [address], {})
 
 
-@pytest.mark.parametrize("function", [f for f in FUNCTIONS.values() if f.gives is not Gives.EXPLANATION], ids=lambda f: f.name)
+@pytest.mark.parametrize(
+    "function",
+    [f for f in FUNCTIONS.values() if f.gives is not Gives.EXPLANATION],
+    ids=lambda f: f.name,
+)
 def test_every_wrapper(app, server, function):
     seen = []
     evaluate_with(function.example_formula, None, lambda _, given: seen.append(given) or 0.0)
@@ -71,8 +75,22 @@ def test_every_wrapper(app, server, function):
 
 
 def test_ranges_blanks_and_errors(app):
-    statements(app, 'Range("A1").Value = 35: Range("A2").Value = 400: Range("A4").Formula = "=NA()"\nRange("C1").Value = 0.03: Range("D1").Value = 0.05')
-    grid = run(app, "LIFE_ANNUITY", cells(app, "A1:A4"), "life", 3287, cells(app, "C1:D1"), cells(app, "Z9"))
+    statements(
+        app,
+        (
+            'Range("A1").Value = 35: Range("A2").Value = 400: Range("A4").Formula = '
+            '"=NA()"\nRange("C1").Value = 0.03: Range("D1").Value = 0.05'
+        ),
+    )
+    grid = run(
+        app,
+        "LIFE_ANNUITY",
+        cells(app, "A1:A4"),
+        "life",
+        3287,
+        cells(app, "C1:D1"),
+        cells(app, "Z9"),
+    )
     assert grid[0] == approx([annuity(rates(3287, 35), i) for i in (0.03, 0.05)])
     assert [row[0].code for row in grid[1:]] == ["#NUM!", "#VALUE!", "#N/A"]
     assert run(app, "CONV_OPTION", 40, 5, 0.5, 0, MISSING, 0.025) == approx(14.76, abs=0.005)
@@ -105,7 +123,13 @@ def cells_show_errors(monkeypatch):
 
 
 def test_why(app, cells_show_errors):
-    statements(app, 'Range("F1").Value = 4\nRange("F2").Formula = "=LIFE_ANNUITY(35,10,3287,F1)"\nRange("F3").Formula = "=1/0"')
+    statements(
+        app,
+        (
+            'Range("F1").Value = 4\nRange("F2").Formula = '
+            '"=LIFE_ANNUITY(35,10,3287,F1)"\nRange("F3").Formula = "=1/0"'
+        ),
+    )
     assert "interest is 4" in run(app, "XLADDIN_WHY", cells(app, "F2"))
     assert "did not come from an xladdin function" in run(app, "XLADDIN_WHY", cells(app, "F3"))
     assert run(app, "XLADDIN_WHY", cells(app, "F1")) == ""
@@ -119,7 +143,9 @@ def test_without_python_a_cell_is_an_error_and_why_says_what_to_do():
 
 def test_the_plain_xlwings_route(server):
     udfs, text = import_module("xladdin.udfs"), io.StringIO()
-    import_module("xlwings.udfs").generate_vba_wrapper("xladdin.udfs", udfs, text, SimpleNamespace(Name="a.xlsm"))
+    import_module("xlwings.udfs").generate_vba_wrapper(
+        "xladdin.udfs", udfs, text, SimpleNamespace(Name="a.xlsm")
+    )
     assert set(re.findall(r"(?m)^Function (\w+)\(", text.getvalue())) == set(FUNCTIONS)
     assert "Optional converted_mortality" in text.getvalue()
     args = (40.0, 5.0, ((0.5,), (2.0,)), 0.0, PARAMETER_NOT_FOUND, None)
@@ -131,8 +157,14 @@ def test_the_command_line_holds_only_our_own_python(monkeypatch):
     monkeypatch.delenv("XLADDIN_PYTHON", raising=False)
     python = "C:\\Users\\Zo\u00eb \u674e & Co\\python.exe"
     app = excel(python=python)
-    assert run(app, "GetConfig", "INTERPRETER_WIN") == python and run(app, "GetConfig", "CONDA PATH") == ""
-    assert run(app, "XLPyCommand") == f'cmd.exe /D /K ""{python}" -P -E -c "import xlwings; xlwings.serve(\'$(CLSID)\')""'
+    assert (
+        run(app, "GetConfig", "INTERPRETER_WIN") == python
+        and run(app, "GetConfig", "CONDA PATH") == ""
+    )
+    assert (
+        run(app, "XLPyCommand")
+        == f'cmd.exe /D /K ""{python}" -P -E -c "import xlwings; xlwings.serve(\'$(CLSID)\')""'
+    )
 
 
 class Book(VBAObject):
@@ -168,12 +200,18 @@ class Book(VBAObject):
 
 def test_opening_repairs_our_links_and_formulas_and_nothing_else(server, cells_show_errors):
     app, here = excel(server), "C:\\me\\xladdin.xlam"
-    statements(app, 'Range("A1").Formula = "=_xludf.MORT_Q(99,3)"\nRange("A2").Formula = "=_xludf.MY_MORT_Q(1)"\nRange("A3").Value = "MORT_Q("')
+    statements(
+        app,
+        (
+            'Range("A1").Formula = "=_xludf.MORT_Q(99,3)"\nRange("A2").Formula = '
+            '"=_XLUDF.MY_MORT_Q(1)"\nRange("A3").Value = "MORT_Q("'
+        ),
+    )
     book = Book(app, ["C:\\them\\XLSTART\\Xladdin.xlam", "C:\\them\\not-xladdin.xlam", here])
     app.interpreter.run("XladdinRepairWorkbook", [book, here])
     assert book.changed == [("C:\\them\\XLSTART\\Xladdin.xlam", here)] and book.saved
     formulas = [cells(app, f"A{row}").vba_get("Formula") for row in (1, 2, 3)]
-    assert formulas == ["=MORT_Q(99,3)", "=_xludf.MY_MORT_Q(1)", "MORT_Q("]
+    assert formulas == ["=MORT_Q(99,3)", "=_XLUDF.MY_MORT_Q(1)", "MORT_Q("]
     assert run(app, "XladdinPlainFormula", '="MORT_Q("&A1', list(FUNCTIONS)) == ""
 
 
@@ -189,8 +227,16 @@ def test_the_ribbons_buttons(app, server, tmp_path):
     assert press("new", "renewable", book) == [True, "", ""]
     assert press("exhibit", book, out, tmp_path, book) == [True, "", ""] and out.exists()
     assert press("exhibit", book, book, tmp_path, book)[0] is False
-    for button, shown in ((("find", "2017 CSO"), 3287), (("help",), "MORT_Q(x, table, [t])"), (("check",), "NF_CERTIFY")):
+    for button, shown in (
+        (("find", "2017 CSO"), 3287),
+        (("help",), "MORT_Q(x, table, [t])"),
+        (("check",), "NF_CERTIFY"),
+    ):
         made = Path(press(*button)[2])
         assert shown in saved(made.read_bytes()).values()
         made.unlink()
-    assert press("find", "no such words") == [False, 'no table has all of the words "no such words"', ""]
+    assert press("find", "no such words") == [
+        False,
+        'no table has all of the words "no such words"',
+        "",
+    ]

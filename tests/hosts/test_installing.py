@@ -18,7 +18,10 @@ from xladdin.resources import VBA
 
 def read_back(path):
     parser = VBA_Parser(str(path))
-    sources = {name.rpartition(".")[0]: code.replace("\r\n", "\n") for *_, name, code in parser.extract_macros()}
+    sources = {
+        name.rpartition(".")[0]: code.replace("\r\n", "\n")
+        for *_, name, code in parser.extract_macros()
+    }
     parser.close()
     return sources
 
@@ -57,13 +60,21 @@ def test_all_our_vba_parses_and_passes_static_checks(addin):
         assert parse_module(source.replace("WithEvents ", "")).procedures
         assert max(map(len, source.splitlines())) < 1000
     found = analyze_workbook(addin)
-    serious = [(name, d.message) for name, ds in found.items() for d in ds if name != "xlwings" and d.severity.name == "ERROR"]
+    serious = [
+        (name, d.message)
+        for name, ds in found.items()
+        for d in ds
+        if name != "xlwings" and d.severity.name == "ERROR"
+    ]
     assert not serious and "XladdinFunctions" in found
 
 
 def test_help_fits_excels_dialog():
     for function in FUNCTIONS.values():
-        assert all(0 < len(text) <= 255 for text in (function.help, *(arg.full_help for arg in function.args)))
+        assert all(
+            0 < len(text) <= 255
+            for text in (function.help, *(arg.full_help for arg in function.args))
+        )
         assert len(function.args) <= 24  # VBA allows this many continuation lines
 
 
@@ -82,7 +93,11 @@ def test_off_windows_install_needs_a_destination(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(installing, "on_windows", lambda: False)
     status, printed = cli("install")
     assert status == 2 and "--libreoffice" in printed
-    assert cli("install", "--to", tmp_path / "a b")[0] == cli("uninstall", "--to", tmp_path / "a b")[0] == 0
+    assert (
+        cli("install", "--to", tmp_path / "a b")[0]
+        == cli("uninstall", "--to", tmp_path / "a b")[0]
+        == 0
+    )
     assert not list((tmp_path / "a b").iterdir())
 
 
@@ -97,7 +112,13 @@ def test_doctor_names_each_cause_and_its_cure(cli, appdata, monkeypatch):
     status, printed = cli("doctor")
     problems = " ".join(line for line in printed.splitlines() if line.startswith("PROBLEM"))
     assert status == 1 and "stale values" in printed and "slow sheets" in printed
-    for words in ("built for xlwings 0.1", "xlwings DLL", "COM server", "Microsoft Store", "OneDrive"):
+    for words in (
+        "built for xlwings 0.1",
+        "xlwings DLL",
+        "COM server",
+        "Microsoft Store",
+        "OneDrive",
+    ):
         assert words in problems
 
 
@@ -107,5 +128,10 @@ def test_a_standalone_workbook_carries_the_functions(cli, tmp_path):
     found = read_back(path)
     assert "Function CONV_OPTION" in found["XladdinFunctions"] and "XladdinRepair" not in found
     assert b"macroEnabled" in zipfile.ZipFile(path).read("[Content_Types].xml")
-    assert not [d.message for name, ds in analyze_workbook(path).items() for d in ds if name != "xlwings" and d.severity.name == "ERROR"]
+    assert not [
+        d.message
+        for name, ds in analyze_workbook(path).items()
+        for d in ds
+        if name != "xlwings" and d.severity.name == "ERROR"
+    ]
     assert cli("calc", path, "-o", path)[0] == 0 and read_back(path) == found

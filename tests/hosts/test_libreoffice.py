@@ -19,7 +19,9 @@ def recalculated(data, profile):
 
 
 def test_every_function_agrees_with_calc_cell_by_cell(profile):
-    examples = {f"C{1 + 150 * place}": f.example_formula for place, f in enumerate(FUNCTIONS.values())}
+    examples = {
+        f"C{1 + 150 * place}": f.example_formula for place, f in enumerate(FUNCTIONS.values())
+    }
     ours = calculate(workbook({"A1": "=MORT_Q(400,3)"}, examples), "every.xlsx")
     assert [problem.cell for problem in ours.problems] == ["A1"]
     assert not differences(ours.data, recalculated(ours.data, profile))
@@ -27,11 +29,26 @@ def test_every_function_agrees_with_calc_cell_by_cell(profile):
 
 def test_blanks_skips_errors_and_why(profile):
     formulas = [
-        "=CONV_OPTION(40,5,0.5,0,,)", "=CONV_OPTION(A1,5,0.5,0,350,A3)", "=LIFE_ANNUITY(40,5,3,0)", "=MORT_Q(A2,3)",
-        "=XLADDIN_WHY(B4)", "=MORT_Q(A3,3)", "=XLADDIN_WHY(B6)", "=MORT_Q(A4,3)", "=IFERROR(MORT_Q(A2,3),7)",
-        "=XLADDIN_WHY(D2)", "=XLADDIN_WHY(B1)", "=MORT_Q('My sheet'!$A$2,\"3\")", "=XLADDIN_WHY(B12)",
-    ]  # fmt: skip
-    cells = {"A1": 40, "A2": 400, "A4": "=NA()", **{f"B{row}": f for row, f in enumerate(formulas, 1)}}
+        "=CONV_OPTION(40,5,0.5,0,,)",
+        "=CONV_OPTION(A1,5,0.5,0,350,A3)",
+        "=LIFE_ANNUITY(40,5,3,0)",
+        "=MORT_Q(A2,3)",
+        "=XLADDIN_WHY(B4)",
+        "=MORT_Q(A3,3)",
+        "=XLADDIN_WHY(B6)",
+        "=MORT_Q(A4,3)",
+        "=IFERROR(MORT_Q(A2,3),7)",
+        "=XLADDIN_WHY(D2)",
+        "=XLADDIN_WHY(B1)",
+        "=MORT_Q('My sheet'!$A$2,\"3\")",
+        "=XLADDIN_WHY(B12)",
+    ]
+    cells = {
+        "A1": 40,
+        "A2": 400,
+        "A4": "=NA()",
+        **{f"B{row}": f for row, f in enumerate(formulas, 1)},
+    }
     ours = calculate(workbook(cells, {"D1": "=MORT_Q(A1:A4,3)"}, "My sheet"), "odd.xlsx").data
     assert "x is 400" in saved(ours)["B10"]
     assert not differences(ours, recalculated(ours, profile))
@@ -45,7 +62,11 @@ def test_a_zero_that_might_be_a_skipped_argument_is_an_error(profile):
 def test_the_self_test_passes_only_where_it_is_run(profile):
     book = selftest_workbook()
     assert "pass" not in saved(book).values()
-    assert saved(recalculated(book, profile))["A4"] == saved(calculate(book, "self.xlsx").data)["A4"] == "All pass"
+    assert (
+        saved(recalculated(book, profile))["A4"]
+        == saved(calculate(book, "self.xlsx").data)["A4"]
+        == "All pass"
+    )
 
 
 @pytest.mark.parametrize("key", TEMPLATES)
@@ -56,9 +77,15 @@ def test_the_templates_recalculate_to_their_saved_values(profile, key):
 
 def test_uninstalling_leaves_the_users_own_macros_as_they_were(profile, tmp_path, cli):
     copy = tmp_path / "profile"
-    shutil.copytree(profile / "user" / "basic", copy / "user" / "basic", ignore=shutil.ignore_patterns("Xladdin.xba"))
+    shutil.copytree(
+        profile / "user" / "basic",
+        copy / "user" / "basic",
+        ignore=shutil.ignore_patterns("Xladdin.xba"),
+    )
     index = copy / "user" / "basic" / "Standard" / "script.xlb"
-    index.write_text("".join(line for line in index.read_text().splitlines(True) if "Xladdin" not in line))
+    index.write_text(
+        "".join(line for line in index.read_text().splitlines(True) if "Xladdin" not in line)
+    )
 
     def everything():
         return {path: path.is_file() and path.read_bytes() for path in copy.rglob("*")}
@@ -75,7 +102,9 @@ def test_one_worker_serves_all_calls_restarts_and_ends_with_its_input(monkeypatc
     request = {"name": "MORT_Q", "args": [99, 3]}
     assert bridge.ask(request) == 1
     first = bridge._worker[0]
-    assert bridge.ask({"name": "MORT_Q", "args": [400, 3]}) == {"error": "#NUM!"} and bridge._worker == [first]
+    assert bridge.ask({"name": "MORT_Q", "args": [400, 3]}) == {
+        "error": "#NUM!"
+    } and bridge._worker == [first]
     first.kill()
     assert bridge.ask(request) == 1 and bridge._worker != [first]
     bridge._worker[0].stdin.close()

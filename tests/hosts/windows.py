@@ -19,11 +19,20 @@ from xladdin.hosts.excel.building import modules
 
 ERROR_BASE, PARAMETER_NOT_FOUND = -2146828288, -2147352572
 _PYWIN32 = (
-    "pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone win32com "
+    "pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone "
+    "win32com "
     "win32com.client win32com.server win32com.server.dispatcher win32com.server.policy "
     "win32com.server.util"
 )
-_ON_XLWINGS = ("xlwings", "win32", "pythoncom", "pywintypes", "xladdin.udfs", "xladdin.hosts.excel.entry", "xladdin.cli.ribbon")
+_ON_XLWINGS = (
+    "xlwings",
+    "win32",
+    "pythoncom",
+    "pywintypes",
+    "xladdin.udfs",
+    "xladdin.hosts.excel.entry",
+    "xladdin.cli.ribbon",
+)
 
 
 @contextmanager
@@ -31,7 +40,11 @@ def xlwings_on_windows():
     """A fresh xlwings that believes it is on Windows; gives its COM server object."""
 
     def unload():
-        return {name: sys.modules.pop(name) for name in list(sys.modules) if name.startswith(_ON_XLWINGS)}
+        return {
+            name: sys.modules.pop(name)
+            for name in list(sys.modules)
+            if name.startswith(_ON_XLWINGS)
+        }
 
     import_module("xlwings")  # so that all it depends on is loaded undisguised
     before = unload()

@@ -19,11 +19,16 @@ shares = st.floats(0.7, 1)
 
 def test_table_1():
     printed = figures("huntington_table1")
-    assert xladdin.renew_compare(printed.age, 5, 60, 352, 0.03, "continuous") == approx(printed.to_numpy()[:, 1:], rel=0.07)
+    assert xladdin.renew_compare(printed.age, 5, 60, 352, 0.03, "continuous") == approx(
+        printed.to_numpy()[:, 1:], rel=0.07
+    )
 
 
 def test_table_2():
-    printed, ours = figures("huntington_table2"), xladdin.renew_fund(25, 5, 60, RENEWING, 352, 0.03, "continuous")
+    printed, ours = (
+        figures("huntington_table2"),
+        xladdin.renew_fund(25, 5, 60, RENEWING, 352, 0.03, "continuous"),
+    )
     for column in printed:
         figures_printed = printed[column].dropna().tolist()
         assert ours[column].tolist()[: len(figures_printed)] == approx(figures_printed, rel=0.07)
@@ -33,10 +38,14 @@ def test_table_3():
     for row in figures("huntington_table3").itertuples():
 
         def gross(final_age, going_on, rule="increase", method="equation 7", age=row.age):
-            return xladdin.renew_gross(age, 5, final_age, going_on, 352, 0.03, "Huntington 1958", rule, method)
+            return xladdin.renew_gross(
+                age, 5, final_age, going_on, 352, 0.03, "Huntington 1958", rule, method
+            )
 
         assert gross(row.age + 5, 1) == approx(row.convertible_all_convert, rel=0.05)
-        assert gross(row.age + 5, row.proportion_converting) == approx(row.convertible_basis_b, rel=0.05)
+        assert gross(row.age + 5, row.proportion_converting) == approx(
+            row.convertible_basis_b, rel=0.05
+        )
         assert gross(60, RENEWING, "full") == approx(row.renewable_commission_on_full, rel=0.05)
         assert gross(60, RENEWING) == approx(row.renewable_commission_on_increase, rel=0.05)
         extra = round(gross(60, RENEWING, method="projection") - gross(60, RENEWING), 2)
@@ -45,7 +54,10 @@ def test_table_3():
 
 def net_premiums(x, period, final):
     """The premium due at each age from x, for someone who always renews and then converts."""
-    term = [xladdin.renew_premium(age - (age - x) % period, period, final, VBT, I) for age in range(x, final)]
+    term = [
+        xladdin.renew_premium(age - (age - x) % period, period, final, VBT, I)
+        for age in range(x, final)
+    ]
     return term + [insurance(rates(VBT, final), I) / annuity(rates(VBT, final), I)] * (121 - final)
 
 
@@ -71,9 +83,13 @@ def test_equation_1_balances(chain):
 def test_expression_4_is_zero_and_the_fund_is_the_same_both_ways(chain, share):
     x, _, final = chain
     start, end = lives(*chain, share)
-    gains = (start * net_premiums(*chain) - 1000 * (start - end) / (1 + I)) / (1 + I) ** np.arange(len(start))
+    gains = (start * net_premiums(*chain) - 1000 * (start - end) / (1 + I)) / (1 + I) ** np.arange(
+        len(start)
+    )
     assert gains.sum() == approx(0, abs=1e-9)
-    assert xladdin.renew_survivors(*chain, share, VBT).in_force.tolist() == approx(start[: final - x])
+    assert xladdin.renew_survivors(*chain, share, VBT).in_force.tolist() == approx(
+        start[: final - x]
+    )
     for row in xladdin.renew_fund(*chain, share, VBT, I).itertuples():
         t = row.attained_age - x
         assert row.fund_basis_b == approx(-gains[t:].sum() * (1 + I) ** t / end[t - 1])
@@ -85,7 +101,9 @@ def test_expression_4_is_zero_and_the_fund_is_the_same_both_ways(chain, share):
 def test_the_projected_gross_premium_breaks_even(rule):
     at_once, q = I / math.log(1 + I), rates(VBT, 58)
     kept = [0.38, *[0.905] * 9, *[0.95] * 100]
-    life = (claims(q, I, [1001] * 100) * at_once + 0.3 * annuity(q, I) + 32 / 15 + 2.9) / pay(q, I, kept)
+    life = (claims(q, I, [1001] * 100) * at_once + 0.3 * annuity(q, I) + 32 / 15 + 2.9) / pay(
+        q, I, kept
+    )
     income, before = [], 0
     for age, years in ((45, 5), (50, 5), (55, 3)):
         premium = xladdin.renew_gross(age, 5, 58, 0.75, VBT, I, "Huntington 1958", rule)
@@ -94,7 +112,9 @@ def test_the_projected_gross_premium_breaks_even(rule):
     start, end = lives(45, 5, 58, 0.75)
     income = np.array(income + [life * share for share in kept])[: len(start)] - 0.3
     income[[0, 13]] -= [32 / 15 + 2.9, 24.5 / 15 + 1.15]
-    gains = (start * income - 1001 * at_once * (start - end) / (1 + I)) / (1 + I) ** np.arange(len(start))
+    gains = (start * income - 1001 * at_once * (start - end) / (1 + I)) / (1 + I) ** np.arange(
+        len(start)
+    )
     assert gains.sum() == approx(0, abs=1e-9)
 
 
@@ -107,15 +127,24 @@ def test_leggetts_two_steps():
 
     converting = 0.2 * (7.5 / 15 + 1.75)
     expected = premium(50, converting + 0.7 * (32 / 15 + 2.9 + 0.325 * premium(55, converting)))
-    assert xladdin.renew_leggett(50, 5, 60, 0.7, 0.2, VBT, I, "Huntington 1958", 0.1) == approx(expected)
+    assert xladdin.renew_leggett(50, 5, 60, 0.7, 0.2, VBT, I, "Huntington 1958", 0.1) == approx(
+        expected
+    )
 
 
 def test_errors():
     assert fails(cell("RENEW_SURVIVORS", 45, 5, 70, 0.02, VBT), "#NUM!", "too low", "impossible")
     assert fails(cell("RENEW_PREMIUM", 60, 5, 60, VBT, I), "#NUM!", "below final_age")
-    assert fails(cell("RENEW_GROSS", 40, 5, 60, 0.7, VBT, I, [["renewal", 0.1]]), "#VALUE!", "lacks")
+    assert fails(
+        cell("RENEW_GROSS", 40, 5, 60, 0.7, VBT, I, [["renewal", 0.1]]), "#VALUE!", "lacks"
+    )
 
 
 def test_own_expenses():
-    free = [[row[0], 1 if row[0] == "average_size" else 0] for row in cell("RENEW_EXPENSES", "Huntington 1958")[1:]]
-    assert cell("RENEW_GROSS", 40, 5, 60, 0.7, VBT, I, free) == approx(cell("RENEW_PREMIUM", 40, 5, 60, VBT, I, "semicontinuous"))
+    free = [
+        [row[0], 1 if row[0] == "average_size" else 0]
+        for row in cell("RENEW_EXPENSES", "Huntington 1958")[1:]
+    ]
+    assert cell("RENEW_GROSS", 40, 5, 60, 0.7, VBT, I, free) == approx(
+        cell("RENEW_PREMIUM", 40, 5, 60, VBT, I, "semicontinuous")
+    )

@@ -32,12 +32,18 @@ def test_table_2():
 def test_tables_1_3_and_5():
     printed, ours = figures("ziock_table3"), xladdin.term_year(37, plan_of(7), 20, PRESET, 1)
     assert ours.mortality_rate.tolist() == approx(figures("ziock_table1").mortality_rate.tolist())
-    for column in [c for c in printed if c.startswith("units")] + ["deaths", "conversions", "lapses"]:
+    for column in [c for c in printed if c.startswith("units")] + [
+        "deaths",
+        "conversions",
+        "lapses",
+    ]:
         assert ours[column].tolist() == approx(printed[column].tolist(), abs=150)
     for column in ("lapse_ratio", "proportion_lapsing", "proportion_converting"):
         assert ours[column].tolist() == approx(printed[column].tolist(), abs=1e-6)
     misprinted = {6: 86.5, 13: 0.5}
-    assert ours.conversion_ratio.tolist() == [misprinted.get(r.stratum, r.conversion_ratio) for r in printed.itertuples()]
+    assert ours.conversion_ratio.tolist() == [
+        misprinted.get(r.stratum, r.conversion_ratio) for r in printed.itertuples()
+    ]
 
 
 def test_table_4():
@@ -56,28 +62,49 @@ def test_tables_6_to_13(number):
     for column in ("units", "deaths", "conversions", "withdrawals"):
         assert ours[column].tolist() == approx(printed[column].tolist(), rel=0.0005, abs=2)
     for column in list(printed)[-5:]:
-        assert ours[column].astype(float).fillna(0).tolist() == approx(printed[column].fillna(0).tolist(), abs=0.02)
+        assert ours[column].astype(float).fillna(0).tolist() == approx(
+            printed[column].fillna(0).tolist(), abs=0.02
+        )
 
 
 @pytest.mark.parametrize(
     ("item", "number", "years"),
-    [(1, 6, 28), (2, 6, 0), (3, 7, 20), (4, 8, 0), (9, 9, 15), (10, 9, 0), (11, 13, 15), (12, 12, 10), (13, 11, 5), (14, 10, 0)],
+    [
+        (1, 6, 28),
+        (2, 6, 0),
+        (3, 7, 20),
+        (4, 8, 0),
+        (9, 9, 15),
+        (10, 9, 0),
+        (11, 13, 15),
+        (12, 12, 10),
+        (13, 11, 5),
+        (14, 10, 0),
+    ],
 )
 def test_table_14(item, number, years):
     printed = figures("ziock_table14").set_index("item").gross_premium[item]
-    assert xladdin.term_gross_premium(37, plan_of(number), years, PRESET) == approx(printed, abs=0.006)
+    assert xladdin.term_gross_premium(37, plan_of(number), years, PRESET) == approx(
+        printed, abs=0.006
+    )
 
 
 def test_discounting_conversions_as_printed_costs_more():
     right = {"preset": PRESET, "conversion_delay": 0}
     for number in (7, 9, 13):
         case = (37, plan_of(number), CONVERTIBLE[number])
-        assert 0.045 < xladdin.term_gross_premium(*case, right) - xladdin.term_gross_premium(*case, PRESET) < 0.115
+        assert (
+            0.045
+            < xladdin.term_gross_premium(*case, right) - xladdin.term_gross_premium(*case, PRESET)
+            < 0.115
+        )
 
 
 @pytest.mark.parametrize("preset", [PRESET, "Modern illustrative"])
 def test_every_issue_age_from_20_to_65(preset):
     ages = np.arange(20, 66)
     premiums = xladdin.term_equilibrium(ages, "20 year term", 20, preset)[:, 0]
-    assert xladdin.term_gross_premium(ages, "20 year term", 20, preset, premiums) == approx(premiums, rel=1e-8)
+    assert xladdin.term_gross_premium(ages, "20 year term", 20, preset, premiums) == approx(
+        premiums, rel=1e-8
+    )
     assert 0 < premiums[10] < premiums[25] < premiums[45]

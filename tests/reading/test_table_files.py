@@ -29,17 +29,25 @@ SAVED = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "utf-16 with tabs": lines("Age\tQX", ROWS, "\t").replace("\n", "\r\n").encode("utf-16"),
     "utf-16 unmarked": CLEAN.encode("utf-16-le"),
-    "windows-1252": ("Soci\u00e9t\u00e9 \u2013 2024\n\n" + CLEAN + "\nSource: caf\u00e9, 1980\n").encode("cp1252"),
+    "windows-1252": (
+        "Soci\u00e9t\u00e9 \u2013 2024\n\n" + CLEAN + "\nSource: caf\u00e9, 1980\n"
+    ).encode("cp1252"),
     "decimal commas": lines("AGE;Q", ROWS, ";").replace(".", ",").encode(),
     "percent signs": lines("age,q (%)", [(a, f"{100 * q:.3f}%") for a, q in ROWS]).encode(),
     "empty rows": CLEAN.replace("\n", "\n,\n").encode(),
     "descending": lines("age,q", ROWS[::-1]).encode(),
     "no header": lines("", ROWS, "  ").encode(),
-    "per 1,000": lines('age,"Deaths per 1,000"', [(a, round(1000 * q, 2)) for a, q in ROWS]).encode(),
+    "per 1,000": lines(
+        'age,"Deaths per 1,000"', [(a, round(1000 * q, 2)) for a, q in ROWS]
+    ).encode(),
     "1000q": lines("x,1000qx", [(a, round(1000 * q, 2)) for a, q in ROWS]).encode(),
-    "per 1,000 in the title": lines("Rates per thousand\nage,q", [(a, round(1000 * q, 2)) for a, q in ROWS]).encode(),
+    "per 1,000 in the title": lines(
+        "Rates per thousand\nage,q", [(a, round(1000 * q, 2)) for a, q in ROWS]
+    ).encode(),
     "survivors": lines("age,lx", [(a, 1e5 * alive(Q, a - 30)) for a in range(30, 101)]).encode(),
-    "life table": lines("age,lx,qx", [(a, round(1e5 * alive(Q, a - 30)), q) for a, q in ROWS]).encode(),
+    "life table": lines(
+        "age,lx,qx", [(a, round(1e5 * alive(Q, a - 30)), q) for a, q in ROWS]
+    ).encode(),
     "open last age": CLEAN.replace("\n99,", "\n99+,").encode(),
 }
 
@@ -66,7 +74,10 @@ def test_ways_of_saving_give_the_same_result(tmp_path, form):
         (lines("age,q per 1000", ROWS), ("heading says",)),
         (lines("age,px", [(a, 1 - q) for a, q in ROWS]), ("px", "needs death rates")),
         (lines("age,male,female", [(a, q, q) for a, q in ROWS]), ("male", "name one")),
-        (lines("age;lx", [(a, f"{100 - a},500") for a in AGES], ";"), ("row 2", "thousands or decimals")),
+        (
+            lines("age;lx", [(a, f"{100 - a},500") for a in AGES], ";"),
+            ("row 2", "thousands or decimals"),
+        ),
         (lines("age,1,ultimate", [(a, q, q / 2) for a, q in ROWS]), ("attained age",)),
         ("", ("empty",)),
     ],
@@ -75,11 +86,18 @@ def test_ambiguous_files_name_the_cause(tmp_path, text, words):
     assert fails(on_file(tmp_path / "t.csv", text), "#VALUE!", *words)
 
 
-@pytest.mark.parametrize("header", ["Issue age;1;2;3;Ult", "x;q[x];q[x]+1;q[x]+2;qx+3", "Age;Dur 1;Dur 2;Dur 3;Ultimate", ""])
+@pytest.mark.parametrize(
+    "header",
+    ["Issue age;1;2;3;Ult", "x;q[x];q[x]+1;q[x]+2;qx+3", "Age;Dur 1;Dur 2;Dur 3;Ultimate", ""],
+)
 def test_a_select_grid(tmp_path, header):
     select, ultimate = published(350)
-    rows = [(x, *select.get(x, [""] * 3), str(ultimate[x + 3]).replace(".", ",")) for x in range(30, 98)]
-    assert on_file(tmp_path / "t.csv", lines(header, rows, ";")) == approx(annuity(rates(350, 40), 0.04))
+    rows = [
+        (x, *select.get(x, [""] * 3), str(ultimate[x + 3]).replace(".", ",")) for x in range(30, 98)
+    ]
+    assert on_file(tmp_path / "t.csv", lines(header, rows, ";")) == approx(
+        annuity(rates(350, 40), 0.04)
+    )
 
 
 def test_a_named_sheet_and_column(tmp_path):
@@ -87,7 +105,10 @@ def test_a_named_sheet_and_column(tmp_path):
     book.active.append(["Read me"])
     for name, times in (("Old", 0.5), ("New", 1)):
         sheet = book.create_sheet(name)
-        for row in [(None, "Age", "Female", "Male"), *((None, a, q / 2, q * times) for a, q in ROWS)]:
+        for row in [
+            (None, "Age", "Female", "Male"),
+            *((None, a, q / 2, q * times) for a, q in ROWS),
+        ]:
             sheet.append(row)
     book.save(path)
     assert xladdin.life_annuity(40, "life", f"{path}#new#MALE", 0.04) == approx(EXPECTED)
@@ -99,7 +120,9 @@ def test_a_named_sheet_and_column(tmp_path):
 
 def test_a_changed_file_is_read_again(tmp_path):
     assert on_file(tmp_path / "t.csv", CLEAN) == approx(EXPECTED)
-    assert on_file(tmp_path / "t.csv", lines("age,q", [(a, 0.5) for a in AGES])) == approx(annuity([0.5] * 60, 0.04))
+    assert on_file(tmp_path / "t.csv", lines("age,q", [(a, 0.5) for a in AGES])) == approx(
+        annuity([0.5] * 60, 0.04)
+    )
 
 
 def test_xtbml(tmp_path):
@@ -114,15 +137,33 @@ def test_the_soas_csv_export_equals_its_library(identity):
 
 
 def test_plans_and_assumptions_from_files(tmp_path):
-    (tmp_path / "plan.csv").write_text("Plan T\n\nYear;Death benefit;PREMIUM\n2;900;3,5\n\n1;1000;3,5\nTotal;1900;7\n")
-    (tmp_path / "basis.txt").write_text("Value\tName\nZiock 1970\tPreset\n3,5%\tInterest\n", encoding="utf-16")
-    clean = xladdin.term_gross_premium(37, {"benefit": [1000, 900], "premium": [3.5, 3.5]}, 0, {"preset": "Ziock 1970", "interest": 0.035})
+    (tmp_path / "plan.csv").write_text(
+        "Plan T\n\nYear;Death benefit;PREMIUM\n2;900;3,5\n\n1;1000;3,5\nTotal;1900;7\n"
+    )
+    (tmp_path / "basis.txt").write_text(
+        "Value\tName\nZiock 1970\tPreset\n3,5%\tInterest\n", encoding="utf-16"
+    )
+    clean = xladdin.term_gross_premium(
+        37,
+        {"benefit": [1000, 900], "premium": [3.5, 3.5]},
+        0,
+        {"preset": "Ziock 1970", "interest": 0.035},
+    )
     assert xladdin.term_gross_premium(37, tmp_path / "plan.csv", 0, tmp_path / "basis.txt") == clean
 
 
 @pytest.mark.parametrize(
     ("text", "number"),
-    [("$1,234.50", 1234.5), ("(12.30)", -12.3), ("1.234,5", 1234.5), ("1\u00a0234,5", 1234.5), ("4 %", 0.04), ("\u22121e-3", -0.001), ("nan", None), ("1-2", None)],
+    [
+        ("$1,234.50", 1234.5),
+        ("(12.30)", -12.3),
+        ("1.234,5", 1234.5),
+        ("1\u00a0234,5", 1234.5),
+        ("4 %", 0.04),
+        ("\u22121e-3", -0.001),
+        ("nan", None),
+        ("1-2", None),
+    ],
 )
 def test_numbers_as_text(text, number):
     assert number_in(text, "it") == number
@@ -143,7 +184,11 @@ def zipped(parts):
         ("t.xml", "<a>" * 300 + "</a>" * 300, "256 deep"),
         ("t.xlsx", b"PK\x03\x04 cut short", "damaged"),
         ("t.xls", b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
-        ("t.xlsx", b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password-protected"),
+        (
+            "t.xlsx",
+            b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"),
+            "password-protected",
+        ),
         ("t.xlsx", zipped({"xl/workbook.xml": bytes(3_000_000)}), "unpacks to"),
         ("t.csv", CLEAN * 3000, "the limit is 1 MB"),
     ],

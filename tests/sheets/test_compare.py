@@ -18,7 +18,9 @@ FORMULA = '=LIFE_INSURANCE(A1,20,"2017 CSO male nonsmoker ANB",0.04)'
 
 
 def term(table=3291, i=0.04, shift=0, n=20, times=1, ultimate_only=False):
-    return [insurance([q * times for q in rates(table, x + shift, ultimate_only)], i, n) for x in AGES]
+    return [
+        insurance([q * times for q in rates(table, x + shift, ultimate_only)], i, n) for x in AGES
+    ]
 
 
 def rounded(values, places=2):
@@ -43,7 +45,12 @@ def compare(cli, tmp_path):
 
 
 def test_the_public_commutation_workbook(cli):
-    status, printed = cli("compare", public_file("CommutationFuncs.xlsx"), "vbt!M7:M94", '=LIFE_ANNUITY(30,"life",1118,0.05,A7)')
+    status, printed = cli(
+        "compare",
+        public_file("CommutationFuncs.xlsx"),
+        "vbt!M7:M94",
+        '=LIFE_ANNUITY(30,"life",1118,0.05,A7)',
+    )
     assert status == 0 and "88 of 88 cells match" in printed
 
 
@@ -53,7 +60,10 @@ def test_the_tolerance_is_the_columns_precision_unless_set(compare):
     one_short = [round(term()[0]), *rounded(term())[1:]]
     assert compare(one_short)[1]["different"] == 1
     off = rounded(value + 0.02 for value in term())
-    assert [compare(off, FORMULA, *flags)[0] for flags in ((), ("--absolute", 0.03), ("--relative", 0.01))] == [1, 0, 0]
+    assert [
+        compare(off, FORMULA, *flags)[0]
+        for flags in ((), ("--absolute", 0.03), ("--relative", 0.01))
+    ] == [1, 0, 0]
 
 
 @pytest.mark.parametrize(
@@ -110,15 +120,35 @@ def test_text_figures_are_read_and_other_cells_are_never_passed(compare):
     values[:3] = [None, "n/a", "=1/0"]
     status, found = compare(values, FORMULA + "*100")
     assert (status, found["verdict"], found["matched"]) == (1, "INCOMPLETE", 27)
-    assert [(row["cell"], row["state"]) for row in found["unmatched"]] == [("B1", "blank"), ("B2", "text"), ("B3", "error")]
+    assert [(row["cell"], row["state"]) for row in found["unmatched"]] == [
+        ("B1", "blank"),
+        ("B2", "text"),
+        ("B3", "error"),
+    ]
     status, found = compare([None] * 30)
     assert (status, found["verdict"]) == (1, "NOTHING COMPARED")
 
 
 def test_periods_and_results_that_spill(compare):
-    book = workbook({"A1": 15, "B1": 461.42, "C1": "25-266", "D1": 25, "E1": 266, "A2": 18, "B2": 573.51, "C2": "29 years 232 days", "D2": 29, "E2": 232})
+    book = workbook(
+        {
+            "A1": 15,
+            "B1": 461.42,
+            "C1": "25-266",
+            "D1": 25,
+            "E1": 266,
+            "A2": 18,
+            "B2": 573.51,
+            "C2": "29 years 232 days",
+            "D2": 29,
+            "E2": 232,
+        }
+    )
     for cells in ("C1:C2", "D1:E2"):
-        for formula in ('ETI_BLEND(35,$A1,"20 pay life",$B1)', 'ETI_BLEND(35,A1:A2,"20 pay life",B1:B2)'):
+        for formula in (
+            'ETI_BLEND(35,$A1,"20 pay life",$B1)',
+            'ETI_BLEND(35,A1:A2,"20 pay life",B1:B2)',
+        ):
             assert compare(book, formula, cells=cells)[0] == 0
     assert "use INDEX" in compare(book, "MORT_Q({1;2;3},3)", cells="D1:D2")[1]
 
@@ -126,11 +156,23 @@ def test_periods_and_results_that_spill(compare):
 def test_filling_across_with_the_workbooks_own_names_and_formulas(compare, tmp_path):
     book = openpyxl.Workbook()
     book.create_sheet("Basis 1")["A1"] = "=2/50"
-    book.defined_names["Rate"] = openpyxl.workbook.defined_name.DefinedName("Rate", attr_text="'Basis 1'!$A$1")
-    for row in ([None, 10, 20], *([x, *(insurance(rates(42, x), 0.04, n) for n in (10, 20))] for x in (30, 40))):
+    book.defined_names["Rate"] = openpyxl.workbook.defined_name.DefinedName(
+        "Rate", attr_text="'Basis 1'!$A$1"
+    )
+    for row in (
+        [None, 10, 20],
+        *([x, *(insurance(rates(42, x), 0.04, n) for n in (10, 20))] for x in (30, 40)),
+    ):
         book.active.append(row)
     book.save(tmp_path / "grid.xlsx")
-    assert compare((tmp_path / "grid.xlsx").read_bytes(), "=LIFE_INSURANCE($A2,B$1,42,rate)", cells="Sheet!B2:C3")[1]["matched"] == 4
+    assert (
+        compare(
+            (tmp_path / "grid.xlsx").read_bytes(),
+            "=LIFE_INSURANCE($A2,B$1,42,rate)",
+            cells="Sheet!B2:C3",
+        )[1]["matched"]
+        == 4
+    )
 
 
 def test_csv(compare):
@@ -140,7 +182,9 @@ def test_csv(compare):
 
 @pytest.mark.parametrize("kind", ["xls", "ods"])
 def test_files_saved_by_libreoffice(compare, profile, kind):
-    found = compare(convert(legacy_book(["=1/0", *rounded(term())[1:]]), kind, profile), name=f"old.{kind}")[1]
+    found = compare(
+        convert(legacy_book(["=1/0", *rounded(term())[1:]]), kind, profile), name=f"old.{kind}"
+    )[1]
     assert (found["matched"], found["error"]) == (29, 1)
 
 
@@ -148,17 +192,28 @@ def test_xlsb(compare, tmp_path):
     """Nothing here saves .xlsb, so the sheet's records are packed into an empty one by hand."""
 
     def record(kind, body=b""):
-        return (bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7])) + bytes([len(body)]) + body
+        return (
+            (bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7]))
+            + bytes([len(body)])
+            + body
+        )
 
     rows = b"".join(
-        record(0, struct.pack("<i", r) + bytes(13)) + record(5, struct.pack("<iid", 0, 0, x))
-        + (record(5, struct.pack("<iid", 1, 0, v)) if r else record(3, struct.pack("<iiB", 1, 0, 42)))
+        record(0, struct.pack("<i", r) + bytes(13))
+        + record(5, struct.pack("<iid", 0, 0, x))
+        + (
+            record(5, struct.pack("<iid", 1, 0, v))
+            if r
+            else record(3, struct.pack("<iiB", 1, 0, 42))
+        )
         for r, (x, v) in enumerate(zip(AGES, rounded(term()), strict=True))
-    )  # fmt: skip
+    )
     ExcelFile.create_new(tmp_path / "empty.xlsb").close()
     package = Package((tmp_path / "empty.xlsb").read_bytes(), "empty")
     size = record(148, struct.pack("<4i", 0, 29, 0, 1))
-    package.parts["xl/worksheets/sheet1.bin"] = record(129) + size + record(145) + rows + record(146) + record(130)
+    package.parts["xl/worksheets/sheet1.bin"] = (
+        record(129) + size + record(145) + rows + record(146) + record(130)
+    )
     found = compare(package.to_bytes(), name="old.xlsb")[1]
     assert (found["matched"], found["unmatched"][0]["legacy"]) == (29, "#N/A")
 
@@ -169,10 +224,15 @@ def test_checks_are_kept_rerun_and_reported(cli, compare, tmp_path):
     compare(["=bad"[1:], *rounded(term(i=0.05))[1:]], FORMULA, "--save", checks, "--absolute", 0.01)
     assert checks.read_text(encoding="utf-8-sig").startswith("xladdin checks format 1")
     status, printed = cli("compare", "--checks", checks, "--json", "-o", report)
-    assert (status, [json.loads(line)["verdict"] for line in printed.splitlines()]) == (1, ["match", "DIFFERENT"])
+    assert (status, [json.loads(line)["verdict"] for line in printed.splitlines()]) == (
+        1,
+        ["match", "DIFFERENT"],
+    )
     assert any("interest of 5%" in str(value) for value in saved(report.read_bytes()).values())
     sheet = openpyxl.load_workbook(report)["Check 2"]
-    assert sheet["A6"].hyperlink.location == "'Sheet1'!B2" and sheet["D6"].value == pytest.approx(sheet["C6"].value - sheet["B6"].value)
+    assert sheet["A6"].hyperlink.location == "'Sheet1'!B2" and sheet["D6"].value == pytest.approx(
+        sheet["C6"].value - sheet["B6"].value
+    )
     assert sheet._charts and sheet.conditional_formatting
     (tmp_path / "old.xlsx").unlink()
     status, printed = cli("compare", "--checks", checks)
@@ -181,13 +241,24 @@ def test_checks_are_kept_rerun_and_reported(cli, compare, tmp_path):
 
 def test_checks_on_a_sheet(cli, tmp_path):
     (tmp_path / "old.xlsx").write_bytes(legacy_book(rounded(term())))
-    cells = {"A1": "Book", "B1": "Range", "C1": "Formula", "A2": "old.xlsx", "B2": "B:B", "C2": FORMULA[1:]}
+    cells = {
+        "A1": "Book",
+        "B1": "Range",
+        "C1": "Formula",
+        "A2": "old.xlsx",
+        "B2": "B:B",
+        "C2": FORMULA[1:],
+    }
     (tmp_path / "suite.xlsx").write_bytes(workbook(cells, sheet="Checks"))
     assert cli("compare", "--checks", f"{tmp_path / 'suite.xlsx'}#Checks")[0] == 0
 
 
 def test_the_worksheet_function_gives_the_same_verdict(compare):
-    for values in (rounded(term()), [None, *rounded(term())[1:]], rounded((v / 1000 for v in term()), 5)):
+    for values in (
+        rounded(term()),
+        [None, *rounded(term())[1:]],
+        rounded((v / 1000 for v in term()), 5),
+    ):
         facts = dict(cell("XLADDIN_COMPARE", [[v] for v in values], [[v] for v in term()]))
         found = compare(values)[1]
         assert (facts["verdict"], facts["cause"] or None) == (found["verdict"], found["cause"])

@@ -16,21 +16,70 @@ FALLING = [[1000 - 20 * t, 4 if t < 10 else 9 if t < 25 else 0, 300 * (t == 29)]
 JUMP = [[1000 - 40 * t, 1 + 9 * (t > 9), None, None, 3 * (t > 4), 1000, 1] for t in range(15)]
 CASES = {
     "conversion": ("conversion", {}, {}),
-    "conversion below G": ("conversion", {}, {"share_converting": 0.005, "convertible_years": 7, "interest": 0}),
-    "conversion on an ultimate table": ("conversion", {}, {"mortality_table": 42, "converted_mortality": 1.5, "single_premiums": "20: 1; 90: 50"}),
+    "conversion below G": (
+        "conversion",
+        {},
+        {"share_converting": 0.005, "convertible_years": 7, "interest": 0},
+    ),
+    "conversion on an ultimate table": (
+        "conversion",
+        {},
+        {"mortality_table": 42, "converted_mortality": 1.5, "single_premiums": "20: 1; 90: 50"},
+    ),
     "renewable": ("renewable", {}, {}),
-    "renewable cut short": ("renewable", {}, {"period_years": 7, "timing": "continuous", "commission": "full", "renewal_rates": "30: 0.9; 50: 0.8"}),
+    "renewable cut short": (
+        "renewable",
+        {},
+        {
+            "period_years": 7,
+            "timing": "continuous",
+            "commission": "full",
+            "renewal_rates": "30: 0.9; 50: 0.8",
+        },
+    ),
     "term": ("term-pricing", {}, {}),
-    "term schedule": ("term-pricing", {"plan_schedule": JUMP}, {"plan": "schedule", "trial_rate": 1.2}),
+    "term schedule": (
+        "term-pricing",
+        {"plan_schedule": JUMP},
+        {"plan": "schedule", "trial_rate": 1.2},
+    ),
     "values": ("nonforfeiture", {}, {}),
-    "values blended": ("nonforfeiture", {"rate_classes": [["Male nonsmoker", 3]]}, {"law": 1941, "blend_multiple": 2, "plan": "20 pay 30 year endowment", "years_shown": 30, "highest_age": 60}),
-    "values scheduled": ("nonforfeiture", {**CLASS, "plan_schedule": FALLING}, {"plan": "schedule", "policy_fee": 1, "highest_age": 60, "timing": "semicontinuous", "factors": "1: 0.95; 21: 1", "blend_multiple": 1.5, "years_shown": 30}),
-    "values of term": ("nonforfeiture", CLASS, {"plan": "30 year term", "highest_age": 60, "years_shown": 30, "rounding": 1}),
+    "values blended": (
+        "nonforfeiture",
+        {"rate_classes": [["Male nonsmoker", 3]]},
+        {
+            "law": 1941,
+            "blend_multiple": 2,
+            "plan": "20 pay 30 year endowment",
+            "years_shown": 30,
+            "highest_age": 60,
+        },
+    ),
+    "values scheduled": (
+        "nonforfeiture",
+        {**CLASS, "plan_schedule": FALLING},
+        {
+            "plan": "schedule",
+            "policy_fee": 1,
+            "highest_age": 60,
+            "timing": "semicontinuous",
+            "factors": "1: 0.95; 21: 1",
+            "blend_multiple": 1.5,
+            "years_shown": 30,
+        },
+    ),
+    "values of term": (
+        "nonforfeiture",
+        CLASS,
+        {"plan": "30 year term", "highest_age": 60, "years_shown": 30, "rounding": 1},
+    ),
 }
 
 
 def exhibit(tmp_path, template, rows=None, **inputs):
-    return xladdin.write_exhibit(filled(template, tmp_path / "in.xlsx", rows, **inputs), tmp_path / "out.xlsx", force=True)
+    return xladdin.write_exhibit(
+        filled(template, tmp_path / "in.xlsx", rows, **inputs), tmp_path / "out.xlsx", force=True
+    )
 
 
 def opened(path):
@@ -44,17 +93,26 @@ def column(sheet, header):
 
 
 def beside(sheet, label):
-    return [next(v for v in row[1:] if v is not None) for row in sheet.iter_rows(values_only=True) if row[0] == label]
+    return [
+        next(v for v in row[1:] if v is not None)
+        for row in sheet.iter_rows(values_only=True)
+        if row[0] == label
+    ]
 
 
 def check_demonstrations(book, template):
     if template == "nonforfeiture":
         filed = book["Table 1"]
         for sheet, worked, printed in (
-            ("2", "Cash value", "Cash value"), ("2", "Paid-up amount bought", "Paid-up"), ("3", "Years", "Extended term years"),
-            ("3", "Days", "Extended term days"), ("3", "Pure endowment, for the face amount", "Pure endowment"),
-        ):  # fmt: skip
-            assert column(book[f"Demonstration {sheet}"], worked) == approx(column(filed, printed), abs=1e-8)
+            ("2", "Cash value", "Cash value"),
+            ("2", "Paid-up amount bought", "Paid-up"),
+            ("3", "Years", "Extended term years"),
+            ("3", "Days", "Extended term days"),
+            ("3", "Pure endowment, for the face amount", "Pure endowment"),
+        ):
+            assert column(book[f"Demonstration {sheet}"], worked) == approx(
+                column(filed, printed), abs=1e-8
+            )
         minimum = column(book["Demonstration 2"], "Minimum cash value")
         assert minimum == approx(column(book["Table 3"], "Minimum")[: len(minimum)], abs=1e-8)
     else:
@@ -72,7 +130,21 @@ def test_the_demonstration_gives_the_filed_figures_in_ordinary_formulas(tmp_path
     assert not [name for name in parts if re.search("vba|external", name, re.IGNORECASE)]
     formulas = " ".join(re.findall(r"<f>(.*?)</f>", b"".join(parts.values()).decode()))
     used = set(re.findall(r"([A-Z_.]+)\(", formulas))
-    assert used and used <= {"IF", "OR", "MIN", "MAX", "SUM", "SUMPRODUCT", "AVERAGE", "INDEX", "INT", "MOD", "LN", "ROUND", "ROUNDUP"}
+    assert used and used <= {
+        "IF",
+        "OR",
+        "MIN",
+        "MAX",
+        "SUM",
+        "SUMPRODUCT",
+        "AVERAGE",
+        "INDEX",
+        "INT",
+        "MOD",
+        "LN",
+        "ROUND",
+        "ROUNDUP",
+    }
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -87,31 +159,58 @@ def test_libreoffice_recalculates_it_to_the_same(tmp_path, profile, case):
 
 def test_the_filed_figure_is_the_engines(tmp_path):
     book = opened(exhibit(tmp_path, "renewable", issue_age=45, interest=0.03).path)
-    assert beside(book["Demonstration 1"], "Figure filed") == [approx(xladdin.renew_premium(45, 5, 65, 3265, 0.03), abs=1e-12)]
-    assert beside(book["Basis"], "SOA id") == ["3265"] and "Age nearest birthday" in beside(book["Basis"], "Ages")[0]
+    assert beside(book["Demonstration 1"], "Figure filed") == [
+        approx(xladdin.renew_premium(45, 5, 65, 3265, 0.03), abs=1e-12)
+    ]
+    assert (
+        beside(book["Basis"], "SOA id") == ["3265"]
+        and "Age nearest birthday" in beside(book["Basis"], "Ages")[0]
+    )
     for sheet in book:
-        assert (sheet.page_setup.paperSize, sheet.page_setup.fitToHeight, sheet.oddFooter.right.text) == (1, 0, "Page &P of &N")
+        assert (
+            sheet.page_setup.paperSize,
+            sheet.page_setup.fitToHeight,
+            sheet.oddFooter.right.text,
+        ) == (1, 0, "Page &P of &N")
         assert sheet.print_title_rows or not sheet.title.startswith("Table")
 
 
 def test_a_failing_scale_is_on_the_cover_and_in_the_exit_status(cli, tmp_path):
-    scale = xladdin.nf_rate_book("35 to 36", "20 pay life", {"class": ["Male nonsmoker"], "table": [42]}, 0.045)
+    scale = xladdin.nf_rate_book(
+        "35 to 36", "20 pay life", {"class": ["Male nonsmoker"], "table": [42]}, 0.045
+    )
     scale.loc[9, "cash_value"] -= 5
     rows = {**CLASS, "company_scale": scale.to_numpy().tolist()}
-    book = filled("nonforfeiture", tmp_path / "in.xlsx", rows, lowest_age=35, highest_age=36, values_tested="company scale", maximum_interest=0.04)
+    book = filled(
+        "nonforfeiture",
+        tmp_path / "in.xlsx",
+        rows,
+        lowest_age=35,
+        highest_age=36,
+        values_tested="company scale",
+        maximum_interest=0.04,
+    )
     status, printed = cli("exhibit", book, "-o", tmp_path / "out.xlsx")
     made = opened(tmp_path / "out.xlsx")
     assert status == 1 and "issue age 35, year 10" in printed and "highest rate allowed" in printed
-    assert "DO NOT PASS" in beside(made["Cover"], "Overall")[0] and len(beside(made["Cover"], "FAIL")) == 3
+    assert (
+        "DO NOT PASS" in beside(made["Cover"], "Overall")[0]
+        and len(beside(made["Cover"], "FAIL")) == 3
+    )
     assert column(made["Table 1"], "Cash value") == approx((100 * scale.cash_value[:20]).tolist())
 
 
 def test_users_text_stays_text(tmp_path):
-    path = exhibit(tmp_path, "renewable", company="=1+1 & Sons &D", form_number="+A1", exhibit_date=46_000).path
+    path = exhibit(
+        tmp_path, "renewable", company="=1+1 & Sons &D", form_number="+A1", exhibit_date=46_000
+    ).path
     cover = openpyxl.load_workbook(path)["Cover"]
     company = next(cell for cell in cover["B"] if cell.value == "=1+1 & Sons &D")
     assert company.data_type == "s"
-    assert b"=1+1 &amp;&amp; Sons &amp;&amp;D" in Package(path.read_bytes(), "out").parts["xl/worksheets/sheet1.xml"]
+    assert (
+        b"=1+1 &amp;&amp; Sons &amp;&amp;D"
+        in Package(path.read_bytes(), "out").parts["xl/worksheets/sheet1.xml"]
+    )
     assert "December 9, 2025" in [cell.value for cell in cover["B"]]
 
 
@@ -119,15 +218,22 @@ def test_the_fingerprint_follows_the_inputs_and_the_table_file(tmp_path):
     table = xladdin.mort_table(3265)
     prints = []
     for change, interest in ((1, 0.04), (1, 0.04), (1, 0.041), (1.01, 0.04)):
-        table.assign(**{"1": table["1"].astype(float) * change}).to_csv(tmp_path / "own.csv", index=False)
-        prints.append(exhibit(tmp_path, "renewable", mortality_table="own.csv", interest=interest).fingerprint)
+        table.assign(**{"1": table["1"].astype(float) * change}).to_csv(
+            tmp_path / "own.csv", index=False
+        )
+        prints.append(
+            exhibit(tmp_path, "renewable", mortality_table="own.csv", interest=interest).fingerprint
+        )
     assert prints[0] == prints[1] and len(set(prints)) == 3
 
 
 @pytest.mark.parametrize(
     ("inputs", "words"),
     [
-        ({"interest": None, "company": " "}, r"Inputs!B\d+ \(Company\) is blank.*Inputs!B\d+ \(Interest\) is blank"),
+        (
+            {"interest": None, "company": " "},
+            r"Inputs!B\d+ \(Company\) is blank.*Inputs!B\d+ \(Interest\) is blank",
+        ),
         ({"interest": 4}, r"Inputs!B\d+ \(Interest\) is 4"),
         ({"issue_age": 10}, r"x is 10.*see Inputs!B\d+"),
         ({"xladdin_format": 2}, "format 2"),
@@ -148,5 +254,10 @@ def test_a_file_is_replaced_only_on_request(cli, tmp_path):
 
 
 def test_pdf(cli, tmp_path, profile):
-    assert cli("exhibit", ROOT / "workbooks" / "renewable.xlsx", "-o", tmp_path / "out.xlsx", "--pdf")[0] == 0
+    assert (
+        cli("exhibit", ROOT / "workbooks" / "renewable.xlsx", "-o", tmp_path / "out.xlsx", "--pdf")[
+            0
+        ]
+        == 0
+    )
     assert (tmp_path / "out.pdf").read_bytes()[:4] == b"%PDF"

@@ -22,7 +22,10 @@ COMMITTED = {key: (ROOT / "workbooks" / f"{key}.xlsx").read_bytes() for key in T
 
 def without_values(data):
     """The formulas, formats, names, lists and charts. Values may differ in their last digits."""
-    return {name: re.sub(rb"<v>[^<]*</v>", b"", part) for name, part in Package(data, "book").parts.items()}
+    return {
+        name: re.sub(rb"<v>[^<]*</v>", b"", part)
+        for name, part in Package(data, "book").parts.items()
+    }
 
 
 def with_input(data, key, name, value):
@@ -30,8 +33,17 @@ def with_input(data, key, name, value):
     book = openpyxl.load_workbook(ROOT / "workbooks" / f"{key}.xlsx")
     at = next(book.defined_names[name].destinations)[1].replace("$", "")
     package, part = Package(data, key), "xl/worksheets/sheet1.xml"
-    typed = f"><v>{value}</v>" if not isinstance(value, str) else f' t="inlineStr"><is><t>{value}</t></is>'
-    package.parts[part] = re.sub(rf'(<c r="{at}" s="\d+")(?:/>|.*?</c>)', rf"\1{typed}</c>", package.parts[part].decode(), count=1).encode()
+    typed = (
+        f"><v>{value}</v>"
+        if not isinstance(value, str)
+        else f' t="inlineStr"><is><t>{value}</t></is>'
+    )
+    package.parts[part] = re.sub(
+        rf'(<c r="{at}" s="\d+")(?:/>|.*?</c>)',
+        rf"\1{typed}</c>",
+        package.parts[part].decode(),
+        count=1,
+    ).encode()
     return package.to_bytes()
 
 
@@ -54,17 +66,40 @@ def test_inputs_are_named_validated_and_coloured_and_there_is_a_chart(key):
     for item in TEMPLATES[key].inputs:
         cell = book["Inputs"][next(book.defined_names[item.name].destinations)[1]]
         assert (cell.offset(0, -1).value, cell.font.color.rgb) == (item.label, "FF0000FF")
-        assert any(cell.coordinate in rule for rule in book["Inputs"].data_validations.dataValidation) == bool(item.rule)
+        assert any(
+            cell.coordinate in rule for rule in book["Inputs"].data_validations.dataValidation
+        ) == bool(item.rule)
     assert {"xl/charts/chart1.xml", "xl/metadata.xml"} <= set(zipfile.ZipFile(path).namelist())
 
 
 @pytest.mark.parametrize(
     ("key", "changes"),
     [
-        ("conversion", {"term_years": 20, "convertible_years": 15, "mortality_table": "2017 CSO female smoker ALB"}),
-        ("conversion", {"mortality_table": "42", "converted_mortality": 1.5, "single_premiums": "20: 1; 90: 50"}),
+        (
+            "conversion",
+            {
+                "term_years": 20,
+                "convertible_years": 15,
+                "mortality_table": "2017 CSO female smoker ALB",
+            },
+        ),
+        (
+            "conversion",
+            {
+                "mortality_table": "42",
+                "converted_mortality": 1.5,
+                "single_premiums": "20: 1; 90: 50",
+            },
+        ),
         ("renewable", {"period_years": 10, "timing": "continuous", "issue_age": 42}),
-        ("term-pricing", {"plan": "schedule", "convertible_years": 10, "mortality_table": "2015 VBT female nonsmoker ANB"}),
+        (
+            "term-pricing",
+            {
+                "plan": "schedule",
+                "convertible_years": 10,
+                "mortality_table": "2015 VBT female nonsmoker ANB",
+            },
+        ),
         ("term-pricing", {"plan": "10 year term", "convertible_years": 0, "trial_rate": 1}),
         ("nonforfeiture", {"plan": "schedule", "highest_age": 60, "law": 1941}),
         ("nonforfeiture", {"plan": "10 year endowment", "blend_multiple": 2, "years_shown": 30}),
@@ -82,14 +117,23 @@ def test_changing_inputs_reflows_without_errors(key, changes):
 def test_a_shorter_plan_leaves_no_stale_rows():
     data = with_input(COMMITTED["nonforfeiture"], "nonforfeiture", "plan", "10 year endowment")
     values = saved(calculate(data, "book").data, "Policy values")
-    expected = xladdin.nf_values(35, "10 year endowment", "3291 ultimate", 0.045, 100_000).cash_value.tolist()
+    expected = xladdin.nf_values(
+        35, "10 year endowment", "3291 ultimate", 0.045, 100_000
+    ).cash_value.tolist()
     assert [value for at, value in values.items() if at[0] == "C"][2:] == approx(expected)
 
 
 def test_new_and_demo_replace_nothing_unasked(cli, tmp_path):
     mine = tmp_path / "renewable.xlsx"
-    assert cli("new", "conversion", "-o", mine)[0] == 0 and mine.read_bytes() == COMMITTED["conversion"]
-    assert cli("new", "renewable", "-o", mine)[0] == cli("new", "nothing", "-o", tmp_path / "a.xlsx")[0] == 2
+    assert (
+        cli("new", "conversion", "-o", mine)[0] == 0
+        and mine.read_bytes() == COMMITTED["conversion"]
+    )
+    assert (
+        cli("new", "renewable", "-o", mine)[0]
+        == cli("new", "nothing", "-o", tmp_path / "a.xlsx")[0]
+        == 2
+    )
     status, printed = cli("demo", tmp_path)
     assert status == 0 and "14.76" in printed and "25-266" in printed
     assert len(list(tmp_path.iterdir())) == 5 and mine.read_bytes() == COMMITTED["conversion"]

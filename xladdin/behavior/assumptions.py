@@ -81,7 +81,9 @@ def _curve(value: Cell, name: str) -> Points:
 
 def _premiums(value: Cell, name: str) -> Points:
     points = read_points(value, name)
-    valid = ":" in str(value) and all(age % 1 == 0 and age >= 0 and rate > 0 for age, rate in points)
+    valid = ":" in str(value) and all(
+        age % 1 == 0 and age >= 0 and rate > 0 for age, rate in points
+    )
     template = '{} is {}; write whole ages and premiums above 0, as in "35: 12.5; 45: 19"'
     require(valid, template, name, shown(value))
     return points
@@ -114,7 +116,9 @@ _OPTIONAL = frozenset({"population_decimals", "conversion_curve", "short_plan_ex
 def read_assumptions(given: Cell | Grid) -> Assumptions:
     """From a preset's name, or a list of names and values."""
     values = _values(given)
-    tables = {name: _table(value, name) for name, value in values if _READERS[name] is _table}
+    tables: dict[str, Any] = {
+        name: _table(value, name) for name, value in values if _READERS[name] is _table
+    }
     return Assumptions(**tables, **_others(values))
 
 

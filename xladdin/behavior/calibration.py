@@ -30,7 +30,9 @@ def calibrate(policy: Policy, rate: float, lapse_rates: tuple[float, ...]) -> Fi
     from scipy.optimize import least_squares
 
     observed, base = np.array(lapse_rates), policy.a.lapse_curve
-    template = "lapse_rates has {} years; it needs from 2 to {}, as no one lapses after the last premium"
+    template = (
+        "lapse_rates has {} years; it needs from 2 to {}, as no one lapses after the last premium"
+    )
     require(2 <= len(observed) < policy.paying, template, len(observed), policy.paying - 1)
     origin = base[0][0]
 
@@ -39,7 +41,8 @@ def calibrate(policy: Policy, rate: float, lapse_rates: tuple[float, ...]) -> Fi
         return tuple((origin + move + (ratio - origin) * stretch, share) for ratio, share in base)
 
     def errors(guess: Floats) -> Floats:
-        return withdrawal_rates(project_one(policy, rate, curve(guess)))[: len(observed)] - observed
+        fitted = withdrawal_rates(project_one(policy, rate, curve(guess)))
+        return np.asarray(fitted[: len(observed)] - observed)
 
     # The error has corners and flat stretches, so the search starts from several places.
     guesses = [np.array([move, np.log(stretch)]) for move in _STARTS for stretch in _STRETCHES]

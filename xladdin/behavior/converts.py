@@ -1,4 +1,4 @@
-"""What a conversion costs: the whole life premium offered, and the excess mortality that follows."""
+"""What a conversion costs: the whole life premium offered, and the excess mortality after it."""
 
 from functools import lru_cache
 
@@ -15,7 +15,9 @@ from xladdin.mortality.table import Table
 @lru_cache(maxsize=16)
 def _whole_life_rates(points: Points, table: Table, interest: float) -> Floats:
     given, rates = np.array(points).T
-    loading = rates / np.array([net_premium(int(age), WHOLE_LIFE, table, interest) for age in given])
+    loading = rates / np.array(
+        [net_premium(int(age), WHOLE_LIFE, table, interest) for age in given]
+    )
     ages = table.issue_ages
     by_age = np.full(len(table.years), np.nan)
     by_age[ages] = np.interp(ages, given, loading) * net_premium(ages, WHOLE_LIFE, table, interest)
@@ -47,21 +49,31 @@ def standard_rates(age: int, years: int, table: Table) -> Floats:
 
 @lru_cache(maxsize=1024)
 def _excess_claims(
-    age: int, years: int, s: Strata, standard: Table, reserve_basis: tuple[Table, float],
-    lapses: tuple[float, ...], interest: float,
+    age: int,
+    years: int,
+    s: Strata,
+    standard: Table,
+    reserve_basis: tuple[Table, float],
+    lapses: tuple[float, ...],
+    interest: float,
 ) -> Floats:
     t = np.arange(years)
     at_risk = PER - reserve(np.full(years, age), t, WHOLE_LIFE, *reserve_basis)
     weights = survival(by_year(lapses, years))[:-1] * at_risk / (1 + interest) ** (t + 1)
     alive = carried_forward(np.eye(len(s.q)), age, years, s)  # by year, first stratum and stratum
     excess = alive @ s.q - alive.sum(axis=2) * standard_rates(age, years, standard)[:, None]
-    return weights @ excess
+    return np.asarray(weights @ excess)
 
 
 def single_premiums(age: int, a: Assumptions) -> Floats:
     """The conversion single premium per 1,000 for a life in each stratum."""
     excess = _excess_claims(
-        age, years_followed(age, a), strata(a), a.select_table,
-        (a.reserve_table, a.reserve_interest), a.converted_lapses, a.interest,
+        age,
+        years_followed(age, a),
+        strata(a),
+        a.select_table,
+        (a.reserve_table, a.reserve_interest),
+        a.converted_lapses,
+        a.interest,
     )
     return excess - a.saving_per_1000 - a.saving_share * whole_life_rate(age, a)

@@ -50,7 +50,9 @@ def project(policy: Policy, rates: Floats, lapse_curve: Points | None = None) ->
         moved[:, t] = lives = lives @ policy.strata.year[policy.x + t]
         if policy.may_convert[t]:
             if regardless:
-                converting[:, t] += regardless * (_average(converting[:, t], lives) - converting[:, t])
+                converting[:, t] += regardless * (
+                    _average(converting[:, t], lives) - converting[:, t]
+                )
             lives = lives * (1 - converting[:, t])
         if regardless:
             lapsing[:, t] += regardless * (_average(lapsing[:, t], lives) - lapsing[:, t])
@@ -61,7 +63,9 @@ def project(policy: Policy, rates: Floats, lapse_curve: Points | None = None) ->
             lapsing[:, t] *= np.minimum(graded / (_average(lapsing[:, t], lives) + 1e-300), 1)
         lives = lives * (1 - lapsing[:, t])
     conversions = moved * converting
-    return Experience(start, moved, conversions, (moved - conversions) * lapsing, converting, lapsing)
+    return Experience(
+        start, moved, conversions, (moved - conversions) * lapsing, converting, lapsing
+    )
 
 
 def project_one(policy: Policy, rate: float, lapse_curve: Points | None = None) -> Experience:

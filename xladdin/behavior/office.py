@@ -19,7 +19,7 @@ def _claims(policy: Policy, rate: float, growth: float) -> Floats:
     t = np.arange(policy.years)
     size = (1 + growth) ** -t  # policies in year t + 1 come from the smaller issue of t years ago
     standard = np.zeros(policy.years)
-    for year in np.flatnonzero(policy.may_convert):
+    for year in np.flatnonzero(policy.may_convert).tolist():
         standard[year] = standard_rates(policy.x + year + 1, 1, table)[0]
     converted, final = size * policy.convertible, t == policy.convertible_years - 1
     groups = (
@@ -27,7 +27,9 @@ def _claims(policy: Policy, rate: float, growth: float) -> Floats:
         (e.conversions, standard, converted * ~final),
         (e.conversions, standard, converted * final),
     )
-    return np.array([[w @ (lives @ q), w @ (lives.sum(axis=1) * rates)] for lives, rates, w in groups])
+    return np.array(
+        [[w @ (lives @ q), w @ (lives.sum(axis=1) * rates)] for lives, rates, w in groups]
+    )
 
 
 def model_office(
@@ -47,7 +49,9 @@ def model_office(
     claims = [_claims(policy, rate, growth) for policy, rate in zip(policies, rates, strict=True)]
     claims.append(np.tensordot(weights or np.ones(len(ages)), claims, axes=1))
     ratios = {
-        name: [actual / expected if expected else None for actual, expected in (c[i] for c in claims)]
+        name: [
+            actual / expected if expected else None for actual, expected in (c[i] for c in claims)
+        ]
         for i, name in enumerate(_RATIOS)
     }
     return {"issue_age": [*ages, "all"], "first_year_rate": [*rates, None], **ratios}

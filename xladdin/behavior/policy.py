@@ -25,7 +25,10 @@ class Policy:
         self.strata.check_fit(x, x + n)
         template = "convertible_years is {}, longer than the plan's {} years"
         require(convertible_years <= n, template, convertible_years, n)
-        self.convertible_years, self.paying = convertible_years, int(plan.premium_years(x, a.select_table))
+        self.convertible_years, self.paying = (
+            convertible_years,
+            int(plan.premium_years(x, a.select_table)),
+        )
         self.benefit, premiums = plan.by_year(n, self.paying, n)
         self.pattern: Floats = premiums / premiums[0]
         self.trial_rate = float(premiums[0]) if plan.schedule else None
@@ -39,8 +42,12 @@ class Policy:
         )
         self.convertible = column("convertible", self.benefit)
         is_short = n <= _SHORT_PLAN_YEARS and (np.diff(self.benefit) >= 0).all()
-        self.expense = column("expense", by_year((is_short and a.short_plan_expense) or a.expense, n))
-        require(self.expense.max() <= 3, "the plan's expense is a share of premium, so 9.5% is 0.095")
+        self.expense = column(
+            "expense", by_year((is_short and a.short_plan_expense) or a.expense, n)
+        )
+        require(
+            self.expense.max() <= 3, "the plan's expense is a share of premium, so 9.5% is 0.095"
+        )
         self._lay_out_choices()
 
     def _lay_out_choices(self) -> None:
@@ -65,7 +72,10 @@ class Policy:
             offered[t] = whole_life_rate(self.x + t + 1, a) - self.credit[t]
             self.single_premium[t] = single_premiums(self.x + t + 1, a)
         gained = np.maximum(amount - stays * (benefit - cash), 1e-9) * q / growth
-        self._convert = ((offered * amount / PER + stays * cash_gain) / gained, -stays * pattern / gained)
+        self._convert = (
+            (offered * amount / PER + stays * cash_gain) / gained,
+            -stays * pattern / gained,
+        )
 
     def lapse_ratios(self, rates: Floats) -> Floats:
         """Next year's cost over next year's protection, for each first-year rate."""

@@ -19,7 +19,9 @@ def _values(policy: Policy, rates: Floats) -> tuple[Floats, Floats]:
     leaving = (e.lapses + e.conversions).sum(axis=2)
     leaving[:, -1] = e.moved[:, -1].sum(axis=1)  # a last cash value goes to everyone left
     per_1000 = (e.conversions * (policy.single_premium + policy.credit[:, None])).sum(axis=2)
-    conversions = per_1000 @ (policy.convertible / PER * v[1:]) / (1 + a.interest) ** a.conversion_delay
+    conversions = (
+        per_1000 @ (policy.convertible / PER * v[1:]) / (1 + a.interest) ** a.conversion_delay
+    )
     outgo = claims + leaving @ (policy.cash_value * v[1:]) + conversions + a.first_year_cost
     kept = (1 - policy.expense - a.profit) * policy.pattern * v[:-1]
     return outgo, e.start.sum(axis=2) @ kept
@@ -29,7 +31,9 @@ def gross_premium(policy: Policy, rate: float) -> float:
     """The first-year premium that pays for the experience which `rate` brings about."""
     outgo, income = _values(policy, np.array([rate]))
     if income[0] <= 0:
-        raise LimitError(f"at a trial rate of {rate:g}, expenses take all of the premiums collected")
+        raise LimitError(
+            f"at a trial rate of {rate:g}, expenses take all of the premiums collected"
+        )
     return float(outgo[0] / income[0])
 
 
@@ -48,7 +52,8 @@ def equilibrium(policy: Policy) -> float:
     found = gains(rates)
     if not (found >= 0).any():
         raise SpiralError(
-            f"the plan spirals at issue age {policy.x}: each higher premium drives off more healthy "
+            f"the plan spirals at issue age {policy.x}: each higher premium drives off more "
+            f"healthy "
             f"lives, and none up to the benefit of {most:g} pays for those who stay"
         )
     if found[0] >= 0:

@@ -37,7 +37,12 @@ def _check_year(policy: Policy, year: int) -> int:
 
 def year_table(policy: Policy, rate: float, year: int) -> Schedule:
     """Table 3, for any policy year."""
-    t, e, q, radix = _check_year(policy, year), project_one(policy, rate), policy.strata.q, policy.a.radix
+    t, e, q, radix = (
+        _check_year(policy, year),
+        project_one(policy, rate),
+        policy.strata.q,
+        policy.a.radix,
+    )
     start, moved, conversions, lapses = (radix * part[t] for part in e[:4])
     rates, none = np.array([rate]), [None] * len(q)
     return {
@@ -47,7 +52,9 @@ def year_table(policy: Policy, rate: float, year: int) -> Schedule:
         "deaths": start * q,
         "units_before_deterioration": start * (1 - q),
         "units_after_deterioration": moved,
-        "conversion_ratio": policy.conversion_ratios(rates)[0, t] if policy.may_convert[t] else none,
+        "conversion_ratio": policy.conversion_ratios(rates)[0, t]
+        if policy.may_convert[t]
+        else none,
         "proportion_converting": e.converting[t],
         "conversions": conversions,
         "units_after_conversion": moved - conversions,
@@ -77,7 +84,9 @@ def experience_table(policy: Policy, rate: float) -> Schedule:
         "select_rate_per_1000": PER * a.select_table.q[policy.x, :n],
         "conversion_rate_pct": 100 * share_of(e.conversions, e.moved),
         "withdrawal_rate_pct": 100 * withdrawal_rates(e),
-        "conversion_single_premium": [p if c else None for p, c in zip(premiums, conversions, strict=True)],
+        "conversion_single_premium": [
+            p if c else None for p, c in zip(premiums, conversions, strict=True)
+        ],
     }
 
 

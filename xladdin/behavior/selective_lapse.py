@@ -40,7 +40,9 @@ def deterioration(
         if selective[t]:
             pool = _pool(method, 1 - total[t], total[t] - base[t] - selective[t], base[t])
             fresh = table.term_rates(x + year, years - year, "the age at a selective lapse")
-            cause = f"the lapse rate of {total[t]:g} in year {year} is too high for its effectiveness"
+            cause = (
+                f"the lapse rate of {total[t]:g} in year {year} is too high for its effectiveness"
+            )
             leaving = selective[t] / (selective[t] + pool)
             rates[year:] = rates_of_those_left(rates[year:], fresh, leaving, x + year, cause)
     return {

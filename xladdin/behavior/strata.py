@@ -27,7 +27,7 @@ class Strata:
         self.population = population
         step = (highest / lowest) ** (1 / (count - 1))
         self.q: Floats = lowest * step ** np.arange(count)
-        # Equation (1) with binomial shares: the mean rate is lowest * (1 + chance (step - 1))^trials.
+        # Equation (1) with binomial shares: mean rate = lowest * (1 + chance (step - 1))^trials.
         chance = ((population / lowest) ** (1 / (count - 1)) - 1) / (step - 1)
         self.shares = _binomial(count - 1, np.nan_to_num(chance).clip(0, 1))
         self.moves, arrived = self._deterioration()
@@ -64,8 +64,14 @@ class Strata:
 
 @lru_cache(maxsize=8)
 def _strata(
-    table: Table, shift: float, decimals: int | None, hump: tuple[int, int], final_age: int,
-    count: int, lowest: float, highest: float,
+    table: Table,
+    shift: float,
+    decimals: int | None,
+    hump: tuple[int, int],
+    final_age: int,
+    count: int,
+    lowest: float,
+    highest: float,
 ) -> Strata:
     ultimate = table.ultimate_only().ultimate[: min(final_age + 1, table.last_age)]
     rates = (1 - shift) * ultimate + shift * np.append(ultimate[0], ultimate[:-1])
@@ -81,8 +87,14 @@ def _strata(
 
 def strata(a: Assumptions) -> Strata:
     return _strata(
-        a.population_table, a.population_age_shift, a.population_decimals,
-        (a.hump_start, a.hump_end), a.final_age, a.strata, a.lowest_rate, a.highest_rate,
+        a.population_table,
+        a.population_age_shift,
+        a.population_decimals,
+        (a.hump_start, a.hump_end),
+        a.final_age,
+        a.strata,
+        a.lowest_rate,
+        a.highest_rate,
     )
 
 

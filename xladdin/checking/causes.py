@@ -44,10 +44,18 @@ class Cause(NamedTuple):
 
 
 class _Search:
-    def __init__(self, cells: Sequence[Legacy], ours: Numbers, tolerance: Tolerance, again: Recalculate | None) -> None:
+    def __init__(
+        self,
+        cells: Sequence[Legacy],
+        ours: Numbers,
+        tolerance: Tolerance,
+        again: Recalculate | None,
+    ) -> None:
         self.cells, self.tolerance, self._again = cells, tolerance, again
         self.figures = [i for i, cell in enumerate(cells) if cell.value is not None]
-        self._known: dict[tuple[Suspect, ...], dict[int, float | None]] = {(): dict(enumerate(ours))}
+        self._known: dict[tuple[Suspect, ...], dict[int, float | None]] = {
+            (): dict(enumerate(ours))
+        }
 
     def spread(self, count: int) -> list[int]:
         """Figures from all over the range, leaving out zeros where that is possible."""
@@ -117,7 +125,9 @@ class _Search:
             if cell.value
         }
         evidence = sum(odds.values()) - fitted * max(odds.values(), default=0)
-        return evidence >= math.log(_LEAST_CONFIDENCE) * (1 if len(odds) > 1 else 0.7) and bool(odds)
+        return evidence >= math.log(_LEAST_CONFIDENCE) * (1 if len(odds) > 1 else 0.7) and bool(
+            odds
+        )
 
 
 def _candidates(suspects: Sequence[Suspect]) -> Iterator[list[tuple[Suspect, ...]]]:

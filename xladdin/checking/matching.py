@@ -17,7 +17,9 @@ BLANK, TEXT, ERROR = "blank", "text", "error"
 DAYS = 365
 FULL_PRECISION = 1e-9  # relative; what is left of an unrounded figure after a long calculation
 _UNROUNDED = 10  # significant digits from which a figure counts as unrounded
-_PERIOD = re.compile(r"(\d{1,3})\s*(?:[-\u2013]|y(?:ea)?r?s?\.?,?)\s*(\d{1,3})(?:\s*d(?:ays?)?)?", re.I)
+_PERIOD = re.compile(
+    r"(\d{1,3})\s*(?:[-\u2013]|y(?:ea)?r?s?\.?,?)\s*(\d{1,3})(?:\s*d(?:ays?)?)?", re.I
+)
 
 
 class Tolerance(NamedTuple):
@@ -122,7 +124,9 @@ def judge(legacy: Legacy, ours: float | None, tolerance: Tolerance) -> str:
 def describe_tolerance(cells: Sequence[Legacy], tolerance: Tolerance) -> str:
     if tolerance.is_set:
         named = zip(("{:g}", "{:g} of the legacy figure"), tolerance, strict=True)
-        return "within " + " or ".join(form.format(size) for form, size in named if size is not None)
+        return "within " + " or ".join(
+            form.format(size) for form, size in named if size is not None
+        )
     used = Counter((cell.decimals, cell.is_period) for cell in cells if cell.value is not None)
     words = [
         "the same years and days"

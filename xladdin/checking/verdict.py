@@ -71,7 +71,9 @@ def compare(
     return Comparison(cells, ours, states, tolerance, cause)
 
 
-def compare_ranges(legacy: Rows, ours: Rows, absolute: float | None, relative: float | None) -> Schedule:
+def compare_ranges(
+    legacy: Rows, ours: Rows, absolute: float | None, relative: float | None
+) -> Schedule:
     cells = matching.read_legacy(legacy)
     facts = compare(cells, matching.pair_up(cells, ours), Tolerance(absolute, relative)).facts()
     return {"item": list(facts), "value": list(facts.values())}

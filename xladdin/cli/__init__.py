@@ -12,7 +12,9 @@ from xladdin.errors import XladdinError
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a legacy code page lacks some of the tables' names
+        if isinstance(
+            stream, io.TextIOWrapper
+        ):  # a legacy code page lacks some of the tables' names
             stream.reconfigure(errors="replace")
     options = make_parser().parse_args(argv)
     module, _, name = options.run.partition(":")  # each command imports only what it needs

@@ -23,7 +23,11 @@ _MEANINGS = {"#NAME?": "the formula uses a function or a name that is not known"
 
 def _formulas(given: Sequence[str]) -> Iterator[str]:
     for formula in given:
-        lines = decode(sys.stdin.buffer.read(), "the input").split("\n") if formula == "-" else [formula]
+        lines = (
+            decode(sys.stdin.buffer.read(), "the input").split("\n")
+            if formula == "-"
+            else [formula]
+        )
         yield from (line for line in lines if line.strip() or formula != "-")
 
 
@@ -43,13 +47,22 @@ def evaluate_formulas(options: Namespace) -> int:
         errors = errors_in(result)
         status = max(status, bool(errors))
         if options.json:
-            print(json.dumps(result if isinstance(result, CellError) else {"value": result}, default=_described))
+            print(
+                json.dumps(
+                    result if isinstance(result, CellError) else {"value": result},
+                    default=_described,
+                )
+            )
         elif isinstance(result, CellError):
             print("{error} {message}".format(**_described(result)))
         else:
             print_rows(result if isinstance(result, list) else [[result]])
             for (row, column), cell in errors.items():
-                print("row {}, column {}: {error} {message}".format(row + 1, column + 1, **_described(cell)))
+                print(
+                    "row {}, column {}: {error} {message}".format(
+                        row + 1, column + 1, **_described(cell)
+                    )
+                )
     return int(status)
 
 

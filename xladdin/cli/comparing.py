@@ -22,7 +22,9 @@ def _checks(options: Namespace) -> list[Check]:
     if options.checks and not any(one) and not options.save and not tolerance.is_set:
         return read_checks(options.checks)
     if options.checks or not all(one):
-        raise InputError("give BOOK, RANGE and FORMULA, or else --checks FILE, which holds the tolerances too")
+        raise InputError(
+            "give BOOK, RANGE and FORMULA, or else --checks FILE, which holds the tolerances too"
+        )
     return [Check(options.book, options.range, options.formula, tolerance)]
 
 
@@ -33,7 +35,10 @@ def _print(data: dict[str, Any]) -> None:
         print(f"  Not compared: {', '.join(others)}")
     if data["cause"]:
         count = data["cells_explained"]
-        print(f"  Cause: {data['cause']}" + (f" (explains {count} of {data['cells']} cells)" if count else ""))
+        print(
+            f"  Cause: {data['cause']}"
+            + (f" (explains {count} of {data['cells']} cells)" if count else "")
+        )
     if rows := data["unmatched"]:
         print_rows([list(rows[0]), *(list(row.values()) for row in rows[:_SHOWN])])
     if len(rows) > _SHOWN:
@@ -44,7 +49,9 @@ def compare(options: Namespace) -> int:
     checks, out = _checks(options), options.output
     if out:
         if out.suffix.lower() != ".xlsx" or any(out.resolve() == c.book.resolve() for c in checks):
-            raise FileError(f"the report {out.name} must be an .xlsx file, and not a legacy workbook")
+            raise FileError(
+                f"the report {out.name} must be an .xlsx file, and not a legacy workbook"
+            )
         check_free(out, options.force)
     outcomes: list[Outcome] = []
     not_run: list[tuple[str, str]] = []

@@ -25,21 +25,32 @@ def _table_b() -> None:
     for row in figures("fassel1949_table_b"):
         values = []
         for m, column in ((0, "attained_age"), (5, "original_date")):
-            values += [row[column], *(_value("CONV_OPTION", 40, 5, row["k"], m, t) for t in (None, _MODERN))]
+            values += [
+                row[column],
+                *(_value("CONV_OPTION", 40, 5, row["k"], m, t) for t in (None, _MODERN)),
+            ]
         rows.append([f"{row['k']:.4f}", *(f"{value:.2f}" for value in values)])
     print_rows(rows)
 
 
 def _table_1() -> None:
-    print('\nFassel 1958, Table 1: ETI_BLEND(35, t, "20 pay life", cash value) at 2.5%, in years-days')
+    print(
+        '\nFassel 1958, Table 1: ETI_BLEND(35, t, "20 pay life", cash value) at 2.5%, in years-days'
+    )
     rows = [["t", "cash value", "printed", "1941 CSO", "2017 CSO minimum value", "2017 CSO"]]
     for row in figures("fassel1958_tables1_2"):
         if (row["table"], row["basis"]) == (1, "blend"):
             case, modern = (35, row["default_year"], "20 pay life"), (f"{_MODERN} ultimate", 0.025)
             least = _value("NF_CASH_VALUE", *case, *modern)
-            periods = ([row["years"], row["days"]], *_value("ETI_BLEND", *case, row["cash_value"]), *_value("ETI_BLEND", *case, least, *modern))
+            periods = (
+                [row["years"], row["days"]],
+                *_value("ETI_BLEND", *case, row["cash_value"]),
+                *_value("ETI_BLEND", *case, least, *modern),
+            )
             printed, old, new = ("{:.0f}-{:03.0f}".format(*period) for period in periods)
-            rows.append([f"{case[1]:.0f}", f"{row['cash_value']:.2f}", printed, old, f"{least:.2f}", new])
+            rows.append(
+                [f"{case[1]:.0f}", f"{row['cash_value']:.2f}", printed, old, f"{least:.2f}", new]
+            )
     print_rows(rows)
 
 

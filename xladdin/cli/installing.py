@@ -13,7 +13,10 @@ def install(options: Namespace) -> int:
         path = (libreoffice if options.libreoffice else excel).install(options.to)
     print(f"Wrote {path}")
     if options.libreoffice or not options.to:
-        print('Restart the spreadsheet program. "xladdin new selftest -o selftest.xlsx" gives a workbook that tests it.')
+        print(
+            'Restart the spreadsheet program. "xladdin new selftest -o selftest.xlsx" gives a '
+            "workbook that tests it."
+        )
     return 0
 
 

@@ -17,9 +17,15 @@ def print_rows(rows: Sequence[Sequence[Any]]) -> None:
     """Rows in columns, with numbers to the right."""
     texts = [[cell_text(value) for value in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
-    numeric = [any(cell[:1].isdigit() and cell[-1:].isdigit() for cell in column[-1:]) for column in zip(*texts, strict=True)]
+    numeric = [
+        any(cell[:1].isdigit() and cell[-1:].isdigit() for cell in column[-1:])
+        for column in zip(*texts, strict=True)
+    ]
     for row in texts:
-        cells = (c.rjust(w) if right else c.ljust(w) for c, w, right in zip(row, widths, numeric, strict=True))
+        cells = (
+            c.rjust(w) if right else c.ljust(w)
+            for c, w, right in zip(row, widths, numeric, strict=True)
+        )
         print("  ".join(cells).rstrip())
 
 

@@ -27,38 +27,93 @@ def make_parser() -> ArgumentParser:
 
     force, as_json = "replace a file that exists", "print JSON, a line for each"
 
-    one = command("demo", "demo:demo", "write the templates and a sample exhibit, and print the headline tables", force=force)
+    one = command(
+        "demo",
+        "demo:demo",
+        "write the templates and a sample exhibit, and print the headline tables",
+        force=force,
+    )
     one.add_argument("folder", nargs="?", type=Path, default=Path("xladdin-demo"), metavar="DIR")
 
-    one = command("eval", "calculating:evaluate_formulas", "print the value of each formula", json=as_json)
-    one.add_argument("formulas", nargs="+", metavar="FORMULA", help="a formula, or - to read one a line")
+    one = command(
+        "eval", "calculating:evaluate_formulas", "print the value of each formula", json=as_json
+    )
+    one.add_argument(
+        "formulas", nargs="+", metavar="FORMULA", help="a formula, or - to read one a line"
+    )
 
-    one = command("calc", "calculating:calculate_book", "calculate a workbook without Excel", values="replace our formulas by their values, for reviewers")
+    one = command(
+        "calc",
+        "calculating:calculate_book",
+        "calculate a workbook without Excel",
+        values="replace our formulas by their values, for reviewers",
+    )
     one.add_argument("book", type=Path, metavar="BOOK")
     output(one, "the calculated workbook; it may be BOOK itself, unless --values is given")
 
     one = command("tables", "calculating:search_tables", "search the table library")
     one.add_argument("words", nargs="*", metavar="WORDS")
 
-    one = command("new", "documents:new", "copy a template", standalone="write an .xlsm with the functions inside it", force=force)
-    one.add_argument("template", metavar="TEMPLATE", help="conversion, renewable, term-pricing, nonforfeiture or selftest")
+    one = command(
+        "new",
+        "documents:new",
+        "copy a template",
+        standalone="write an .xlsm with the functions inside it",
+        force=force,
+    )
+    one.add_argument(
+        "template",
+        metavar="TEMPLATE",
+        help="conversion, renewable, term-pricing, nonforfeiture or selftest",
+    )
     output(one, "the new workbook")
 
-    one = command("exhibit", "documents:exhibit", "make the filing exhibit from a filled-in template", pdf="also write a PDF, through LibreOffice", force=force)
+    one = command(
+        "exhibit",
+        "documents:exhibit",
+        "make the filing exhibit from a filled-in template",
+        pdf="also write a PDF, through LibreOffice",
+        force=force,
+    )
     one.add_argument("book", type=Path, metavar="BOOK")
     output(one, "the exhibit, an .xlsx file")
 
-    one = command("compare", "comparing:compare", "check a legacy range against a formula", json=as_json, force=force)
+    one = command(
+        "compare",
+        "comparing:compare",
+        "check a legacy range against a formula",
+        json=as_json,
+        force=force,
+    )
     one.add_argument("book", nargs="?", type=Path, metavar="BOOK")
     one.add_argument("range", nargs="?", metavar="RANGE", help="such as Sheet1!B2:B40")
-    one.add_argument("formula", nargs="?", metavar="FORMULA", help="as typed beside the range's first cell")
+    one.add_argument(
+        "formula", nargs="?", metavar="FORMULA", help="as typed beside the range's first cell"
+    )
     one.add_argument("--absolute", "--abs", type=float, help="the largest difference allowed")
-    one.add_argument("--relative", "--rel", type=float, help="the same, as a share of the legacy figure")
-    one.add_argument("--checks", metavar="FILE", help="run the checks in checks.csv or book.xlsx#Sheet")
-    one.add_argument("--save", type=Path, metavar="FILE", help="add this check to a .csv file of checks")
+    one.add_argument(
+        "--relative", "--rel", type=float, help="the same, as a share of the legacy figure"
+    )
+    one.add_argument(
+        "--checks", metavar="FILE", help="run the checks in checks.csv or book.xlsx#Sheet"
+    )
+    one.add_argument(
+        "--save", type=Path, metavar="FILE", help="add this check to a .csv file of checks"
+    )
     output(one, "a report workbook", required=False)
 
-    for name, help in (("install", "install or upgrade the add-in"), ("uninstall", "remove what install added"), ("doctor", "check the installation")):
-        one = command(name, f"installing:{name}", help, libreoffice="for LibreOffice Calc instead of Excel")
-        one.add_argument("--to", type=Path, metavar="DIR", help="the add-in's folder, or with --libreoffice the profile's")
+    for name, help in (
+        ("install", "install or upgrade the add-in"),
+        ("uninstall", "remove what install added"),
+        ("doctor", "check the installation"),
+    ):
+        one = command(
+            name, f"installing:{name}", help, libreoffice="for LibreOffice Calc instead of Excel"
+        )
+        one.add_argument(
+            "--to",
+            type=Path,
+            metavar="DIR",
+            help="the add-in's folder, or with --libreoffice the profile's",
+        )
     return parser

@@ -2,7 +2,9 @@
 
 import os
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import xlwings as xw
 
@@ -59,7 +61,13 @@ def _help(*_: str) -> Answer:
     return "", _temporary(listing("xladdin's functions", note, rows, (50, 90, 60)))
 
 
-_BUTTONS = {"new": _new, "exhibit": _exhibit, "find": _find, "check": _check, "help": _help}
+_BUTTONS: dict[str, Callable[..., Any]] = {
+    "new": _new,
+    "exhibit": _exhibit,
+    "find": _find,
+    "check": _check,
+    "help": _help,
+}
 
 
 def press(button, *texts):  # type: ignore[no-untyped-def]  # xlwings converts by type hints

@@ -58,8 +58,8 @@ def premiums_at(ages: Floats, points: ByAge) -> Floats:
     template = "single_premiums covers ages {:g} to {:g}, but a conversion falls at age {}"
     require(not len(outside), template, known[0], known[-1], outside[0] if len(outside) else 0)
     if premiums.min() <= 0:
-        return np.interp(ages, known, premiums)
-    return np.exp(np.interp(ages, known, np.log(premiums)))
+        return np.asarray(np.interp(ages, known, premiums))
+    return np.asarray(np.exp(np.interp(ages, known, np.log(premiums))))
 
 
 def charge_table(
@@ -92,16 +92,20 @@ def charge_table(
         basis = (multiples, table, interest, converted_lapses, expense_saved or 0.0, WHOLE_LIFE)
         premiums = np.array([excess_mortality_premium(int(age), *basis) for age in ages])
     elif converted_lapses is None and expense_saved is None:
-        premiums = premiums_at(ages, single_premiums)
+        premiums = premiums_at(ages.astype(float), single_premiums)
     else:
-        raise InputError("converted_lapses and expense_saved go with multiples, not single_premiums")
+        raise InputError(
+            "converted_lapses and expense_saved go with multiples, not single_premiums"
+        )
 
     dying, rest = table.term_rates(x, term), (0, term - convertible_years)
     converting = np.pad(conversion_rates.for_period(convertible_years), rest)
     lapsing = by_year(lapses or (0.0,), term)
     lapsing[-1] = 0  # those still in force at the end expire
     over = converting + lapsing > 1 + 1e-12
-    require(not over.any(), "conversion and lapse rates add to over 1 in year {}", over.argmax() + 1)
+    require(
+        not over.any(), "conversion and lapse rates add to over 1 in year {}", over.argmax() + 1
+    )
     in_force = survival(1 - (1 - dying) * (1 - converting - lapsing))[:-1]
     survivors, discount = in_force * (1 - dying), (1 + interest) ** -np.arange(term + 1)
     cost = survivors * converting * np.pad(premiums, rest)

@@ -1,4 +1,4 @@
-"""Fassel's (1949) office charge, and what a policyholder pays to convert as of the original date."""
+"""Fassel's (1949) office charge, and what is paid to convert as of the original date."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Giles's estimate of the share of impaired lives who convert, from the discussion of Ziock (1970)."""
+"""Giles's estimate of the share of impaired lives who convert (discussion of Ziock, 1970)."""
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def shares_converting(
     impaired_converts = k * (mortality_ratio * dying - others_dying) / (1 - others_dying)
     shares = impaired_converts / impaired, (k - impaired_converts) / (1 - impaired)
     require(
-        0 <= min(shares) and max(shares) <= 1,
+        min(shares) >= 0 and max(shares) <= 1,
         "k of {:g} with a mortality_ratio of {:g} needs {:.0%} of impaired lives and {:.0%} of "
         "others to convert; both must be from 0% to 100%",
         *(k, mortality_ratio, *shares),

@@ -4,7 +4,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from xladdin.cases import pick, PER, Cases, Floats, Schedule, choose, require
+from xladdin.cases import PER, Cases, Floats, Schedule, choose, pick, require
 from xladdin.errors import InputError
 from xladdin.life.columns import annuity, columns
 from xladdin.life.plans import WHOLE_LIFE, Plan
@@ -87,7 +87,13 @@ def _whole_life_losses(x: Cases, n: Cases, m: Cases, table: Table, interest: flo
 
 
 def _losses(
-    x: Cases, n: Cases, m: Cases, table: Table, interest: float, multiples: Multiples, to: Plan | None
+    x: Cases,
+    n: Cases,
+    m: Cases,
+    table: Table,
+    interest: float,
+    multiples: Multiples,
+    to: Plan | None,
 ) -> Cases:
     """The same for any plan. With `multiples`, both are the loss on a convert: formula (24)."""
     plan = to or WHOLE_LIFE
@@ -95,7 +101,9 @@ def _losses(
     table.check_duration(x, n)
     table.check_issue_age(x + n - m, "the new policy's issue age, x + n - m,")
     plan.check(x + n - m, table)
-    require(m < pick(v.term, x + n - m), 'm is {}, so the plan "{}" has already ended', m, plan.name)
+    require(
+        m < pick(v.term, x + n - m), 'm is {}, so the plan "{}" has already ended', m, plan.name
+    )
 
     @cache
     def one(x: int, n: int, m: int) -> tuple[float, float]:

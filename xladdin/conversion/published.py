@@ -12,7 +12,9 @@ from xladdin.resources import shipped
 
 def find(name: str, use: str | None = None) -> dict[str, Any]:
     """The one set, of those meant for `use`, whose name has all the words of `name`."""
-    sets = {key: entry for key, entry in shipped("conversion").items() if use in (None, entry["use"])}
+    sets = {
+        key: entry for key, entry in shipped("conversion").items() if use in (None, entry["use"])
+    }
     wanted = set(label(name).split("_"))
     found = [entry for key, entry in sets.items() if wanted <= set(label(key).split("_"))]
     if len(found) != 1:

@@ -63,7 +63,6 @@ class _Tables(Kind):
 
 
 class _Text(Kind):
-
     def one(self, cell: Cell, name: str) -> str:
         return cell if isinstance(cell, str) else shown(cell)
 
@@ -166,7 +165,7 @@ def _shares_grid(grid: Grid) -> Shares:
 def _distinct_ages(values: tuple[float, ...], name: str) -> tuple[int, ...]:
     ages = tuple(int(AGE.one(value, name)) for value in values)
     if len(set(ages)) < len(ages) or not ages:
-        raise InputError(f"{name} must list each age once, or run upward as in \"18 to 65\"")
+        raise InputError(f'{name} must list each age once, or run upward as in "18 to 65"')
     return ages
 
 

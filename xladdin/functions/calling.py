@@ -42,7 +42,7 @@ def as_cell(value: Any) -> Cell:
         value = float(value) if isinstance(value, float) else value.item()
     if type(value) is float and not math.isfinite(value):
         return no_value().in_cell()
-    return "" if value is None else value  # type: ignore[no-any-return]
+    return "" if value is None else value
 
 
 def schedule_rows(schedule: Schedule) -> list[list[Cell]]:

@@ -101,7 +101,10 @@ AGE = Number(f"a whole age from 0 to {MAX_AGE}", 0, MAX_AGE, whole=True)
 YEARS = Number(f"a whole number of years from 0 to {MAX_AGE}", 0, MAX_AGE, whole=True)
 SOME_YEARS = Number(f"a whole number of years from 1 to {MAX_AGE}", 1, MAX_AGE, whole=True)
 YEARS_OR_LIFE = Number(
-    'a whole number of years from 0, or "life"', 0, LIFE, whole=True,
+    'a whole number of years from 0, or "life"',
+    0,
+    LIFE,
+    whole=True,
     words={"life": LIFE, "whole_life": LIFE},
 )
 INTEREST = Number(

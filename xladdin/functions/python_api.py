@@ -21,7 +21,10 @@ WHOLE_RESULTS = ("years", "days")
 def signature(function: Function) -> inspect.Signature:
     kind, empty = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.empty
     return inspect.Signature(
-        [inspect.Parameter(a.name, kind, default=empty if a.required else a.default) for a in function.args]
+        [
+            inspect.Parameter(a.name, kind, default=empty if a.required else a.default)
+            for a in function.args
+        ]
     )
 
 
@@ -68,7 +71,9 @@ def _many(function: Function, values: list[Any]) -> Any:
     results = spread.results()
     if results.dtype == object and not any(isinstance(value, str) for value in results.flat):
         results = results.astype(float)
-    return results.reshape((*spread.shape, len(function.results)) if function.results else spread.shape)
+    return results.reshape(
+        (*spread.shape, len(function.results)) if function.results else spread.shape
+    )
 
 
 def _plain(value: Any) -> Any:
@@ -99,7 +104,9 @@ def _as_cells(arg: Arg, value: Any) -> Any:
     if not isinstance(value, list | tuple | range) and not getattr(value, "ndim", 0):
         return _as_cell(value)
     if not arg.kind.spreads:
-        return _rows(row if np.iterable(row) and not isinstance(row, str) else [row] for row in value)
+        return _rows(
+            row if np.iterable(row) and not isinstance(row, str) else [row] for row in value
+        )
     array = np.asarray(value, dtype=object if isinstance(value, list | tuple) else None)
     if array.dtype.kind in "iuf":
         return array

@@ -80,7 +80,7 @@ class Spread:
                 yield values, group[start : start + _CHUNK]
 
     def _answers(self) -> Iterator[tuple[Any, Any]]:
-        """Cases with the engine's answer for them. Refused cases are set aside and the rest rerun."""
+        """Cases with the engine's answer for them. If some are refused, the rest are rerun."""
         for values, cases in self._groups():
             while True:
                 for place, data in self._arrays.items():
@@ -140,5 +140,9 @@ class Spread:
             schedule = found.get(case) or {n: [self.failures[case].in_cell()] for n in names}
             rows = len(next(iter(schedule.values())))
             for name, column in stacked.items():
-                column += [leading[name][case]] * rows if name in leading else list(schedule.get(name, [None] * rows))
+                column += (
+                    [leading[name][case]] * rows
+                    if name in leading
+                    else list(schedule.get(name, [None] * rows))
+                )
         return stacked

@@ -10,7 +10,9 @@ def literal(text: str) -> str:
     """Text as an expression in plain ASCII, which survives any code page."""
     units = text.encode("utf-16-le")
     codes = (int.from_bytes(units[i : i + 2], "little") for i in range(0, len(units), 2))
-    body = "".join(chr(c).replace('"', '""') if 32 <= c < 127 else f'" & ChrW({c}) & "' for c in codes)
+    body = "".join(
+        chr(c).replace('"', '""') if 32 <= c < 127 else f'" & ChrW({c}) & "' for c in codes
+    )
     return f'"{body}"'
 
 

@@ -44,16 +44,22 @@ def _python(*arguments: str, given: str = "") -> tuple[str, str]:
 
 
 def _packages() -> Iterator[Finding]:
-    for name, wanted in (need.split("==") for need in requires("xladdin") or () if "==" in need and ";" not in need):
+    for name, wanted in (
+        need.split("==") for need in requires("xladdin") or () if "==" in need and ";" not in need
+    ):
         try:
             found = version(name)
         except PackageNotFoundError:
             found = "missing"
-        yield _test(found == wanted, name, found, f"{found}, but xladdin needs {wanted}. {_REINSTALL}")
+        yield _test(
+            found == wanted, name, found, f"{found}, but xladdin needs {wanted}. {_REINSTALL}"
+        )
     request = json.dumps({"name": "MORT_Q", "args": [99, "1941 CSO"]})
     answer, complaint = _python("-m", "xladdin.hosts.libreoffice.worker", given=request)
     bad = f"a new Python could not calculate ({complaint or answer}). {_REINSTALL}"
-    yield _test(answer == "1.0", "engine", f"xladdin {__version__} calculates in {sys.executable}", bad)
+    yield _test(
+        answer == "1.0", "engine", f"xladdin {__version__} calculates in {sys.executable}", bad
+    )
 
 
 def _installed(receipt: Receipt, subject: str, command: str) -> Finding:
@@ -61,15 +67,21 @@ def _installed(receipt: Receipt, subject: str, command: str) -> Finding:
     if not record or not all(Path(file).is_file() for file in record["files"]):
         return Finding(PROBLEM, subject, f"not installed. Run {command}.")
     built = {"version": __version__, "xlwings": version("xlwings"), "python": sys.executable}
-    stale = ", ".join(f"{key} {record[key]}" for key, value in built.items() if record[key] != value)
-    return _test(not stale, subject, record["files"][0], f"it was built for {stale}. Run {command} again.")
+    stale = ", ".join(
+        f"{key} {record[key]}" for key, value in built.items() if record[key] != value
+    )
+    return _test(
+        not stale, subject, record["files"][0], f"it was built for {stale}. Run {command} again."
+    )
 
 
 def _windows(folder: Path | None) -> Iterator[Finding]:
     python, dll = Path(sys.executable), f"xlwings64-{version('xlwings')}.dll"
     if folder:
         built = folder / ADDIN_NAME
-        yield _test(built.is_file(), "add-in", str(built), f"{built} is missing. Run xladdin install --to.")
+        yield _test(
+            built.is_file(), "add-in", str(built), f"{built} is missing. Run xladdin install --to."
+        )
     else:
         yield _installed(excel.receipt(), "add-in", "xladdin install")
     has_dll = any((place / dll).is_file() for place in (python.parent, python.parent.parent))
@@ -79,15 +91,30 @@ def _windows(folder: Path | None) -> Iterator[Finding]:
     yield _test(answer == "yes", "COM server", "its modules load", bad)
     packages = Path(os.environ.get("LOCALAPPDATA", ""), "Packages")
     from_store = any(packages.glob("Microsoft.Office.Desktop*"))
-    bad = "it is from the Microsoft Store, where the COM server cannot start. Install it from office.com."
+    bad = (
+        "it is from the Microsoft Store, where the COM server cannot start. Install it from "
+        "office.com."
+    )
     yield _test(not from_store, "Office", "not from the Microsoft Store", bad)
-    bad = "it is from the Microsoft Store, which hides its files from Excel. Install it from python.org."
-    yield _test("windowsapps" not in sys.base_prefix.lower(), "Python", "not from the Microsoft Store", bad)
+    bad = (
+        "it is from the Microsoft Store, which hides its files from Excel. Install it from "
+        "python.org."
+    )
+    yield _test(
+        "windowsapps" not in sys.base_prefix.lower(), "Python", "not from the Microsoft Store", bad
+    )
     synced = any("onedrive" in str(path).lower() for path in (python, Path(__file__)))
-    bad = "xladdin is under OneDrive, which can take its modules off the disk. Install it elsewhere."
+    bad = (
+        "xladdin is under OneDrive, which can take its modules off the disk. Install it elsewhere."
+    )
     yield _test(not synced, "location", "not under OneDrive", bad)
     if chosen := os.environ.get("XLADDIN_PYTHON"):
-        yield _test(Path(chosen).is_file(), "XLADDIN_PYTHON", chosen, f"{chosen} does not exist. Remove the variable.")
+        yield _test(
+            Path(chosen).is_file(),
+            "XLADDIN_PYTHON",
+            chosen,
+            f"{chosen} does not exist. Remove the variable.",
+        )
 
 
 def _excel(folder: Path | None) -> Iterator[Finding]:
@@ -96,17 +123,33 @@ def _excel(folder: Path | None) -> Iterator[Finding]:
         yield Finding(NOTE, "Excel", "it runs these functions on Windows only")
         return
     yield from _windows(folder)
-    yield Finding(NOTE, "stale values", "after a table file changes, press Ctrl+Alt+F9; Excel cannot see the change")
-    yield Finding(NOTE, "slow sheets", "replace a column of single calls by one call on a range of ages")
+    yield Finding(
+        NOTE,
+        "stale values",
+        "after a table file changes, press Ctrl+Alt+F9; Excel cannot see the change",
+    )
+    yield Finding(
+        NOTE, "slow sheets", "replace a column of single calls by one call on a range of ages"
+    )
 
 
 def _libreoffice(asked: bool, profile: Path | None) -> Iterator[Finding]:
-    found, receipt = program.find_program(), libreoffice.receipt(profile or program.default_profile())
+    found, receipt = (
+        program.find_program(),
+        libreoffice.receipt(profile or program.default_profile()),
+    )
     if not asked and not receipt.path.exists():
         if found:
-            yield Finding(NOTE, "LibreOffice", "xladdin install --libreoffice adds the functions to it")
+            yield Finding(
+                NOTE, "LibreOffice", "xladdin install --libreoffice adds the functions to it"
+            )
         return
-    yield _test(found is not None, "LibreOffice", str(found), "not found. Install it, or put soffice on the PATH.")
+    yield _test(
+        found is not None,
+        "LibreOffice",
+        str(found),
+        "not found. Install it, or put soffice on the PATH.",
+    )
     yield _installed(receipt, "LibreOffice macros", "xladdin install --libreoffice")
     if found and any(found.resolve().parent.glob("soffice.bin")):
         scripting = (found.resolve().parent / "pythonscript.py").exists()

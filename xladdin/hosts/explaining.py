@@ -19,7 +19,9 @@ def explain(
     """Why `formula` shows `error` this far into its result. `value_of` reads a reference."""
     if calls_ours(formula):
         if _BY_POSITION.search(formula):
-            return "the formula uses cell positions; put that argument in a cell, or run xladdin calc"
+            return (
+                "the formula uses cell positions; put that argument in a cell, or run xladdin calc"
+            )
         error = _raised_again(formula, offset, value_of) or error
     return str(call(FUNCTIONS["XLADDIN_WHY"], [error]))
 

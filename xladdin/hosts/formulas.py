@@ -48,7 +48,7 @@ def tokens(formula: str) -> list[Token]:
         found = fz.tokenize("=" + formula.strip().removeprefix("="))
     except fz.TokenizerError as error:
         raise InputError(f"the formula {formula} cannot be read: {error}") from None
-    return [Token(t.value, str(t.token_type), str(t.subtype)) for t in found]
+    return [Token(t.value, str(t.token_type), str(t.subtype)) for t in found if t]
 
 
 def calls_ours(formula: str) -> bool:

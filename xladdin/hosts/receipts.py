@@ -34,7 +34,9 @@ class Receipt:
         from importlib.metadata import version
 
         before = self.read()
-        new_folders = {str(p) for file in (*files, self.path) for p in file.parents if not p.exists()}
+        new_folders = {
+            str(p) for file in (*files, self.path) for p in file.parents if not p.exists()
+        }
         for path, data in files.items():
             save(path, data)
         record = {

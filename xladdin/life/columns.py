@@ -4,7 +4,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from xladdin.cases import pick, least, PER, Cases, Floats, Schedule, tail_sums
+from xladdin.cases import PER, Cases, Floats, Schedule, least, pick, tail_sums
 from xladdin.life.timing import ANNUAL, Timing, year_factors
 from xladdin.mortality.table import Table
 

@@ -24,7 +24,9 @@ _FURTHER = {
 }
 _YEARS = r"(\d{1,3}) ?(?:years?|yrs?)?"
 _AGE = r"(?:to|at|until)(?: age)? (\d{1,3})"
-_PAYING = re.compile(rf"{_YEARS} ?pay(?:ments?)?\b|(?:paid ?up|pay(?:able)?) {_AGE}|single (?:premium|pay)")
+_PAYING = re.compile(
+    rf"{_YEARS} ?pay(?:ments?)?\b|(?:paid ?up|pay(?:able)?) {_AGE}|single (?:premium|pay)"
+)
 _COVER = re.compile(rf"(?:{_YEARS} ?)?(?:level )?(term|endowment)(?: {_AGE}| (?:for )?{_YEARS})?")
 _WHOLE_LIFE = re.compile(r"(?:whole|ordinary|straight)? ?life|wl")
 
@@ -79,14 +81,16 @@ class Plan:
             for name, level in (("benefit", PER), ("premium", 1.0))
         )
         running, due = (t < np.asarray(years)[..., None] for years in (term, paying))
-        return benefits * running, premiums * due
+        return np.asarray(benefits * running), np.asarray(premiums * due)
 
     def fits(self, x: Cases, table: Table) -> Cases:
         """Whether the plan can be issued at each age and valued on the table."""
         term, paying = self.term(x, table), self.paying.years(x)
         whole = table.is_whole.take(x, mode="clip") | (not self.is_whole_life)
         in_time = (paying <= term) | self.is_whole_life | (self.paying == FOR_LIFE)
-        return (term > 0) & (term <= table.years.take(x, mode="clip")) & (paying > 0) & whole & in_time
+        return (
+            (term > 0) & (term <= table.years.take(x, mode="clip")) & (paying > 0) & whole & in_time
+        )
 
     def check(self, x: Cases, table: Table) -> None:
         """Refuse the issue ages that do not fit, saying why."""

@@ -11,7 +11,9 @@ def discounted_survival(rates: Floats, interest: float) -> Floats:
     return survival(rates) * (1 + interest) ** -np.arange(len(rates) + 1)
 
 
-def present_values(rates: Floats, interest: float, timing: Timing = ANNUAL) -> tuple[Floats, Floats]:
+def present_values(
+    rates: Floats, interest: float, timing: Timing = ANNUAL
+) -> tuple[Floats, Floats]:
     """The value now of each year's annuity of 1, and of each year's insurance of 1."""
     start = discounted_survival(rates, interest)[:-1]
     annuity, insurance = yearly_values(rates, interest, timing)

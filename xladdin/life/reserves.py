@@ -13,7 +13,9 @@ from xladdin.mortality.table import Table
 NET_LEVEL, FPT, CRVM = "net level", "FPT", "CRVM"
 
 
-def net_premium(x: Cases, plan: Plan, table: Table, interest: float, timing: Timing = ANNUAL) -> Cases:
+def net_premium(
+    x: Cases, plan: Plan, table: Table, interest: float, timing: Timing = ANNUAL
+) -> Cases:
     """The first year's net premium; later ones follow the plan's pattern."""
     v = valuation(plan, table, interest, timing)
     at = v.place(x)
@@ -56,7 +58,7 @@ def _reserves(v: Valuation, method: str, timing: Timing) -> Floats:
 
 
 def _crvm_allowance(v: Valuation, timing: Timing) -> Floats:
-    """The excess of the renewal level premium, capped at 19-pay life, over the first year's cost."""
+    """The renewal level premium, capped at 19-pay life, less the first year's cost."""
     renewal = v.benefits[:, 1] / v.annuity[:, 1]
     nineteen = valuation(plan_from_text("19 pay life"), v.table, v.interest, timing)
     fits = nineteen.term[: len(renewal)] > 0

@@ -45,7 +45,9 @@ def year_factors(timing: Timing, interest: float) -> YearFactors:
     return YearFactors(float(discounted.sum()), float(discounted @ times), float(claim))
 
 
-def yearly_values(rates: np.ndarray, interest: float, timing: Timing) -> tuple[np.ndarray, np.ndarray]:
+def yearly_values(
+    rates: np.ndarray, interest: float, timing: Timing
+) -> tuple[np.ndarray, np.ndarray]:
     """For a life starting each year, the value then of 1 a year and of 1 at death in that year."""
     paid, lost, claim = year_factors(timing, interest)
     return paid - lost * rates, claim * rates

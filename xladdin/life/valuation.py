@@ -4,7 +4,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from xladdin.cases import pick, Cases, Floats, every, require
+from xladdin.cases import Cases, Floats, every, pick, require
 from xladdin.life.plans import Plan
 from xladdin.life.timing import ANNUAL, Timing, yearly_values
 from xladdin.mortality.table import Table
@@ -48,7 +48,9 @@ class Valuation:
         """Death benefits and any amount paid at maturity."""
         if not self.plan.maturity:
             return self.death_benefits
-        return self.ahead(self.benefit * self.year_insurance + self.plan.maturity * self._at_maturity)
+        return self.ahead(
+            self.benefit * self.year_insurance + self.plan.maturity * self._at_maturity
+        )
 
     @cached_property
     def premiums(self) -> Floats:

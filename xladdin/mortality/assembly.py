@@ -59,14 +59,15 @@ def _assemble(published: Published, method: Method | None) -> Table:
     select, ultimate = _select_and_ultimate(published.parts)
     if ultimate and not select and max(ultimate.values()) >= 100:
         ultimate, about = _from_survivors(ultimate, about)
-    for key, rate in (*select.items(), *ultimate.items()):
+    for age, rate in (*((x, q) for (x, _), q in select.items()), *ultimate.items()):
         if not 0 <= rate <= 1:
-            age = key if isinstance(key, int) else key[0]
             raise TableError(f"it has {rate:g} at age {age}, which is not a rate from 0 to 1")
     last_rate = max((age for age, rate in ultimate.items() if rate), default=0)
     if ultimate.get(last_rate, 0) > 0.99 and last_rate < max(ultimate):
         ultimate = {age: rate for age, rate in ultimate.items() if age <= last_rate}
-        about = about.noting(f"The zeros that pad the published table after {last_rate} are dropped.")
+        about = about.noting(
+            f"The zeros that pad the published table after {last_rate} are dropped."
+        )
     if select:
         select, ultimate, about = _relabel(published, select, ultimate, about)
     table = Table.of(about, ultimate, select)
@@ -116,7 +117,9 @@ def _relabel(
     band = re.search(r"Minimum Select Age: (\d+)-(\d+)", published.parts[0].description)
     if band and ages[0] == int(band[1]) and ages[1:2] == [ages[0] + 5]:
         select = {(x + 2, t): q for (x, t), q in select.items()}
-        about = about.noting("Select rates listed under each band's first age are put at its centre.")
+        about = about.noting(
+            "Select rates listed under each band's first age are put at its centre."
+        )
     if "Manulife" in published.name and sorted(ultimate) == ages:
         period = max(t for _, t in select) + 1
         ultimate = {x + period: q for x, q in ultimate.items()}

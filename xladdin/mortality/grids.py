@@ -84,7 +84,9 @@ class _Sheet:
                     f"{where}: the age is {shown(cell)}; ages are whole numbers from 0 to {MAX_AGE}"
                 )
             if age in by_age:
-                raise TableError(f"{where}: age {age:g} is repeated from row {by_age[int(age)] + 1}")
+                raise TableError(
+                    f"{where}: age {age:g} is repeated from row {by_age[int(age)] + 1}"
+                )
             by_age[int(age)] = row
         for age, later in pairwise(sorted(by_age)):
             if later != age + 1:
@@ -166,7 +168,11 @@ class _Sheet:
                     'from 0 to 1, unless the header says "per 1,000" or "survivors"'
                 )
         oldest = max(rates) - 1
-        if lives > 1 and oldest >= 50 and rates.get(oldest, 1) < 1e-4 * 1.13 ** (min(oldest, 95) - 60):
+        if (
+            lives > 1
+            and oldest >= 50
+            and rates.get(oldest, 1) < 1e-4 * 1.13 ** (min(oldest, 95) - 60)
+        ):
             raise TableError(
                 f"{grid.where(self.rows[oldest])}: the heading says the rates are per {lives:,g}, "
                 f"which makes the rate at age {oldest} only {rates[oldest]:g}; correct one of them"

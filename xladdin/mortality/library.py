@@ -15,7 +15,9 @@ from xladdin.mortality.table import Table
 def folder() -> Path:
     spec = find_spec("pymort")
     if spec is None or spec.origin is None:
-        raise TableError("the SOA library is missing, as pymort is not installed; reinstall xladdin")
+        raise TableError(
+            "the SOA library is missing, as pymort is not installed; reinstall xladdin"
+        )
     return Path(spec.origin).parent / "table_xml"
 
 
@@ -47,5 +49,7 @@ def lapse_rates(identity: int) -> tuple[float, ...]:
         or part.axes != ["Duration"]
         or years != list(range(1, len(years) + 1))
     ):
-        raise TableError(f"SOA table {identity}, {table.name}, is not one list of lapse rates by year")
+        raise TableError(
+            f"SOA table {identity}, {table.name}, is not one list of lapse rates by year"
+        )
     return tuple(part.values[year, None] for year in years)

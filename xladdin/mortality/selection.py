@@ -5,7 +5,9 @@ import numpy as np
 from xladdin.cases import Floats, require, survival
 
 
-def rates_of_those_left(group: Floats, select: Floats, share: float, age: int, cause: str) -> Floats:
+def rates_of_those_left(
+    group: Floats, select: Floats, share: float, age: int, cause: str
+) -> Floats:
     """The death rates of the rest, when `share` of a group leave with `select` rates.
 
     Deaths are conserved: leavers and stayers together still die at the `group` rates. This is

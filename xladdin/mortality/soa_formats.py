@@ -69,7 +69,7 @@ def _xtbml_part(table: Any, file_name: str) -> Part:
                 if text and not text.isspace():
                     inner = int(cell.get("t", ""))
                     key = (inner, None) if outer is None else (int(outer), inner)
-                    part.put(*key, float(text), file_name)
+                    part.put(key[0], key[1], float(text), file_name)
     except TableError:
         raise
     except ValueError:

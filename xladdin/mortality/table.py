@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xladdin.cases import pick, Cases, Floats, Ints, every, require, survival
+from xladdin.cases import Cases, Floats, Ints, every, pick, require, survival
 from xladdin.errors import TableError
 
 MAX_AGE = 150
@@ -176,8 +176,14 @@ class Table:
         """The rates for exactly `years` years, through which some lives must survive."""
         rates = self.rates(x, years, name)
         template = "{} years from age {} outlives {}, on which no life passes age {}"
-        require(years < self.lasts[x] + (not self.is_whole[x]), template, years, x, self.name,
-                x + self.lasts[x] - 1)
+        require(
+            years < self.lasts[x] + (not self.is_whole[x]),
+            template,
+            years,
+            x,
+            self.name,
+            x + self.lasts[x] - 1,
+        )
         return rates
 
 

@@ -29,7 +29,9 @@ class _Tested(NamedTuple):
     only_warns: bool  # the law pairs no extended term table with this class's table
 
 
-def _test_class(form: Form, name: str | None, ages: tuple[int, ...], scale: Scale | None) -> _Tested:
+def _test_class(
+    form: Form, name: str | None, ages: tuple[int, ...], scale: Scale | None
+) -> _Tested:
     last = {age: int(form.last_year(age)) for age in ages}
     counts, missing = dict(last), {}
     if scale is not None:
@@ -37,7 +39,9 @@ def _test_class(form: Form, name: str | None, ages: tuple[int, ...], scale: Scal
         for age, found in rows.items():
             if len(found) > form.minimum.v.term[age]:
                 where = scale.where(found[-1])
-                raise LimitError(f"{where}: year {len(found)} is past the plan's end at issue age {age}")
+                raise LimitError(
+                    f"{where}: year {len(found)} is past the plan's end at issue age {age}"
+                )
             rows[age] = found[: last[age]]
             if not scale.values.cash_value[found].any() and _is_exempt(form, age):
                 rows[age], last[age] = found[:0], 0
@@ -93,7 +97,8 @@ def year_by_year(form: Form, x: int, scale: Scale | None, rate_class: str | None
 
 def _forms(form: Form, classes: tuple[RateClass, ...]) -> dict[str, Form]:
     return {
-        c.name: replace(form, table=c.table, eti_table=c.eti_table or form.eti_table) for c in classes
+        c.name: replace(form, table=c.table, eti_table=c.eti_table or form.eti_table)
+        for c in classes
     }
 
 
@@ -132,7 +137,7 @@ def certification(
         failed = [
             (f"cell: {test}", _failure(test, book), None, None, *_cell(book, test, cell))
             for book in books
-            for cell in np.flatnonzero(book.margins[test] < 0)
+            for cell in np.flatnonzero(book.margins[test] < 0).tolist()
         ]
         counted = [book for book in books if not np.isnan(book.margins[test]).all()]
         smallest = [_cell(book, test, int(np.nanargmin(book.margins[test]))) for book in counted]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.cases import pick, least, most, HALF_CENT, Cases, choose, every, require, tail_sums
+from xladdin.cases import HALF_CENT, Cases, choose, every, least, most, pick, require, tail_sums
 from xladdin.life.columns import columns
 from xladdin.life.plans import Plan
 from xladdin.life.timing import Timing
@@ -48,13 +48,17 @@ class Curves:
         if loan is None and _is_whole(time):
             return pick(self._m, row + time)
         at, part = _split(row, time)
-        return between(self._m, at, part) - (0 if loan is None else loan) * between(self._unit_m, at, part)
+        return between(self._m, at, part) - (0 if loan is None else loan) * between(
+            self._unit_m, at, part
+        )
 
     def d(self, row: Cases, time: Cases) -> Cases:
         if _is_whole(time):
             return pick(self._d, row + time)
         (at, part), growth = _split(row, time), 1 + self.v.interest
-        return ((1 - part) * pick(self._d, at) + part * growth * pick(self._d, at + 1)) / growth**part
+        return (
+            (1 - part) * pick(self._d, at) + part * growth * pick(self._d, at + 1)
+        ) / growth**part
 
     def time_when(self, row: Cases, target: Cases, loan: Cases) -> tuple[Cases, Cases]:
         """The whole years and the fraction at which `m` falls to `target`, by bisection."""
@@ -96,7 +100,7 @@ class Period(NamedTuple):
 
 
 class Extension:
-    """The cost of cover from a default at duration t, for one case or many: formulas (1) and (2)."""
+    """The cost of cover from a default at duration t, for one case or many: formulas (1), (2)."""
 
     def __init__(
         self, c: Curves, x: Cases, t: Cases, multiple: float, loan: Cases = 0, elapsed: Cases = 0
@@ -116,7 +120,10 @@ class Extension:
         c.eti_table.check_reaches(x, self.switch)
         self.row_b = x * c.width
         self.row_a = self.row_b + c.basis_a
-        self.d_start, self.m_start = c.d(self.row_b, self.start), c.m(self.row_b, self.start, self.loan)
+        self.d_start, self.m_start = (
+            c.d(self.row_b, self.start),
+            c.m(self.row_b, self.start, self.loan),
+        )
         self.cost_on_b = (self.m_start - c.m(self.row_b, self.switch, self.loan)) / self.d_start
         # What 1 in Basis A's columns is worth at the default.
         reaching = c.d(self.row_b, self.switch) / self.d_start
@@ -157,7 +164,9 @@ class Extension:
         if every(factor == 0) or not self.curves.v.plan.maturity:
             return 0.0
         whole = spare >= self.maturity * factor - HALF_CENT
-        return choose(whole, self.maturity * (factor > 0), most(spare, 0) / (factor + _TINY)) * (spare > -HALF_CENT)
+        return choose(whole, self.maturity * (factor > 0), most(spare, 0) / (factor + _TINY)) * (
+            spare > -HALF_CENT
+        )
 
 
 def blend(
@@ -179,7 +188,9 @@ def blend(
     if not every(loan == 0):
         check_loan(cash_value, loan)
         smallest = min(amount for amount in (*np.unique(c.v.benefit), plan.maturity) if amount)
-        require(loan < smallest, "loan is {:g}; it must be below every benefit ({:g})", loan, smallest)
+        require(
+            loan < smallest, "loan is {:g}; it must be below every benefit ({:g})", loan, smallest
+        )
         net = cash_value - loan
     extension = Extension(c, x, t, multiple, loan, elapsed)
     full = extension.value_in_full() + loan

@@ -34,9 +34,12 @@ def margins(form: Form, x: Ints, t: Ints, values: Values) -> dict[str, Floats]:
         MORTALITY: _mortality(form, x, t),
     }
     if form.factors is not None:
-        basic, band = m.basic_values(form.factors).take(at), BAND * m.v.average_benefit(0, 10).take(x)
+        basic, band = (
+            m.basic_values(form.factors).take(at),
+            BAND * m.v.average_benefit(0, 10).take(x),
+        )
         found[PROGRESSION] = np.where(offered, band - np.abs(cash - np.maximum(basic, 0)), np.nan)
-        found[BASIC] = basic - m.formula.take(at)
+        found[BASIC] = np.asarray(basic - m.formula.take(at))
         found[PATTERN] = _patterns(form, x, t, cash >= band)
     untested = np.full(len(t), np.nan)
     return {test: np.round(found.get(test, untested), 9) + 0.0 for test in TESTS}

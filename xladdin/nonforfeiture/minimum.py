@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from xladdin.cases import pick, most, PER, Cases, Floats, by_year, every, require
+from xladdin.cases import PER, Cases, Floats, by_year, every, most, pick, require
 from xladdin.life.plans import WHOLE_LIFE, Plan
 from xladdin.life.timing import ANNUAL, Timing
 from xladdin.life.valuation import valuation

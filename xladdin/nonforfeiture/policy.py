@@ -64,14 +64,17 @@ def round_up(values: Floats, unit: float) -> Floats:
     return rounded
 
 
-def guaranteed_values(form: Form, x: Cases, t: Ints, face: float = PER, unit: float = 0.01) -> Values:
-    """Cash values rounded up to `unit`, and the benefits that those buy rounded up to the dollar."""
+def guaranteed_values(
+    form: Form, x: Cases, t: Ints, face: float = PER, unit: float = 0.01
+) -> Values:
+    """Cash values rounded up to `unit`, and the benefits they buy rounded up to the dollar."""
     m, size = form.minimum, face / PER
     at = m.place(x, t)
     cash = round_up(np.maximum(m.basic_values(form.factors).take(at), 0) * size, unit)
     period = form.extension(x, t).bought(cash / size)
     paid_up = np.minimum(
-        round_up(amount_bought(m.v, at, cash / size) * size, 1), amount_bought(m.v, at, np.inf) * size
+        round_up(amount_bought(m.v, at, cash / size) * size, 1),
+        amount_bought(m.v, at, np.inf) * size,
     )
     endowment = np.minimum(round_up(period.pure_endowment * size, 1), form.plan.maturity * size)
     return Values(cash, paid_up, period.years, period.days, endowment)

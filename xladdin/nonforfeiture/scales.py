@@ -27,7 +27,9 @@ def classes_from_grid(grid: Grid) -> tuple[RateClass, ...]:
         raise InputError(f"{grid.name} names a class twice")
     return tuple(
         RateClass(name, find_table(table), None if eti is None else find_table(_text(eti)))
-        for name, table, eti in zip(names, records.texts("table"), records.cells("eti_table"), strict=True)
+        for name, table, eti in zip(
+            names, records.texts("table"), records.cells("eti_table"), strict=True
+        )
     )
 
 
@@ -61,7 +63,9 @@ class Scale:
             none = [None] * len(self.years)
             names = self.classes.tolist() if self.classes is not None and by_class else none
             index = self._indexes[by_class] = {}
-            for row, key in enumerate(zip(names, none if self.ages is None else self.ages.tolist(), strict=True)):
+            for row, key in enumerate(
+                zip(names, none if self.ages is None else self.ages.tolist(), strict=True)
+            ):
                 index.setdefault(key, []).append(row)
         return self._indexes[by_class]
 
@@ -74,7 +78,9 @@ class Scale:
         wrong = np.flatnonzero(self.years[rows] != 1 + np.arange(len(rows)))
         if len(wrong):
             found, expected = self.years[rows[wrong[0]]], wrong[0] + 1
-            cause = f"year {expected} is missing" if found > expected else f"year {found} is repeated"
+            cause = (
+                f"year {expected} is missing" if found > expected else f"year {found} is repeated"
+            )
             raise InputError(f"{self.where(rows[wrong[0]])}: at issue age {x}, {cause}")
         return rows
 

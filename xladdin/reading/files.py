@@ -14,7 +14,7 @@ _FILE = re.compile(
     r"(.+\.(?:csv|tsv|txt|prn|dat|xml|xtbml|xlsx|xlsm|xlsb|xls|ods))((?:#[^#]+){0,2})",
     re.IGNORECASE,
 )
-_folder: ContextVar[Path] = ContextVar("folder", default=Path())  # noqa: B039
+_folder: ContextVar[Path] = ContextVar("folder", default=Path())
 
 
 class FileRef(NamedTuple):
@@ -76,4 +76,6 @@ def read_grid(file: FileRef) -> tuple[Grid, str | None]:
 
 
 def _rows_with_numbers(grid: Grid) -> int:
-    return sum(any(grid.figure(row, c) for c in range(grid.width)) for row in grid.filled_rows()[:50])
+    return sum(
+        any(grid.figure(row, c) for c in range(grid.width)) for row in grid.filled_rows()[:50]
+    )

@@ -15,7 +15,9 @@ _SHARES = {"%": 2, "\u2030": 3}
 
 def _pattern(group: str, mark: str) -> re.Pattern[str]:
     whole = rf"[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|\d*"
-    return re.compile(rf"([+-]?)(?=[{mark}]?\d)({whole})(?:[{mark}](\d*))?(?:[eE]([+-]?\d{{1,3}}))?")
+    return re.compile(
+        rf"([+-]?)(?=[{mark}]?\d)({whole})(?:[{mark}](\d*))?(?:[eE]([+-]?\d{{1,3}}))?"
+    )
 
 
 _FORMS = {".": _pattern(",", "."), ",": _pattern(".", ",")}

@@ -71,7 +71,9 @@ def _ods_sheet(table: Any) -> Values:
             value = _ods_value(cell)
             if value is not None:
                 check_sheet_size(f"sheet {table.get(_TABLE + 'name')}", bottom - 1, right - 1)
-                values.update({(r, c): value for r in range(top, bottom) for c in range(left, right)})
+                values.update(
+                    {(r, c): value for r in range(top, bottom) for c in range(left, right)}
+                )
             left = right
         top = bottom
     return values

@@ -49,7 +49,9 @@ class Package:
 
     def xml(self, part: str) -> Any:
         if part not in self.parts:
-            raise FileError(f"{self.name} is not a whole .xlsx or .xlsm workbook: {part} is missing")
+            raise FileError(
+                f"{self.name} is not a whole .xlsx or .xlsm workbook: {part} is missing"
+            )
         return parse_xml(self.parts[part], f"{self.name} ({part})")
 
     def put(self, part: str, root: Any) -> None:

@@ -25,7 +25,9 @@ class Presets:
     def read(self, given: Cell | Grid, optional: frozenset[str] = frozenset()) -> dict[str, Cell]:
         """A preset by name, or a list that gives every value or has a row naming a `preset`."""
         if not isinstance(given, Grid):
-            return {name: entry[0] for name, entry in self._entries(given).items() if entry[0] != ""}
+            return {
+                name: entry[0] for name, entry in self._entries(given).items() if entry[0] != ""
+            }
         names = list(next(iter(shipped(self.file).values())))
         values = read_settings(given, ["preset", *names])
         if "preset" in values:

@@ -115,8 +115,10 @@ def read_records(
 def _fills(grid: Grid, row: int, names: Sequence[str]) -> bool:
     """Whether a row of words sits under every header, as a mistyped row of data would."""
     cells = [cell for cell, name in zip(grid.rows[row], names, strict=True) if name]
-    return len(cells) > 1 and all(isinstance(c, str) and " " not in c for c in cells) and not (
-        _FOOTER.match(label(cells[0]))
+    return (
+        len(cells) > 1
+        and all(isinstance(c, str) and " " not in c for c in cells)
+        and not (_FOOTER.match(label(cells[0])))
     )
 
 

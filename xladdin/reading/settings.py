@@ -18,7 +18,9 @@ def read_settings(grid: Grid, known: Collection[str]) -> dict[str, Cell]:
         raise InputError(f"{grid.name} needs two columns: names, then values")
     at = max(columns, key=lambda c: sum(label(grid.rows[row][c]) in known for row in filled))
     headed = [c for c in columns if any(label(grid.rows[row][c]) == "value" for row in filled)]
-    beside = next(c for c in (*headed, *columns[columns.index(at) + 1 :], *columns[::-1]) if c != at)
+    beside = next(
+        c for c in (*headed, *columns[columns.index(at) + 1 :], *columns[::-1]) if c != at
+    )
     named = [row for row in filled if label(grid.rows[row][at]) in known]
     values: dict[str, Cell] = {}
     for row in filled:

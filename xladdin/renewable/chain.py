@@ -73,7 +73,9 @@ class Chain:
         for age, share in zip(self.starts[1:], self.going_on(shares), strict=False):
             cause = f"renewal rates are too low ({share:g} at age {age})"
             later = slice(age - self.x, None)
-            rates[later] = rates_of_those_left(rates[later], self.table.q[age], 1 - share, age, cause)
+            rates[later] = rates_of_those_left(
+                rates[later], self.table.q[age], 1 - share, age, cause
+            )
         return rates
 
     def in_force(self, shares: Shares) -> tuple[Floats, Floats]:

@@ -29,7 +29,12 @@ class Expenses:
         for item in fields(self):
             value = getattr(self, item.name)
             require(value >= 0, "{} is {:g}; it cannot be negative", item.name, value)
-        for name, most in (("term_first_year", 2), ("life_first_year", 2), ("renewal", 1), ("life_later", 1)):
+        for name, most in (
+            ("term_first_year", 2),
+            ("life_first_year", 2),
+            ("renewal", 1),
+            ("life_later", 1),
+        ):
             value = getattr(self, name)
             require(value < most, "{} is {:g}; it is a share, so 42% is 0.42", name, value)
         require(self.average_size > 0, "average_size is 0; it must be above 0")

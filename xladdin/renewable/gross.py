@@ -61,7 +61,7 @@ class _Office:
         for turn, (age, leaving) in enumerate(zip(chain.ends, leavers, strict=True)):
             if method == PROJECTION:
                 paid, outgo = self._values(table, age)
-                lost = paid @ income[age - chain.x :] - outgo
+                lost = float(paid @ income[age - chain.x :] - outgo)
             elif age == chain.final_age:
                 lost = c.issue - c.conversion
             else:

@@ -61,20 +61,31 @@ def survivors_table(x: int, period: int, final_age: int, shares: Shares, table: 
 def _funds(chain: Chain, premiums: Floats, interest: float, timing: Timing) -> Floats:
     """Equation (5): premiums less claims at each period's end, per life issued, if all renew."""
     paid, claims = present_values(chain.table.q[chain.x, : chain.years], interest, timing)
-    gains = [p * paid[s].sum() - PER * claims[s].sum() for p, s in zip(premiums, chain.spans, strict=True)]
+    gains = [
+        p * paid[s].sum() - PER * claims[s].sum()
+        for p, s in zip(premiums, chain.spans, strict=True)
+    ]
     funds: Floats = np.cumsum(gains) * (1 + interest) ** (np.array(chain.ends) - chain.x)
     return funds
 
 
 def fund_table(
-    x: int, period: int, final_age: int, shares: Shares, table: Table, interest: float, timing: Timing
+    x: int,
+    period: int,
+    final_age: int,
+    shares: Shares,
+    table: Table,
+    interest: float,
+    timing: Timing,
 ) -> Schedule:
     """Table 2: the fund for each life eligible to renew, if all do (A) and under `shares` (B)."""
     chain = Chain(x, period, final_age, table)
     premiums = chain_premiums(chain, interest, timing)
     if_all = _funds(chain, premiums, interest, timing)
     held = if_all.copy()
-    for turn, (age, leaving) in enumerate(zip(chain.starts[1:], chain.leavers(shares), strict=False), 1):
+    for turn, (age, leaving) in enumerate(
+        zip(chain.starts[1:], chain.leavers(shares), strict=False), 1
+    ):
         # Equation (6): those who left would have built up a new entrant's fund.
         held[turn:] -= leaving * _funds(chain.entered_at(age), premiums[turn:], interest, timing)
     last = np.array([span.stop - 1 for span in chain.spans])

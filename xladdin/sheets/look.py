@@ -14,6 +14,13 @@ PERCENT, FINE_PERCENT = "0.0%", "0.00%"
 def heading(name: str) -> str:
     """A column's name as a reader would write it."""
     words = name.replace("_", " ").replace(" pct", " %").replace("per 1000", "per 1,000")
-    for plain, proper in (("eti ", "extended term "), ("paid up", "paid-up"), ("basis a", "basis A"), ("basis b", "basis B"), ("rate a ", "rate A "), ("rate b ", "rate B ")):
+    for plain, proper in (
+        ("eti ", "extended term "),
+        ("paid up", "paid-up"),
+        ("basis a", "basis A"),
+        ("basis b", "basis B"),
+        ("rate a ", "rate A "),
+        ("rate b ", "rate B "),
+    ):
         words = words.replace(plain, proper)
     return words[:1].upper() + words[1:]

@@ -21,7 +21,9 @@ def _probe(function: Function) -> str:
 def selftest_workbook() -> bytes:
     """No result is saved in it, so it cannot show a pass that the spreadsheet did not earn."""
     writer = Writer("xladdin self-test")
-    note = "Each row adds up one function's example here, and sets it against the engine's own total."
+    note = (
+        "Each row adds up one function's example here, and sets it against the engine's own total."
+    )
     sheet = writer.sheet("Self-test", "xladdin self-test", note)
     for column, width in enumerate((30, 12, 20, 20, 30, 12)):
         sheet.set_column(column, column, width)
@@ -43,8 +45,13 @@ def selftest_workbook() -> bytes:
         writer.put(sheet, row - 1, 3, expected, look.FINE)
     verdicts = f"B{_FIRST_ROW}:B{_FIRST_ROW + len(probes) - 1}"
     passed = f'COUNTIF({verdicts},"pass")'
-    summary = f'=IF({passed}={len(probes)},"All pass",({len(probes)}-{passed})&" FAIL: run xladdin doctor")'
-    sheet.write_formula("A4", summary, writer.style("section"), "Not run: enable editing, then press Ctrl+Alt+F9")
+    summary = (
+        f'=IF({passed}={len(probes)},"All pass",({len(probes)}-{passed})&" FAIL: run xladdin '
+        f'doctor")'
+    )
+    sheet.write_formula(
+        "A4", summary, writer.style("section"), "Not run: enable editing, then press Ctrl+Alt+F9"
+    )
     for word, fill in (("pass", look.GOOD_FILL), ("FAIL", look.BAD_FILL)):
         writer.colour_where(sheet, verdicts, f'=B{_FIRST_ROW}="{word}"', fill)
     return writer.to_bytes()

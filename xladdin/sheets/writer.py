@@ -15,23 +15,39 @@ STYLES: dict[str, dict[str, Any]] = {
     "section": {"bold": True, "font_size": 11, "font_color": look.INK},
     "note": {"font_color": look.GREY},
     "header": {
-        "bold": True, "font_color": "FFFFFF", "bg_color": look.INK, "text_wrap": True,
-        "align": "right", "valign": "vcenter",
+        "bold": True,
+        "font_color": "FFFFFF",
+        "bg_color": look.INK,
+        "text_wrap": True,
+        "align": "right",
+        "valign": "vcenter",
     },
     "spilled header": {
-        "bold": True, "font_color": "FFFFFF", "bg_color": look.INK, "shrink": True,
-        "align": "right", "valign": "vcenter",
+        "bold": True,
+        "font_color": "FFFFFF",
+        "bg_color": look.INK,
+        "shrink": True,
+        "align": "right",
+        "valign": "vcenter",
     },
     "input": {
-        "font_color": look.INPUT_TEXT, "bg_color": look.INPUT_FILL, "border": 1,
+        "font_color": look.INPUT_TEXT,
+        "bg_color": look.INPUT_FILL,
+        "border": 1,
         "border_color": look.RULE,
     },
     "left": {"align": "left", "indent": 1},
-    "name": {"font_size": 7, "font_color": look.GREY, "bg_color": look.PALE, "align": "right", "shrink": True},
+    "name": {
+        "font_size": 7,
+        "font_color": look.GREY,
+        "bg_color": look.PALE,
+        "align": "right",
+        "shrink": True,
+    },
     "right": {"align": "right"},
     "wrap": {"text_wrap": True, "valign": "top"},
     "link": {"font_color": "0563C1", "underline": 1},
-}  # fmt: skip
+}
 
 
 class Writer:
@@ -77,7 +93,9 @@ class Writer:
         else:
             sheet.write_number(row, column, value, style)
 
-    def put_row(self, sheet: Any, row: int, values: Sequence[Any], *styles: str, start: int = 0) -> None:
+    def put_row(
+        self, sheet: Any, row: int, values: Sequence[Any], *styles: str, start: int = 0
+    ) -> None:
         for column, value in enumerate(values, start):
             self.put(sheet, row, column, value, *styles)
 
@@ -85,7 +103,9 @@ class Writer:
         style = self.book.add_format({"bg_color": f"#{fill}"})
         sheet.conditional_format(cells, {"type": "formula", "criteria": condition, "format": style})
 
-    def line_chart(self, title: str, x_title: str, y_title: str, series: Sequence[dict[str, Any]]) -> Any:
+    def line_chart(
+        self, title: str, x_title: str, y_title: str, series: Sequence[dict[str, Any]]
+    ) -> Any:
         chart = self.book.add_chart({"type": "scatter", "subtype": "straight"})
         for one, colour in zip(series, look.SERIES, strict=False):
             chart.add_series({"line": {"color": f"#{colour}", "width": 2}, **one})

@@ -39,7 +39,9 @@ TRIAL_RATE = Arg(
     "First-year premium that policyholders react to. If omitted: a range's own first premium, or "
     "for a plan in words the equilibrium premium.",
 ).optional()
-SELECT_TABLE = TABLE.optional(help="A select table, such as a range, in place of the assumptions' own.")
+SELECT_TABLE = TABLE.optional(
+    help="A select table, such as a range, in place of the assumptions' own."
+)
 YEAR = Arg("year", kinds.SOME_YEARS, "Policy year.")
 YEARS = Arg("years", kinds.SOME_YEARS, "Policy years to show.")
 LAPSE_RATES = Arg("lapse_rates", blocks.LAPSES, "Observed lapse rates by policy year, from year 1.")
@@ -88,15 +90,22 @@ GROUP.declare(
     _for_policy(schedules.experience_table),
     Gives.SCHEDULE,
     "Ziock's deaths, conversions, lapses and conversion single premiums for a term plan, by year.",
-    *POLICY, TRIAL_RATE, SELECT_TABLE,
+    *POLICY,
+    TRIAL_RATE,
+    SELECT_TABLE,
     example=PLAN_EXAMPLE,
 )
 GROUP.declare(
     "TERM_GROSS_PREMIUM",
     _for_policy(pricing.gross_premium),
     Gives.CASE,
-    "Ziock's first-year gross premium per 1,000, for the experience that the trial rate brings about.",
-    *POLICY, TRIAL_RATE, SELECT_TABLE,
+    (
+        "Ziock's first-year gross premium per 1,000, for the experience that the trial rate brings "
+        "about."
+    ),
+    *POLICY,
+    TRIAL_RATE,
+    SELECT_TABLE,
     example='37,"15 year term",15,"Ziock 1970",7.39',
 )
 GROUP.declare(
@@ -105,7 +114,8 @@ GROUP.declare(
     Gives.CASE,
     "The lowest premium that equals the gross premium it leads to, and the first-year lapse rate "
     "there. An error if the plan spirals.",
-    *POLICY, SELECT_TABLE,
+    *POLICY,
+    SELECT_TABLE,
     example=PLAN_EXAMPLE,
     results=("premium", "first_year_lapse"),
 )
@@ -114,7 +124,8 @@ GROUP.declare(
     schedules.deterioration_table,
     Gives.SCHEDULE,
     "Ziock's Table 2: the chance of each jump in stratum during one year of age.",
-    X.says("Attained age."), ASSUMPTIONS,
+    X.says("Attained age."),
+    ASSUMPTIONS,
     example='37,"Ziock 1970"',
 )
 GROUP.declare(
@@ -122,7 +133,10 @@ GROUP.declare(
     _for_policy(schedules.year_table),
     Gives.SCHEDULE,
     "Ziock's Table 3: one policy year's working, stratum by stratum.",
-    *POLICY, YEAR, TRIAL_RATE, SELECT_TABLE,
+    *POLICY,
+    YEAR,
+    TRIAL_RATE,
+    SELECT_TABLE,
     example='37,"15 year term",15,"Ziock 1970",15,7.39',
 )
 GROUP.declare(
@@ -130,15 +144,23 @@ GROUP.declare(
     lambda x, a, table: schedules.selection_table(x, _on(a, table)),
     Gives.SCHEDULE,
     "Ziock's Table 4: the population, and those accepted as standard, by stratum.",
-    X, ASSUMPTIONS, SELECT_TABLE,
+    X,
+    ASSUMPTIONS,
+    SELECT_TABLE,
     example='37,"Ziock 1970"',
 )
 GROUP.declare(
     "TERM_CONVERTS",
     _for_policy(schedules.converts_table),
     Gives.SCHEDULE,
-    "The later mortality of those who convert at the end of a policy year, beside that of new issues.",
-    *POLICY, YEAR, TRIAL_RATE, SELECT_TABLE,
+    (
+        "The later mortality of those who convert at the end of a policy year, beside that of new "
+        "issues."
+    ),
+    *POLICY,
+    YEAR,
+    TRIAL_RATE,
+    SELECT_TABLE,
     example='37,"15 year term",15,"Ziock 1970",15,7.39',
 )
 GROUP.declare(
@@ -146,7 +168,10 @@ GROUP.declare(
     lambda x, years, a, table: schedules.tracking_table(x, years, _on(a, table)),
     Gives.SCHEDULE,
     "The model's mortality with no lapses or conversions, beside the select table.",
-    X, YEARS, ASSUMPTIONS, SELECT_TABLE,
+    X,
+    YEARS,
+    ASSUMPTIONS,
+    SELECT_TABLE,
     example='45,20,"Modern illustrative"',
 )
 GROUP.declare(
@@ -161,8 +186,14 @@ GROUP.declare(
     "TERM_CALIBRATE",
     _for_policy(_curve),
     Gives.CASE,
-    "The lapse_curve that best gives these lapse rates, with its root mean square and largest errors.",
-    *POLICY, LAPSE_RATES, TRIAL_RATE, SELECT_TABLE,
+    (
+        "The lapse_curve that best gives these lapse rates, with its root mean square and largest "
+        "errors."
+    ),
+    *POLICY,
+    LAPSE_RATES,
+    TRIAL_RATE,
+    SELECT_TABLE,
     example=FIT_EXAMPLE,
     results=("lapse_curve", "rms_error", "largest_error"),
 )
@@ -171,18 +202,27 @@ GROUP.declare(
     _for_policy(_fit),
     Gives.SCHEDULE,
     "The lapse rates of the curve from TERM_CALIBRATE, beside those observed.",
-    *POLICY, LAPSE_RATES, TRIAL_RATE, SELECT_TABLE,
+    *POLICY,
+    LAPSE_RATES,
+    TRIAL_RATE,
+    SELECT_TABLE,
     example=FIT_EXAMPLE,
 )
 GROUP.declare(
     "TERM_MODEL_OFFICE",
     office.model_office,
     Gives.SCHEDULE,
-    "Mortality ratios by amount in a mature office: on term in force, and on converts in their first year.",
-    AGES, *POLICY[1:],
+    (
+        "Mortality ratios by amount in a mature office: on term in force, and on converts in their "
+        "first year."
+    ),
+    AGES,
+    *POLICY[1:],
     Arg("growth", kinds.INTEREST, "Yearly growth in new business: 0.1 for 10%."),
     Arg("weights", blocks.AMOUNTS, "New business at each age; equal if omitted.").optional(),
-    Arg("trial_rates", blocks.AMOUNTS, "First-year premium at each age; the equilibrium if omitted.").optional(),
+    Arg(
+        "trial_rates", blocks.AMOUNTS, "First-year premium at each age; the equilibrium if omitted."
+    ).optional(),
     example='{30,40,50},"20 year term",20,"Modern illustrative",0.1',
 )
 GROUP.declare(
@@ -190,10 +230,15 @@ GROUP.declare(
     selective_lapse.deterioration,
     Gives.SCHEDULE,
     "Mortality year by year after selective lapses, by Dukes-MacDonald or VTP2.",
-    X, YEARS,
+    X,
+    YEARS,
     LAPSE_RATES.says("Total lapse rates by policy year, the last continuing."),
     LAPSE_RATES.says("The part that would lapse without a premium jump, by year.", "base_lapse"),
-    Arg("effectiveness", blocks.yearly(1), "Share of the excess lapses who are newly select, by year."),
+    Arg(
+        "effectiveness",
+        blocks.yearly(1),
+        "Share of the excess lapses who are newly select, by year.",
+    ),
     TABLE,
     Arg("method", METHODS, '"DM1", "DM2", "DM3", "VTP2" or "VTP2 revised".'),
     example='40,15,"1: 0.05; 10: 0.8; 11: 0.3; 12: 0.05",0.05,0.65,3265,"DM2"',

@@ -29,12 +29,19 @@ GROUP.declare(
     "XLADDIN_COMPARE",
     compare_ranges,
     Gives.SCHEDULE,
-    "Whether a legacy range agrees with ours: the verdict, the counts, the tolerance and the cause.",
+    (
+        "Whether a legacy range agrees with ours: the verdict, the counts, the tolerance and the "
+        "cause."
+    ),
     Arg("legacy", kinds.Untouched(), "The legacy figures."),
     Arg("ours", kinds.Untouched(), "Our results, in the same shape."),
     Arg(
-        "absolute", kinds.MONEY, "Largest difference allowed; by default the legacy column's precision."
+        "absolute",
+        kinds.MONEY,
+        "Largest difference allowed; by default the legacy column's precision.",
     ).optional(),
-    Arg("relative", kinds.SHARE, "Largest difference allowed, as a share of the legacy figure.").optional(),
+    Arg(
+        "relative", kinds.SHARE, "Largest difference allowed, as a share of the legacy figure."
+    ).optional(),
     example="{14.76;13.62},{14.758;13.623}",
 )

@@ -12,7 +12,9 @@ GROUP = Group("Conversion", "conversion.md")
 N = Arg("n", kinds.YEARS, "Years from issue to conversion.")
 K = Arg("k", kinds.SHARE, "Share of the survivors who convert.")
 CHARGE_YEARS = Arg("n", kinds.SOME_YEARS, "Years for which the charge is paid.")
-YEARS_SHOWN = Arg("years", kinds.SOME_YEARS, "Years after conversion; the select period if omitted.")
+YEARS_SHOWN = Arg(
+    "years", kinds.SOME_YEARS, "Years after conversion; the select period if omitted."
+)
 LOADING = Arg("loading", kinds.SHARE, "Loading on the difference.").optional(0.1)
 MULTIPLES = Arg(
     "multiples",
@@ -38,7 +40,10 @@ CHARGE_ARGS = (
     Arg(
         "conversion_rates",
         blocks.CONVERSION_RATES,
-        'Share converting at the end of each policy year, the last continuing; or "Richardson 1949".',
+        (
+            'Share converting at the end of each policy year, the last continuing; or "Richardson '
+            '1949".'
+        ),
     ),
     TABLE,
     INTEREST,
@@ -53,7 +58,9 @@ CHARGE_ARGS = (
     LAPSES.says("Lapse rates after conversion, used with multiples.", "converted_lapses"),
     EXPENSE_SAVED.optional(help="Expense saved per 1,000 converted, used with multiples."),
     Arg(
-        "charge_years", kinds.SOME_YEARS, "Years for which it is paid; convertible_years if omitted."
+        "charge_years",
+        kinds.SOME_YEARS,
+        "Years for which it is paid; convertible_years if omitted.",
     ).optional(),
 )
 CHARGE_EXAMPLE = '40,10,7,"Richardson 1949",3265,0.04,"Linton A","","Richardson 1949","Linton A"'
@@ -69,10 +76,18 @@ GROUP.declare(
     Gives.ARRAYS,
     "Fassel's single premium per 1,000 for a conversion option. Without table and interest it uses "
     "his basis: a reconstruction of the O[M] select table, at 2.5%.",
-    X, N, K,
-    Arg("m", kinds.YEARS, "Years the new policy is dated back: 0 for attained age, n for original date."),
+    X,
+    N,
+    K,
+    Arg(
+        "m",
+        kinds.YEARS,
+        "Years the new policy is dated back: 0 for attained age, n for original date.",
+    ),
     TABLE.optional("O[M]", "Mortality, given as for any function. O[M] is a reconstruction."),
-    INTEREST.optional(0.025), CONVERTED_MORTALITY, NEW_PLAN,
+    INTEREST.optional(0.025),
+    CONVERTED_MORTALITY,
+    NEW_PLAN,
     example="40,5,0.5,0",
 )
 GROUP.declare(
@@ -80,7 +95,9 @@ GROUP.declare(
     option.threshold,
     Gives.ARRAYS,
     "Fassel's G: the share of the survivors at duration n who could not pass as newly select.",
-    X, N, TABLE,
+    X,
+    N,
+    TABLE,
     example="40,10,3265",
 )
 GROUP.declare(
@@ -88,9 +105,14 @@ GROUP.declare(
     option.blended_premium,
     Gives.ARRAYS,
     "The option's single premium for a mix of attained-age and original-date conversions.",
-    X, N, K,
+    X,
+    N,
+    K,
     Arg("original_share", kinds.SHARE, "Share of conversions made as of the original date."),
-    TABLE, INTEREST, CONVERTED_MORTALITY, NEW_PLAN,
+    TABLE,
+    INTEREST,
+    CONVERTED_MORTALITY,
+    NEW_PLAN,
     example="40,10,0.5,0.25,3265,0.04",
 )
 GROUP.declare(
@@ -98,9 +120,11 @@ GROUP.declare(
     option.level_charge,
     Gives.ARRAYS,
     "The level annual charge for n years that is worth a single premium at issue.",
-    X, CHARGE_YEARS,
+    X,
+    CHARGE_YEARS,
     Arg("single_premium", kinds.SIGNED_MONEY, "The single premium per 1,000."),
-    TABLE, INTEREST,
+    TABLE,
+    INTEREST,
     example="40,10,5,3265,0.04",
 )
 GROUP.declare(
@@ -108,15 +132,25 @@ GROUP.declare(
     option.converts_mortality,
     Gives.SCHEDULE,
     "The death rates of those who convert, year by year, if all who do not are newly select.",
-    X, N, K, TABLE, YEARS_SHOWN.optional(),
+    X,
+    N,
+    K,
+    TABLE,
+    YEARS_SHOWN.optional(),
     example="40,10,0.25,3265",
 )
 GROUP.declare(
     "CONV_OFFICE",
     costs.office_charge,
     Gives.ARRAYS,
-    "Fassel's office formula for the annual charge: a share of the net term premium plus a constant.",
-    X, CHARGE_YEARS.says("Years of term insurance."), TABLE, INTEREST,
+    (
+        "Fassel's office formula for the annual charge: a share of the net term premium plus a "
+        "constant."
+    ),
+    X,
+    CHARGE_YEARS.says("Years of term insurance."),
+    TABLE,
+    INTEREST,
     Arg("share", kinds.SHARE, "Share of the net premium.").optional(0.2),
     Arg("constant", kinds.MONEY, "Added per 1,000.").optional(1),
     Arg("factor", kinds.POSITIVE, "For expenses; Table D implies about 1.088.").optional(1),
@@ -126,8 +160,16 @@ GROUP.declare(
     "CONV_COST",
     costs.by_reserves,
     Gives.ARRAYS,
-    "Cost of converting term to whole life as of the original date: the loaded difference in reserves.",
-    X, T, PLAN.says('The term plan, such as "5 year term".'), TABLE, INTEREST, LOADING,
+    (
+        "Cost of converting term to whole life as of the original date: the loaded difference in "
+        "reserves."
+    ),
+    X,
+    T,
+    PLAN.says('The term plan, such as "5 year term".'),
+    TABLE,
+    INTEREST,
+    LOADING,
     example='40,3,"5 year term","1941 CSO",0.02',
 )
 GROUP.declare(
@@ -159,8 +201,16 @@ GROUP.declare(
     "CONV_EXCESS",
     charges.excess_mortality_premium,
     Gives.CASE,
-    "Single premium per 1,000 converted for excess mortality on the amount at risk, less expense saved.",
-    X.says("Age at conversion."), MULTIPLES, TABLE, INTEREST, LAPSES, EXPENSE_SAVED.optional(0),
+    (
+        "Single premium per 1,000 converted for excess mortality on the amount at risk, less "
+        "expense saved."
+    ),
+    X.says("Age at conversion."),
+    MULTIPLES,
+    TABLE,
+    INTEREST,
+    LAPSES,
+    EXPENSE_SAVED.optional(0),
     NEW_PLAN.optional("whole life", "The plan converted to."),
     example='50,"Richardson 1949",3265,0.04,"Linton A",0.5',
 )
@@ -168,7 +218,10 @@ GROUP.declare(
     "CONV_CHARGE",
     _charge,
     Gives.CASE,
-    "The level annual charge per 1,000 for conversion, allowing for deaths, lapses and conversions.",
+    (
+        "The level annual charge per 1,000 for conversion, allowing for deaths, lapses and "
+        "conversions."
+    ),
     *CHARGE_ARGS,
     example=CHARGE_EXAMPLE,
 )
@@ -176,7 +229,10 @@ GROUP.declare(
     "CONV_CHARGE_TABLE",
     charges.charge_table,
     Gives.SCHEDULE,
-    "The decrement table behind CONV_CHARGE, with the fund that the charge builds up, per policy issued.",
+    (
+        "The decrement table behind CONV_CHARGE, with the fund that the charge builds up, per "
+        "policy issued."
+    ),
     *CHARGE_ARGS,
     example=CHARGE_EXAMPLE,
 )
@@ -193,9 +249,16 @@ GROUP.declare(
     impaired.shares_converting,
     Gives.CASE,
     "Giles's estimate of the shares of impaired lives, and of other lives, who convert.",
-    X, N, K,
-    Arg("mortality_ratio", kinds.POSITIVE, "Converts' actual over expected deaths, from the term issue date."),
-    TABLE, YEARS_SHOWN.optional(),
+    X,
+    N,
+    K,
+    Arg(
+        "mortality_ratio",
+        kinds.POSITIVE,
+        "Converts' actual over expected deaths, from the term issue date.",
+    ),
+    TABLE,
+    YEARS_SHOWN.optional(),
     example="37,15,0.25,1.1,355",
     results=("impaired", "others"),
 )
@@ -203,7 +266,13 @@ GROUP.declare(
     "CONV_IMPAIRED_TABLE",
     impaired.deaths_table,
     Gives.SCHEDULE,
-    "Giles's Table 2: predictable and unpredictable deaths among 1,000 lives after the conversion date.",
-    X, N, TABLE, YEARS_SHOWN.optional(),
+    (
+        "Giles's Table 2: predictable and unpredictable deaths among 1,000 lives after the "
+        "conversion date."
+    ),
+    X,
+    N,
+    TABLE,
+    YEARS_SHOWN.optional(),
     example="37,15,355",
 )

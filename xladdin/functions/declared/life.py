@@ -14,7 +14,12 @@ GROUP.declare(
     columns.annuity,
     Gives.ARRAYS,
     "Annuity-due of 1 a year, for n more years from duration t.",
-    X, N, TABLE, INTEREST, T.optional(0), TIMING,
+    X,
+    N,
+    TABLE,
+    INTEREST,
+    T.optional(0),
+    TIMING,
     example='35,"life",3287,0.04',
 )
 GROUP.declare(
@@ -22,7 +27,12 @@ GROUP.declare(
     columns.insurance,
     Gives.ARRAYS,
     "Single premium per 1,000 for term or whole life insurance, for n more years from duration t.",
-    X, N, TABLE, INTEREST, T.optional(0), TIMING,
+    X,
+    N,
+    TABLE,
+    INTEREST,
+    T.optional(0),
+    TIMING,
     example="35,20,3287,0.04",
 )
 GROUP.declare(
@@ -30,15 +40,26 @@ GROUP.declare(
     columns.pure_endowment,
     Gives.ARRAYS,
     "Single premium for 1,000 paid on survival for n more years from duration t.",
-    X, N, TABLE, INTEREST, T.optional(0),
+    X,
+    N,
+    TABLE,
+    INTEREST,
+    T.optional(0),
     example="35,20,3287,0.04",
 )
 GROUP.declare(
     "LIFE_PREMIUM",
     reserves.net_premium,
     Gives.ARRAYS,
-    "Net level premium a year per 1,000. If the plan's premiums vary, the first year's net premium.",
-    X, PLAN, TABLE, INTEREST, TIMING,
+    (
+        "Net level premium a year per 1,000. If the plan's premiums vary, the first year's net "
+        "premium."
+    ),
+    X,
+    PLAN,
+    TABLE,
+    INTEREST,
+    TIMING,
     example='35,"20 pay life",3287,0.04',
 )
 GROUP.declare(
@@ -46,7 +67,11 @@ GROUP.declare(
     reserves.reserve,
     Gives.ARRAYS,
     "Terminal reserve per 1,000.",
-    X, T, PLAN, TABLE, INTEREST,
+    X,
+    T,
+    PLAN,
+    TABLE,
+    INTEREST,
     Arg("method", METHODS, '"net level", "FPT" or "CRVM".').optional("net level"),
     TIMING,
     example='35,10,"whole life",3287,0.04,"CRVM"',
@@ -56,7 +81,9 @@ GROUP.declare(
     columns.commutation_table,
     Gives.SCHEDULE,
     "Commutation columns for one issue age, discounted to age 0.",
-    X, TABLE, INTEREST,
+    X,
+    TABLE,
+    INTEREST,
     Arg("radix", kinds.POSITIVE, "Lives at age x.").optional(100_000),
     example="35,3287,0.04",
 )

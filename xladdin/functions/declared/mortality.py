@@ -40,7 +40,9 @@ GROUP.declare(
     lambda x, table, t: table.rate(x, t),
     Gives.ARRAYS,
     "The death rate in policy year t+1.",
-    X, TABLE, T.optional(0),
+    X,
+    TABLE,
+    T.optional(0),
     example='35,"2017 CSO male composite ANB",10',
 )
 GROUP.declare(
@@ -49,7 +51,9 @@ GROUP.declare(
     Gives.SCHEDULE,
     "A table's rates, laid out as the table argument takes them.",
     Arg("table", blocks.AS_GIVEN, TABLE.help),
-    Arg("column", blocks.TEXT, "The header of the column to use, in a range with several.").optional(),
+    Arg(
+        "column", blocks.TEXT, "The header of the column to use, in a range with several."
+    ).optional(),
     Arg("multiple", kinds.POSITIVE, "A factor for every rate: 1.3 for 130%.").optional(1),
     example='"1941 CSO"',
 )

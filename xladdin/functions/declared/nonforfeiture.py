@@ -30,7 +30,9 @@ CLAIMS = Arg(
 CASH_VALUE = Arg("cash_value", kinds.MONEY, "Cash value per 1,000, before any loan.")
 LOAN = Arg("loan", kinds.MONEY, "Debt per 1,000.").optional(0)
 ELAPSED = Arg("elapsed", kinds.PART_YEAR, "Fraction of a year since anniversary t.").optional(0)
-ETI_TABLE = TABLE.says("Basis B, the extended term table; 130% of table if omitted.", "eti_table").optional()
+ETI_TABLE = TABLE.says(
+    "Basis B, the extended term table; 130% of table if omitted.", "eti_table"
+).optional()
 MULTIPLE = Arg(
     "multiple",
     kinds.Number("a multiple from 0 to 1000", 0, 1000, in_arrays=False),
@@ -39,12 +41,17 @@ MULTIPLE = Arg(
 # The rest of a Form's fields, in their order.
 FORM = (
     LAW,
-    ETI_TABLE.says("The extended term table; if omitted, the one that the law pairs with the table."),
+    ETI_TABLE.says(
+        "The extended term table; if omitted, the one that the law pairs with the table."
+    ),
     MULTIPLE.optional(help="Fassel's multiple, to blend extended term; no blend if omitted."),
     Arg(
         "factors",
         blocks.yearly(2),
-        "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last continuing.",
+        (
+            "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last "
+            "continuing."
+        ),
     ).optional(),
     FEE,
     CLAIMS,
@@ -65,7 +72,14 @@ Classes = tuple[RateClass, ...]
 
 
 def _values(
-    x: int, plan: Plan, table: Table, interest: float, face: float, years: int, unit: float, *rest: Any
+    x: int,
+    plan: Plan,
+    table: Table,
+    interest: float,
+    face: float,
+    years: int,
+    unit: float,
+    *rest: Any,
 ) -> Schedule:
     return table_of_values(Form(plan, table, interest, *rest), x, face, years, unit)
 
@@ -82,9 +96,16 @@ def _rate_book(ages: tuple[int, ...], plan: Plan, classes: Classes, *rest: Any) 
 
 
 def _certify(
-    ages: tuple[int, ...], plan: Plan, classes: Classes, interest: float, scale: Scale | None, *rest: Any
+    ages: tuple[int, ...],
+    plan: Plan,
+    classes: Classes,
+    interest: float,
+    scale: Scale | None,
+    *rest: Any,
 ) -> Schedule:
-    return compliance.certification(Form(plan, classes[0].table, interest, *rest), ages, classes, scale)
+    return compliance.certification(
+        Form(plan, classes[0].table, interest, *rest), ages, classes, scale
+    )
 
 
 GROUP.declare(
@@ -93,9 +114,17 @@ GROUP.declare(
     Gives.ARRAYS,
     "Years, days and pure endowment of extended term by Fassel's blend. Without table and interest "
     "it uses his basis: the 1941 CSO at 2.5%.",
-    X, T, PLAN, CASH_VALUE,
+    X,
+    T,
+    PLAN,
+    CASH_VALUE,
     TABLE.optional("1941 CSO", "Basis A, the cash value table."),
-    INTEREST.optional(0.025), ETI_TABLE, MULTIPLE.optional(2), CLAIMS, LOAN, ELAPSED,
+    INTEREST.optional(0.025),
+    ETI_TABLE,
+    MULTIPLE.optional(2),
+    CLAIMS,
+    LOAN,
+    ELAPSED,
     example='35,15,"20 pay life",461.42',
     results=PERIOD,
 )
@@ -104,7 +133,15 @@ GROUP.declare(
     extended_term.one_basis,
     Gives.ARRAYS,
     "Years, days and pure endowment of extended term on one basis.",
-    X, T, PLAN, CASH_VALUE, TABLE, INTEREST, CLAIMS, LOAN, ELAPSED,
+    X,
+    T,
+    PLAN,
+    CASH_VALUE,
+    TABLE,
+    INTEREST,
+    CLAIMS,
+    LOAN,
+    ELAPSED,
     example='35,10,"20 year endowment",400,"3287 ultimate",0.04',
     results=PERIOD,
 )
@@ -113,16 +150,30 @@ GROUP.declare(
     worksheet.worksheet_row,
     Gives.SCHEDULE,
     "Fassel's fourteen columns, which work the blend by hand. Give t and cash_value as columns.",
-    X, T, PLAN, CASH_VALUE, TABLE, INTEREST, ETI_TABLE, MULTIPLE.optional(2),
+    X,
+    T,
+    PLAN,
+    CASH_VALUE,
+    TABLE,
+    INTEREST,
+    ETI_TABLE,
+    MULTIPLE.optional(2),
     example='35,{10;15},"20 pay life",{291.43;461.42},"1941 CSO",0.025',
 )
 GROUP.declare(
     "NF_PREMIUMS",
     minimum.premiums,
     Gives.ARRAYS,
-    "The nonforfeiture net level premium, the expense allowance, the first year's adjusted premium, "
+    "The nonforfeiture net level premium, the expense allowance, the first year's adjusted "
+    "premium, "
     "and the amount of insurance that the allowance is based on.",
-    X, PLAN, TABLE, INTEREST, LAW, FEE, CLAIMS,
+    X,
+    PLAN,
+    TABLE,
+    INTEREST,
+    LAW,
+    FEE,
+    CLAIMS,
     example='45,"whole life","Standard Ultimate",0.05',
     results=("net_level", "allowance", "adjusted", "amount"),
 )
@@ -131,7 +182,16 @@ GROUP.declare(
     minimum.cash_value,
     Gives.ARRAYS,
     "The minimum cash value per 1,000 by the law's formula, less any loan, and not below 0.",
-    X, T, PLAN, TABLE, INTEREST, LAW, FEE, CLAIMS, LOAN, ELAPSED,
+    X,
+    T,
+    PLAN,
+    TABLE,
+    INTEREST,
+    LAW,
+    FEE,
+    CLAIMS,
+    LOAN,
+    ELAPSED,
     Arg(
         "paid_to",
         replace(kinds.SHARE, in_arrays=False),
@@ -144,19 +204,33 @@ GROUP.declare(
     paid_up.paid_up,
     Gives.ARRAYS,
     "The reduced paid-up amount that a cash value buys.",
-    X, T, PLAN, CASH_VALUE, TABLE, INTEREST, CLAIMS, LOAN, ELAPSED,
+    X,
+    T,
+    PLAN,
+    CASH_VALUE,
+    TABLE,
+    INTEREST,
+    CLAIMS,
+    LOAN,
+    ELAPSED,
     example='45,10,"whole life",79.98,"Standard Ultimate",0.05',
 )
 GROUP.declare(
     "NF_VALUES",
     _values,
     Gives.SCHEDULE,
-    "A policy's table of guaranteed values. Everything is rounded up: cash values to the unit given, "
+    "A policy's table of guaranteed values. Everything is rounded up: cash values to the unit "
+    "given, "
     "paid-up amounts and pure endowments to the dollar, extended term to the day.",
-    X, PLAN, TABLE, INTEREST,
+    X,
+    PLAN,
+    TABLE,
+    INTEREST,
     Arg("face", kinds.POSITIVE, "Face amount.").optional(1000),
     Arg("years", kinds.YEARS_OR_LIFE, 'Policy years to show, or "life".').optional(20),
-    Arg("rounding", kinds.POSITIVE, "Cash values are rounded up to a multiple of this.").optional(0.01),
+    Arg("rounding", kinds.POSITIVE, "Cash values are rounded up to a multiple of this.").optional(
+        0.01
+    ),
     *FORM,
     example='35,"20 pay life","3287 ultimate",0.045,100000',
 )
@@ -165,7 +239,11 @@ GROUP.declare(
     _rate_book,
     Gives.SCHEDULE,
     "Guaranteed values per 1,000 for every class, issue age and duration, laid out as a scale.",
-    AGES, PLAN, CLASSES, INTEREST, *FORM,
+    AGES,
+    PLAN,
+    CLASSES,
+    INTEREST,
+    *FORM,
     example='"35 to 36","10 year endowment","3287 ultimate",0.045',
 )
 GROUP.declare(
@@ -173,7 +251,12 @@ GROUP.declare(
     _compliance,
     Gives.SCHEDULE,
     "The margin in each of the law's tests, year by year, for one issue age. Below 0 fails.",
-    X, PLAN, TABLE, INTEREST, SCALE, *FORM,
+    X,
+    PLAN,
+    TABLE,
+    INTEREST,
+    SCALE,
+    *FORM,
     Arg("rate_class", blocks.TEXT, "The class to test, if own_scale has several.").optional(),
     example='45,"whole life","Standard Ultimate",0.05,{"year","cash_value";1,0;2,0;3,5;4,14}',
 )
@@ -183,15 +266,28 @@ GROUP.declare(
     Gives.SCHEDULE,
     "The law's tests over every issue age, class and duration: each test's verdict and smallest "
     "margin, then every failing cell.",
-    AGES, PLAN, CLASSES, INTEREST, SCALE, *FORM,
-    example='"0 to 85","whole life",{"class","table";"M","3287 ultimate";"F","3288 ultimate"},0.045',
+    AGES,
+    PLAN,
+    CLASSES,
+    INTEREST,
+    SCALE,
+    *FORM,
+    example=(
+        '"0 to 85","whole life",{"class","table";"M","3287 ultimate";"F","3288 ultimate"},0.045'
+    ),
 )
 GROUP.declare(
     "NF_EXEMPTION",
     exemptions.exemption_table,
     Gives.SCHEDULE,
     "The three term insurance exemptions, each with its verdict and the figure that decided it.",
-    X, PLAN, TABLE, INTEREST, LAW, FEE, CLAIMS,
+    X,
+    PLAN,
+    TABLE,
+    INTEREST,
+    LAW,
+    FEE,
+    CLAIMS,
     example='55,"20 year term","3287 ultimate",0.045',
 )
 GROUP.declare(

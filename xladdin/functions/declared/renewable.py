@@ -40,7 +40,10 @@ GROUP.declare(
     net.renewable_premium,
     Gives.CASE,
     "Huntington's net premium per 1,000 for the first period of renewable and convertible term.",
-    *CHAIN, TABLE, INTEREST, TIMING,
+    *CHAIN,
+    TABLE,
+    INTEREST,
+    TIMING,
     example="35,10,65,3265,0.04",
 )
 GROUP.declare(
@@ -48,7 +51,10 @@ GROUP.declare(
     net.three_premiums,
     Gives.CASE,
     "Net premiums for nonconvertible, convertible, and renewable and convertible term.",
-    *CHAIN, TABLE, INTEREST, TIMING,
+    *CHAIN,
+    TABLE,
+    INTEREST,
+    TIMING,
     example="35,10,65,3265,0.04",
     results=("nonconvertible", "convertible", "renewable"),
 )
@@ -57,15 +63,24 @@ GROUP.declare(
     net.survivors_table,
     Gives.SCHEDULE,
     "Lives in force and their death rates, year by year, when those who leave are newly select.",
-    *CHAIN, RENEWING, TABLE,
+    *CHAIN,
+    RENEWING,
+    TABLE,
     example="35,10,65,0.7,3265",
 )
 GROUP.declare(
     "RENEW_FUND",
     net.fund_table,
     Gives.SCHEDULE,
-    "The fund per 1,000 at each period's end: if all renew (A), and at the given renewal rates (B).",
-    *CHAIN, RENEWING, TABLE, INTEREST, TIMING,
+    (
+        "The fund per 1,000 at each period's end: if all renew (A), and at the given renewal rates "
+        "(B)."
+    ),
+    *CHAIN,
+    RENEWING,
+    TABLE,
+    INTEREST,
+    TIMING,
     example="35,10,65,0.7,3265,0.04",
 )
 GROUP.declare(
@@ -74,22 +89,38 @@ GROUP.declare(
     Gives.CASE,
     "Gross annual premium per 1,000 with Huntington's expenses. With final_age at x + period it is "
     "for nonrenewable convertible term.",
-    *CHAIN, RENEWING, TABLE, INTEREST, EXPENSES,
+    *CHAIN,
+    RENEWING,
+    TABLE,
+    INTEREST,
+    EXPENSES,
     Arg(
-        "commission", COMMISSION, 'First-year commission at renewal: on the "increase" or the "full" premium.'
+        "commission",
+        COMMISSION,
+        'First-year commission at renewal: on the "increase" or the "full" premium.',
     ).optional(gross.ON_INCREASE),
-    Arg("method", METHOD, 'By cash-flow "projection", or by his "equation 7".').optional(gross.PROJECTION),
+    Arg("method", METHOD, 'By cash-flow "projection", or by his "equation 7".').optional(
+        gross.PROJECTION
+    ),
     example='35,10,65,0.7,3265,0.04,"Huntington 1958"',
 )
 GROUP.declare(
     "RENEW_LEGGETT",
     gross.leggett_premium,
     Gives.CASE,
-    "Leggett's two-step gross premium per 1,000: Huntington's net premium, then expenses with lapses.",
+    (
+        "Leggett's two-step gross premium per 1,000: Huntington's net premium, then expenses with "
+        "lapses."
+    ),
     *CHAIN,
     RENEWING.says("Share renewing at each period's end before final_age, given as for RENEW_FUND."),
-    RENEWING.says("Share converting at each period's end, given in the same way.", "conversion_rates"),
-    TABLE, INTEREST, EXPENSES, LAPSES,
+    RENEWING.says(
+        "Share converting at each period's end, given in the same way.", "conversion_rates"
+    ),
+    TABLE,
+    INTEREST,
+    EXPENSES,
+    LAPSES,
     example='35,10,65,0.7,0.2,3265,0.04,"Huntington 1958","Linton A"',
 )
 GROUP.declare(

@@ -24,7 +24,11 @@ _PROJECT = "xl/vbaProject.bin"
 
 def template_path() -> Path:
     spec = find_spec("xlwings")
-    path = Path(spec.origin).with_name("quickstart_addin_ribbon.xlam") if spec and spec.origin else None
+    path = (
+        Path(spec.origin).with_name("quickstart_addin_ribbon.xlam")
+        if spec and spec.origin
+        else None
+    )
     if path is None or not path.is_file():
         raise FileError("xlwings' add-in template is missing; reinstall xladdin")
     return path
@@ -39,7 +43,9 @@ def _trimmed(source: str) -> str:
         for name in _KEPT
     ]
     if first is None or not all(kept):
-        raise FileError("the installed xlwings is not the version that xladdin needs; reinstall xladdin")
+        raise FileError(
+            "the installed xlwings is not the version that xladdin needs; reinstall xladdin"
+        )
     head = source[: first.start()].replace("\n", "\nOption Private Module\n", 1)
     return head + "\n".join(found[0] for found in kept if found)
 
@@ -52,8 +58,12 @@ def modules(python: str, standalone: bool = False) -> dict[str, str]:
         f"    XladdinInstalledPython = {literal(python)}\nEnd Function\n"
     )
     sources = {path.stem: path.read_text(encoding="ascii") for path in sorted(VBA.glob("*.bas"))}
-    sources.update(XladdinFunctions=functions_module(), XladdinHelp=help_module(), XladdinSettings=settings)
-    return {name: text for name, text in sources.items() if not (standalone and name in _ADDIN_ONLY)}
+    sources.update(
+        XladdinFunctions=functions_module(), XladdinHelp=help_module(), XladdinSettings=settings
+    )
+    return {
+        name: text for name, text in sources.items() if not (standalone and name in _ADDIN_ONLY)
+    }
 
 
 def _with_modules(python: str, standalone: bool) -> Package:

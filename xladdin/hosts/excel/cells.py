@@ -17,7 +17,9 @@ def from_excel(value: Any) -> Any:
     if kind is str:
         return CellError(value) if value in ERROR_NUMBERS else value
     if kind is int:
-        return CellError(_CODES.get(value, "#VALUE!")) if 2000 <= value - ERROR_BASE < 2100 else value
+        return (
+            CellError(_CODES.get(value, "#VALUE!")) if 2000 <= value - ERROR_BASE < 2100 else value
+        )
     if isinstance(value, list | tuple):
         rows = value if isinstance(value[0], list | tuple) else [value]
         return [[from_excel(cell) for cell in row] for row in rows]

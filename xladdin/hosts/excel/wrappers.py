@@ -14,7 +14,10 @@ def _body(function: Function, names: list[str]) -> str:
 
 def _description(function: Function) -> str:
     helps = ", _\n        ".join(literal(arg.full_help) for arg in function.args)
-    return f'    XladdinDescribe "{function.name}", {literal(function.help)}, Array( _\n        {helps})\n'
+    return (
+        f'    XladdinDescribe "{function.name}", {literal(function.help)}, Array( _\n        '
+        f"{helps})\n"
+    )
 
 
 def functions_module() -> str:

@@ -79,11 +79,15 @@ def _reason_to_keep(xlsx: Xlsx, formula: Formula, is_known: Callable[[str], bool
     if all(map(is_known, may_call(formula.text))):
         return None
     try:
-        unknown = [t.function for t in tokens(formula.text) if t.function and not is_known(t.function)]
+        unknown = [
+            t.function for t in tokens(formula.text) if t.function and not is_known(t.function)
+        ]
     except InputError:
         return "its formula cannot be read"
     saved = not xlsx.is_uncalculated(formula.cell) and formula.cell.get("t") != "e"
-    return f"{unknown[0]} is not a function that xladdin can calculate" if unknown and saved else None
+    return (
+        f"{unknown[0]} is not a function that xladdin can calculate" if unknown and saved else None
+    )
 
 
 def _sheet_number(xlsx: Xlsx, sheet: SheetXml) -> int:
@@ -143,7 +147,11 @@ def _result_area(engine: Engine, sheet: SheetXml, formula: Formula) -> Area:
         return formula.area  # asking the engine is slower than this look
     at = on_sheet(sheet.name, address(top, left))
     spill = engine.book.inspect_cell(at, include_values=False).cell.spill
-    return Area.parse(spill.extent.rpartition("!")[2]) if spill and spill.extent else Area(top, left, top, left)
+    return (
+        Area.parse(spill.extent.rpartition("!")[2])
+        if spill and spill.extent
+        else Area(top, left, top, left)
+    )
 
 
 def _set_aside_misread(engine: Engine, xlsx: Xlsx, sheets: list[SheetXml]) -> bool:
@@ -151,7 +159,11 @@ def _set_aside_misread(engine: Engine, xlsx: Xlsx, sheets: list[SheetXml]) -> bo
     found = False
     for sheet in sheets:
         for formula in sheet.formulas:
-            if formula.kept or formula.form is not Form.SINGLE or xlsx.is_uncalculated(formula.cell):
+            if (
+                formula.kept
+                or formula.form is not Form.SINGLE
+                or xlsx.is_uncalculated(formula.cell)
+            ):
                 continue
             value = engine.book.get_value(sheet.name, *formula.area[:2])
             kind = value.get("kind") if isinstance(value, dict) else None

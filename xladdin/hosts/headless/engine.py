@@ -27,7 +27,9 @@ _OTHERS = {
     "Calc": "#CALC!: the result is empty",
     "NImpl": "xladdin's formula engine does not implement this formula",
 }
-_WHY_CELL = re.compile(r"XLADDIN_CALL\(\"XLADDIN_WHY\",-?\d+,ROW\(\),COLUMN\(\),\s*((?:'(?:[^']|'')+'!)?[\w$.!:]+)\s*\)")
+_WHY_CELL = re.compile(
+    r"XLADDIN_CALL\(\"XLADDIN_WHY\",-?\d+,ROW\(\),COLUMN\(\),\s*((?:'(?:[^']|'')+'!)?[\w$.!:]+)\s*\)"
+)
 Place = tuple[int, int, int]  # the sheet's number, the row and the column
 Caller = Callable[[Function, Sequence[Any]], Result]
 
@@ -75,7 +77,9 @@ class Engine:
 
     def __init__(self, data: bytes | None = None, caller: Caller = call) -> None:
         config = _config()
-        self.book = fz.Workbook.from_bytes(data, config=config) if data else fz.Workbook(config=config)
+        self.book = (
+            fz.Workbook.from_bytes(data, config=config) if data else fz.Workbook(config=config)
+        )
         self.book.set_temporal_egress("serial")
         self.caller = caller
         self._failures: dict[Place, dict[tuple[int, int], CellError]] = {}
@@ -116,7 +120,11 @@ class Engine:
         """The error in the cell `at`, with the cause that one of our calls there gave for it."""
         anchor = anchor or at
         raised = self._failures.get(anchor, {})
-        known = (raised.get((at[1] - anchor[1], at[2] - anchor[2])), *raised.values(), self._spilled.get(at))
+        known = (
+            raised.get((at[1] - anchor[1], at[2] - anchor[2])),
+            *raised.values(),
+            self._spilled.get(at),
+        )
         return next((e for e in known if e and e.code == error.code), error)
 
     def put_values(self, sheet: str, values: dict[tuple[int, int], Cell]) -> None:
@@ -172,7 +180,12 @@ def evaluate_with(formula: str, value_of: Callable[[str], Any], caller: Caller =
 
 @cache
 def knows_function(name: str) -> bool:
-    if name in FUNCTIONS or name.removeprefix("_XLFN.") in ("ANCHORARRAY", "SINGLE", "LAMBDA", "LET"):
+    if name in FUNCTIONS or name.removeprefix("_XLFN.") in (
+        "ANCHORARRAY",
+        "SINGLE",
+        "LAMBDA",
+        "LET",
+    ):
         return True
     try:
         result = evaluate(f"={name}(1)")

@@ -31,5 +31,7 @@ def strip_our_formulas(xlsx: Xlsx, sheets: list[SheetXml]) -> None:
     for kind, part in xlsx.package.links(xlsx.part).values():
         if kind in unwanted:
             xlsx.package.detach(xlsx.part, part)
-    xlsx.root[:] = [child for child in xlsx.root if child.tag != MAIN + "definedNames" or len(child)]
+    xlsx.root[:] = [
+        child for child in xlsx.root if child.tag != MAIN + "definedNames" or len(child)
+    ]
     xlsx.package.put(xlsx.part, xlsx.root)

@@ -51,7 +51,13 @@ class SheetXml:
                 text, form = shared.setdefault(element.get("si"), text), Form.SINGLE
             elif kind in ("array", "dataTable"):
                 area = Area.parse(element.get("ref") or str(area))
-                form = Form.TABLE if kind == "dataTable" else Form.SPILLING if cell.get("cm") else Form.FIXED
+                form = (
+                    Form.TABLE
+                    if kind == "dataTable"
+                    else Form.SPILLING
+                    if cell.get("cm")
+                    else Form.FIXED
+                )
             if text or form is Form.TABLE:
                 self.formulas.append(Formula(cell, area, form, text))
 
@@ -102,7 +108,10 @@ class SheetXml:
             number = int(element.get("r", number + 1))
             element.set("r", str(number))
             rows[number] = element
-        columns = [(int(c.get("min")), int(c.get("max")), c.get("style")) for c in self.root.iter(MAIN + "col")]
+        columns = [
+            (int(c.get("min")), int(c.get("max")), c.get("style"))
+            for c in self.root.iter(MAIN + "col")
+        ]
         members: dict[int, list[int]] = {row: [] for row in self._added}
         for row, column in self.cells:
             members.get(row, []).append(column)
@@ -111,7 +120,9 @@ class SheetXml:
             element.attrib.pop("spans", None)
             by_row = element.get("s") if element.get("customFormat") in ("1", "true") else None
             for column in added:
-                style = by_row or next((s for low, high, s in columns if low <= column <= high), None)
+                style = by_row or next(
+                    (s for low, high, s in columns if low <= column <= high), None
+                )
                 if style:
                     self.cells[number, column].set("s", style)
             for place, column in enumerate(sorted(members[number])):

@@ -16,11 +16,21 @@ from typing import Any
 
 PYTHON = ""  # filled in by `xladdin install --libreoffice`
 # Calc's numbers for its errors. It keeps an error as a NaN with the number in its low bits.
-ERRORS = {"#NUM!": 503, "#VALUE!": 519, "#NULL!": 521, "#REF!": 524, "#NAME?": 525, "#DIV/0!": 532, "#N/A": 32767}
+ERRORS = {
+    "#NUM!": 503,
+    "#VALUE!": 519,
+    "#NULL!": 521,
+    "#REF!": 524,
+    "#NAME?": 525,
+    "#DIV/0!": 532,
+    "#N/A": 32767,
+}
 CODES = {number: code for code, number in ERRORS.items()}
 TEXT = r'"(?:[^"]|"")*"'
 CORNER = r"(?:\$?(?:'(?:[^']|'')+'|\w+)?\.)?\$?[A-Z]{1,3}\$?\d+"
-PIECE = re.compile(rf"{TEXT}|[\w.]+\(|\d[\d.]*(?:E[+-]?\d+)?|({CORNER}(?::{CORNER})?(?![\w(]))|([^\W\d]\w*)|[;|]")
+PIECE = re.compile(
+    rf"{TEXT}|[\w.]+\(|\d[\d.]*(?:E[+-]?\d+)?|({CORNER}(?::{CORNER})?(?![\w(]))|([^\W\d]\w*)|[;|]"
+)
 # A reference arrives as a range, and these constants cannot arrive as the number 0.
 NEVER_ZERO = re.compile(rf"|{TEXT}|{CORNER}(:{CORNER})?|[\d.]*[1-9][\d.]*%?|\{{")
 ONE_PASS = 0.05  # seconds; calls closer than this belong to one recalculation, with no edit between
@@ -31,7 +41,9 @@ _worker: list[subprocess.Popen[str]] = []
 
 def _start() -> subprocess.Popen[str]:
     """LibreOffice points these variables at its own Python and libraries."""
-    environment = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "LD_LIBRARY", "DYLD_"))}
+    environment = {
+        k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "LD_LIBRARY", "DYLD_"))
+    }
     return subprocess.Popen(
         [PYTHON, "-P", "-m", "xladdin.hosts.libreoffice.worker"],
         stdin=subprocess.PIPE,
@@ -74,7 +86,10 @@ def _plain(value: Any) -> Any:
     """An argument as JSON. Ranges come as objects, which keeps blanks apart from zeros."""
     if hasattr(value, "getDataArray"):
         return [
-            [_error(value.getCellByPosition(c, r).getError()) if cell is None else cell for c, cell in enumerate(row)]
+            [
+                _error(value.getCellByPosition(c, r).getError()) if cell is None else cell
+                for c, cell in enumerate(row)
+            ]
             for r, row in enumerate(value.getDataArray())
         ]
     if isinstance(value, tuple):
@@ -88,7 +103,9 @@ def _for_calc(value: Any) -> Any:
     if isinstance(value, list):
         return tuple(map(_for_calc, value))
     if isinstance(value, dict):
-        return struct.unpack("<d", struct.pack("<Q", 0x7FF8 << 48 | ERRORS.get(value["error"], 519)))[0]
+        return struct.unpack(
+            "<d", struct.pack("<Q", 0x7FF8 << 48 | ERRORS.get(value["error"], 519))
+        )[0]
     return value if isinstance(value, str) else float(value)
 
 
@@ -184,7 +201,9 @@ def why(cells: Any) -> str:
             "offset": [here.StartRow - first.StartRow, here.StartColumn - first.StartColumn],
         }
     )
-    return answer if isinstance(answer, str) else "xladdin's Python did not start; run xladdin doctor"
+    return (
+        answer if isinstance(answer, str) else "xladdin's Python did not start; run xladdin doctor"
+    )
 
 
 g_exportedScripts = (call, why)

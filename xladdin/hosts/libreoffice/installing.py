@@ -36,7 +36,9 @@ def install(profile: Path | None = None, python: str = sys.executable) -> Path:
     if not index.exists():
         program.run(profile, "--terminate_after_init")
     if not index.exists():
-        raise FileError(f"LibreOffice did not create {index}; start it once, close it, and try again")
+        raise FileError(
+            f"LibreOffice did not create {index}; start it once, close it, and try again"
+        )
     path = index.with_name(f"{MODULE}.xba")
     if path.exists() and b"XladdinRun" not in path.read_bytes():
         raise FileError(f"you have a macro module of your own named {MODULE}; rename it first")

@@ -9,7 +9,9 @@ def _body(function: Function, names: list[str]) -> str:
     values = ", ".join(f"XladdinValue({name})" for name in names)
     if function.gives is Gives.EXPLANATION:
         return f'XladdinRun("why", Array({values}))'
-    roles = "".join("r" if arg.required else "z" if arg.default == 0 else "o" for arg in function.args)
+    roles = "".join(
+        "r" if arg.required else "z" if arg.default == 0 else "o" for arg in function.args
+    )
     call = f'"{function.name}", Array({values}), "{roles}", XladdinLoading()'
     return f'XladdinRun("call", Array({call}))'
 

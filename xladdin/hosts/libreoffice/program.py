@@ -15,7 +15,8 @@ _SECONDS = 300
 
 def find_program() -> Path | None:
     usual = [
-        Path(os.environ.get("PROGRAMFILES", "C:/Program Files")) / "LibreOffice/program/soffice.exe",
+        Path(os.environ.get("PROGRAMFILES", "C:/Program Files"))
+        / "LibreOffice/program/soffice.exe",
         Path("/Applications/LibreOffice.app/Contents/MacOS/soffice"),
     ]
     on_path = shutil.which("soffice") or shutil.which("libreoffice")
@@ -41,7 +42,11 @@ def run(profile: Path, *arguments: str) -> None:
     # LibreOffice's Python takes the first python3 on the PATH for its home, and ours is not it.
     environment = {**os.environ, "PATH": os.defpath + os.pathsep + os.environ.get("PATH", "")}
     with subprocess.Popen(
-        [*command, *arguments], stdin=quiet, stdout=quiet, stderr=quiet, env=environment,
+        [*command, *arguments],
+        stdin=quiet,
+        stdout=quiet,
+        stderr=quiet,
+        env=environment,
         start_new_session=True,
     ) as process:
         try:

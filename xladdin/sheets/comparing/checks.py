@@ -62,7 +62,9 @@ def read_checks(source: str) -> list[Check]:
 def _check_format(grid: Grid) -> None:
     for row in grid.rows[:5]:
         if (mark := _MARK.search(str(row[0]))) and int(mark[1]) > FORMAT:
-            raise FileError(f"{grid.name} is in checks format {mark[1]}; upgrade xladdin to read it")
+            raise FileError(
+                f"{grid.name} is in checks format {mark[1]}; upgrade xladdin to read it"
+            )
 
 
 def append_check(path: Path, check: Check) -> None:
@@ -73,7 +75,9 @@ def append_check(path: Path, check: Check) -> None:
     head = text.getvalue().encode("utf-8-sig")
     before = path.read_bytes() if path.is_file() else head
     if path.suffix.lower() != ".csv" or not before.startswith(head):
-        raise FileError(f"--save adds only to a .csv file as xladdin wrote it; type the row into {path.name}")
+        raise FileError(
+            f"--save adds only to a .csv file as xladdin wrote it; type the row into {path.name}"
+        )
     try:
         book = Path(os.path.relpath(check.book, path.absolute().parent))
     except ValueError:  # on another drive

@@ -46,11 +46,15 @@ class Outcome:
 class _Filler:
     """Our results for the range, cell by cell, from a formula that may itself spill."""
 
-    def __init__(self, book: Book, sheet: str, area: Area, formula: str, legacy: list[Legacy]) -> None:
+    def __init__(
+        self, book: Book, sheet: str, area: Area, formula: str, legacy: list[Legacy]
+    ) -> None:
         self.sheet, self.area, self.legacy = sheet, area, legacy
         self.engine = Engine()
         for name in _sheets_used(formula, book, sheet):
-            self.engine.put_values(name, book.values(name) if book.has_sheets else _as_typed(book, name))
+            self.engine.put_values(
+                name, book.values(name) if book.has_sheets else _as_typed(book, name)
+            )
         self._translator = Translator("=" + formula, address(area.top, area.left))
         self._spare = max((column for _, column in book.values(sheet)), default=0) + 100
         self.calls: list[Call] = []
@@ -63,7 +67,8 @@ class _Filler:
         rows, columns = area.shape
         if height not in (1, rows) or (self._step[1] != 1 and columns > width):
             raise InputError(
-                f"the formula gives {height} by {width} results, but the range is {rows} by {columns}; "
+                f"the formula gives {height} by {width} results, but the range is {rows} by "
+                f"{columns}; "
                 "use INDEX to pick one result, or a range of the same shape"
             )
 
@@ -75,7 +80,11 @@ class _Filler:
         """The formulas stand in the range's own rows, clear of the legacy sheet's columns."""
         try:
             placed = [
-                (self.area.top + r, min(self._spare + c, 16_384), self._translator.translate_formula(row_delta=r, col_delta=c))
+                (
+                    self.area.top + r,
+                    min(self._spare + c, 16_384),
+                    self._translator.translate_formula(row_delta=r, col_delta=c),
+                )
                 for r, c in offsets
             ]
         except TranslatorError as error:
@@ -97,7 +106,9 @@ class _Filler:
         return picked
 
     def numbers(self, results: Sequence[Any], indices: Sequence[int]) -> Numbers:
-        return [matching.our_number(self.legacy[i], r) for i, r in zip(indices, results, strict=True)]
+        return [
+            matching.our_number(self.legacy[i], r) for i, r in zip(indices, results, strict=True)
+        ]
 
     def again(self, suspects: Sequence[Suspect], indices: Sequence[int]) -> Numbers:
         self.engine.caller = partial(call_with, suspects)
@@ -120,13 +131,17 @@ def _without_names(formula: str, book: Book, sheet: str) -> str:
     """The formula with the legacy workbook's own names replaced by what they stand for."""
     names = book.xlsx.defined_names(sheet) if book.xlsx else {}
     for _ in range(5):  # a name may use other names
-        formula = with_references(formula, lambda text: f"({names[text.lower()]})" if text.lower() in names else text)
+        formula = with_references(
+            formula, lambda text: f"({names[text.lower()]})" if text.lower() in names else text
+        )
     return formula
 
 
 def _area(cells: str, book: Book, sheet: str) -> Area:
     if columns := re.fullmatch(r"\$?([A-Za-z]{1,3}):\$?([A-Za-z]{1,3})", cells):
-        cells = f"{columns[1]}1:{columns[2]}{max((row for row, _ in book.values(sheet)), default=1)}"
+        cells = (
+            f"{columns[1]}1:{columns[2]}{max((row for row, _ in book.values(sheet)), default=1)}"
+        )
     area = Area.parse(cells)
     if area.shape[0] * area.shape[1] > RESULT_CELLS:
         raise InputError(f"the range {cells} has more than {RESULT_CELLS:,} cells")
@@ -139,7 +154,9 @@ def run_check(check: Check) -> Outcome:
     name, cells = split_sheet(named or check.cells)
     sheet = book.sheet_named(name if book.has_sheets else None)
     area, formula = _area(cells, book, sheet), _without_names(check.formula, book, sheet)
-    book = with_values(book, check.book.parent, dict.fromkeys(_sheets_used(formula, book, sheet), (_WHOLE_SHEET,)))
+    book = with_values(
+        book, check.book.parent, dict.fromkeys(_sheets_used(formula, book, sheet), (_WHOLE_SHEET,))
+    )
     values, columns = book.values(sheet), range(area.left, area.right + 1)
     rows = [[values.get((r, c)) for c in columns] for r in range(area.top, area.bottom + 1)]
     legacy = matching.read_legacy(rows, book.mark(sheet))
@@ -150,11 +167,17 @@ def run_check(check: Check) -> Outcome:
         results = filler.results(wanted)
         ours: Numbers = [None] * len(flat)
         causes = [""] * len(flat)
-        for index, result, number in zip(wanted, results, filler.numbers(results, wanted), strict=True):
+        for index, result, number in zip(
+            wanted, results, filler.numbers(results, wanted), strict=True
+        ):
             ours[index] = number
             cell = result[0][0] if isinstance(result, list) else result
             if number is None:
-                causes[index] = f"{cell.code} {cell.message}".strip() if isinstance(cell, CellError) else "not a number"
+                causes[index] = (
+                    f"{cell.code} {cell.message}".strip()
+                    if isinstance(cell, CellError)
+                    else "not a number"
+                )
         suspects = suspects_for(filler.calls[-1]) if filler.calls else []
         comparison = compare(legacy, ours, check.tolerance, suspects, filler.again)
     return Outcome(check, sheet if book.has_sheets else None, area, comparison, causes)

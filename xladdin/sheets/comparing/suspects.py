@@ -29,7 +29,11 @@ _COUNTS = {"x": "the age", "t": "the duration", "n": "the term"}
 
 
 def _table(arg: Arg, given: Any) -> Table:
-    table: Table = arg.kind.block(Grid.of(arg.name, given)) if isinstance(given, list) else read_one(arg, given)
+    table: Table = (
+        arg.kind.block(Grid.of(arg.name, given))
+        if isinstance(given, list)
+        else read_one(arg, given)
+    )
     if table is None:
         raise TableError("no table is given")
     return table
@@ -58,7 +62,9 @@ def _on_table(change: Callable[[Table, float], Table]) -> tuple[str, Any]:
 
 
 def _swap(old: str, new: str) -> Callable[[Table, float], Table]:
-    return lambda t, _: _reloaded(t, catalogue.sibling(t.about.name, old, new), t.about.ultimate_only)
+    return lambda t, _: _reloaded(
+        t, catalogue.sibling(t.about.name, old, new), t.about.ultimate_only
+    )
 
 
 def _shifted(step: int) -> Callable[[Arg, Any, float], Any]:
@@ -82,7 +88,9 @@ def _table_suspects(table: Table) -> list[Suspect]:
         found.append(Suspect("select", words, _on_table(lambda t, _: t.ultimate_only())))
     elif table.about.ultimate_only:
         words = "the legacy figures use select rates, not ultimate"
-        found.append(Suspect("select", words, _on_table(lambda t, _: _reloaded(t, t.about.soa_id, False))))
+        found.append(
+            Suspect("select", words, _on_table(lambda t, _: _reloaded(t, t.about.soa_id, False)))
+        )
     words = "the legacy figures use {:.6g}% of the mortality"
     return [*found, Suspect("percentage", words, _on_table(Table.scaled), (0.1, 4.0))]
 
@@ -90,7 +98,9 @@ def _table_suspects(table: Table) -> list[Suspect]:
 def suspects_for(made: Call) -> list[Suspect]:
     """Those that apply to a formula whose outermost call of ours is this one."""
     function, given = made
-    args = {arg.name: (arg, given[i] if i < len(given) else None) for i, arg in enumerate(function.args)}
+    args = {
+        arg.name: (arg, given[i] if i < len(given) else None) for i, arg in enumerate(function.args)
+    }
     found = []
     for name in sorted(_COUNTS.keys() & args.keys(), reverse=True):
         for step, way in ((1, "higher"), (-1, "lower")):
@@ -101,7 +111,9 @@ def suspects_for(made: Call) -> list[Suspect]:
         found.append(Suspect("timing", words, ("timing", lambda *_, timing=timing: timing)))
     if "interest" in args:
         words = "the legacy figures use interest of {:.6g}%"
-        found.append(Suspect("interest", words, ("interest", lambda _, __, value: value), (-0.01, 0.25)))
+        found.append(
+            Suspect("interest", words, ("interest", lambda _, __, value: value), (-0.01, 0.25))
+        )
     try:
         return found + (_table_suspects(_table(*args["table"])) if "table" in args else [])
     except XladdinError:

@@ -49,7 +49,11 @@ def assemble(inputs: Inputs, contents: Contents, fingerprint: str) -> bytes:
     workings = {f"Demonstration {n}": d for n, d in enumerate(contents.demonstrations, 1)}
     listed = {"Basis": "Statement of basis", "Method": "Method and formulas"}
     listed |= {name: part.title for name, part in (tables | workings).items()}
-    details = {"Company": company, "Form number": form, "Date": _date(inputs.values["exhibit_date"])}
+    details = {
+        "Company": company,
+        "Form number": form,
+        "Date": _date(inputs.values["exhibit_date"]),
+    }
     _cover(new_page("Cover", _PROSE), inputs.template.title, details, contents, listed, fingerprint)
     _basis(new_page("Basis", _PROSE), contents)
     page = new_page("Method", _PROSE)
@@ -71,7 +75,12 @@ def assemble(inputs: Inputs, contents: Contents, fingerprint: str) -> bytes:
 
 
 def _cover(
-    page: Page, title: str, details: dict[str, str], contents: Contents, listed: dict[str, str], fingerprint: str
+    page: Page,
+    title: str,
+    details: dict[str, str],
+    contents: Contents,
+    listed: dict[str, str],
+    fingerprint: str,
 ) -> None:
     def section(name: str) -> None:
         page.end_row(1)
@@ -117,8 +126,18 @@ def _basis(page: Page, contents: Contents) -> None:
         page.pair("SOA id", str(known["SOA id"]))
         period = known.pop("select period")
         kind = f"select for {period} years" if period else "ultimate"
-        page.pair("Ages", f"{str(known.pop('age basis')).capitalize()}; {kind}; issue ages {known.pop('issue ages')}.\n{known.pop('closing')}")
-        for item in ("notes", "caution", *(() if contents.mortality[named[0]].about.soa_id else ("source",))):
+        page.pair(
+            "Ages",
+            (
+                f"{str(known.pop('age basis')).capitalize()}; {kind}; issue ages "
+                f"{known.pop('issue ages')}.\n{known.pop('closing')}"
+            ),
+        )
+        for item in (
+            "notes",
+            "caution",
+            *(() if contents.mortality[named[0]].about.soa_id else ("source",)),
+        ):
             if item in known:
                 page.pair(item.capitalize(), str(known[item]))
 
@@ -138,6 +157,8 @@ def _table(new_page: NewPage, name: str, table: Listing) -> None:
         for column, (value, form) in enumerate(zip(row, table.formats, strict=True), 1):
             is_text = form in (look.TEXT, look.LONG_TEXT)
             page.put(column, value, "bad" if failing else "body", form, wrap=is_text)
-            lines = max(lines, lines_needed(str(value), page.widths[column - 1] - 1) if is_text else 1)
+            lines = max(
+                lines, lines_needed(str(value), page.widths[column - 1] - 1) if is_text else 1
+            )
         page.rule(len(row))
         page.end_row(lines)

@@ -74,7 +74,13 @@ def listing(inputs: Inputs, result: Result) -> Listing:
         headers += spill.headers or [str(cell) for cell in rows.pop(0)]
         blocks.append(rows)
     joined = [[cell for part in parts for cell in part] for parts in zip(*blocks, strict=True)]
-    return Listing(result.title, result.note, list(map(look.heading, headers)), result.formats[: len(headers)], joined)
+    return Listing(
+        result.title,
+        result.note,
+        list(map(look.heading, headers)),
+        result.formats[: len(headers)],
+        joined,
+    )
 
 
 def filed_tables(inputs: Inputs) -> list[Listing]:
@@ -90,14 +96,24 @@ def agreement(name: str, filed: Cell) -> list[Line]:
     """The lines that set a demonstration's result against the figure filed."""
     return [
         Line(f"{name}_filed", "Figure filed", filed),
-        Line(f"{name}_difference", "Difference", f"=ROUND({{{name}}}-{{{name}_filed}},8)", "0.00000000"),
+        Line(
+            f"{name}_difference",
+            "Difference",
+            f"=ROUND({{{name}}}-{{{name}_filed}},8)",
+            "0.00000000",
+        ),
     ]
 
 
 def yearly(values: Sequence[float] | None) -> str:
     if not values:
         return "None"
-    return ", ".join(f"{100 * value:.6g}%" for value in values) + ("" if len(values) == 1 else " by year, the last continuing")
+    return ", ".join(f"{100 * value:.6g}%" for value in values) + (
+        "" if len(values) == 1 else " by year, the last continuing"
+    )
 
 
-UNROUNDED = ("Rounding", "Nothing is rounded in the calculation. The tables show figures to the places printed.")
+UNROUNDED = (
+    "Rounding",
+    "Nothing is rounded in the calculation. The tables show figures to the places printed.",
+)

@@ -22,12 +22,52 @@ from xladdin.sheets.look import FINE, FINE_PERCENT, WHOLE
 from xladdin.sheets.templates import conversion as template
 
 _METHOD = [
-    ("Sources", "E. G. Fassel, Term Conversion Option, Transactions of the Society of Actuaries 1 (1949), and its discussion by C. F. B. Richardson."),
-    ("Notation", "x is the issue age and n the years to conversion. A share k of the survivors convert to whole life dated back m years. a[x]+n is the life annuity-due for issue age x at duration n, and nEx the pure endowment."),
-    ("Single premium", "1,000 k nEx (a[x+n-m]+m - aC) / a[x+n-m]\nThis is Fassel's equation (6). aC is the annuity on the converts' mortality."),
-    ("Select table theory", "Those who do not convert are taken to be newly select.\nG = 1 - l[x+n] / l[x]+n\naC = a[x+n] - (a[x+n] - a[x]+n) / max(k, G)\nWhere the basis states the converts' mortality, aC is calculated from that instead."),
-    ("Cost of one conversion", "Sum over t of v^t (share in force at t-1) (q' - q) (1,000 - reserve at t), less the expense saved.\nq is a new issue's rate and q' the convert's. The reserve is net level, for whole life on the same basis."),
-    ("Annual charge", "The present value of the conversions' costs, divided by that of 1 a year while the policy is in force and convertible. Deaths come first in each year; conversion and lapse rates then both apply to the survivors."),
+    (
+        "Sources",
+        (
+            "E. G. Fassel, Term Conversion Option, Transactions of the Society of Actuaries 1 "
+            "(1949), and its discussion by C. F. B. Richardson."
+        ),
+    ),
+    (
+        "Notation",
+        (
+            "x is the issue age and n the years to conversion. A share k of the survivors convert "
+            "to whole life dated back m years. a[x]+n is the life annuity-due for issue age x at "
+            "duration n, and nEx the pure endowment."
+        ),
+    ),
+    (
+        "Single premium",
+        (
+            "1,000 k nEx (a[x+n-m]+m - aC) / a[x+n-m]\nThis is Fassel's equation (6). aC is the "
+            "annuity on the converts' mortality."
+        ),
+    ),
+    (
+        "Select table theory",
+        (
+            "Those who do not convert are taken to be newly select.\nG = 1 - l[x+n] / l[x]+n\naC = "
+            "a[x+n] - (a[x+n] - a[x]+n) / max(k, G)\nWhere the basis states the converts' "
+            "mortality, aC is calculated from that instead."
+        ),
+    ),
+    (
+        "Cost of one conversion",
+        (
+            "Sum over t of v^t (share in force at t-1) (q' - q) (1,000 - reserve at t), less the "
+            "expense saved.\nq is a new issue's rate and q' the convert's. The reserve is net "
+            "level, for whole life on the same basis."
+        ),
+    ),
+    (
+        "Annual charge",
+        (
+            "The present value of the conversions' costs, divided by that of 1 a year while the "
+            "policy is in force and convertible. Deaths come first in each year; conversion and "
+            "lapse rates then both apply to the survivors."
+        ),
+    ),
 ]
 
 
@@ -35,16 +75,48 @@ def contents(inputs: Inputs) -> Contents:
     option, charge = inputs.arguments(template.OPTION), inputs.arguments(template.CHARGE_TABLE)
     n, given = charge["convertible_years"], charge["single_premiums"]
     basis = [
-        ("Policy", f"{charge['term']}-year term, convertible to whole life for {n} years. The specimen issue age is {option['x']}."),
+        (
+            "Policy",
+            (
+                f"{charge['term']}-year term, convertible to whole life for {n} years. The "
+                f"specimen issue age is {option['x']}."
+            ),
+        ),
         ("Interest", f"{100 * option['interest']:g}% a year"),
-        ("Timing", "Premiums and charges at the start of each year; claims, conversions and lapses at its end."),
-        ("Single premium", f"{100 * option['k']:g}% of the survivors convert, {100 * inputs.values['original_share']:g}% of them as of the original date."),
-        ("Converts' mortality", f"{yearly(option['converted_mortality'])} of standard" if option["converted_mortality"] else "By the select table theory"),
-        ("Conversion rates", ", ".join(f"{100 * rate:.6g}%" for rate in charge["conversion_rates"].for_period(n)) + " by year"),
+        (
+            "Timing",
+            (
+                "Premiums and charges at the start of each year; claims, conversions and lapses at "
+                "its end."
+            ),
+        ),
+        (
+            "Single premium",
+            (
+                f"{100 * option['k']:g}% of the survivors convert, "
+                f"{100 * inputs.values['original_share']:g}% of them as of the original date."
+            ),
+        ),
+        (
+            "Converts' mortality",
+            f"{yearly(option['converted_mortality'])} of standard"
+            if option["converted_mortality"]
+            else "By the select table theory",
+        ),
+        (
+            "Conversion rates",
+            ", ".join(f"{100 * rate:.6g}%" for rate in charge["conversion_rates"].for_period(n))
+            + " by year",
+        ),
         ("Lapses before conversion", yearly(charge["lapses"])),
     ]
     if given:
-        basis.append(("Cost of one conversion", "Given, by age: " + "; ".join(f"{age:g}: {cost:g}" for age, cost in given)))
+        basis.append(
+            (
+                "Cost of one conversion",
+                "Given, by age: " + "; ".join(f"{age:g}: {cost:g}" for age, cost in given),
+            )
+        )
     else:
         basis += [
             ("Multiples after conversion", yearly(charge["multiples"])),
@@ -54,7 +126,9 @@ def contents(inputs: Inputs) -> Contents:
     workings = [_option(option, headline(inputs, 0)), _charge(charge, headline(inputs, 1))]
     if not given:
         workings.append(_costs(charge))
-    return Contents({"Mortality": option["table"]}, [*basis, UNROUNDED], _METHOD, filed_tables(inputs), workings)
+    return Contents(
+        {"Mortality": option["table"]}, [*basis, UNROUNDED], _METHOD, filed_tables(inputs), workings
+    )
 
 
 def _annuity(name: str, rate: str) -> str:
@@ -74,7 +148,9 @@ def _option(a: dict[str, Any], filed: Any) -> Demonstration:
         Line("l", "Survivors", [1, *["={l-1}*(1-{q-1})"] * len(mixed)]),
         Line("a", "Annuity", _annuity("a", "q")),
         Line("qs", "Death rate, newly select", later(fresh)),
-        Line("ls", "Survivors, newly select", [*[None] * n, 1, *["={ls-1}*(1-{qs-1})"] * len(fresh)]),
+        Line(
+            "ls", "Survivors, newly select", [*[None] * n, 1, *["={ls-1}*(1-{qs-1})"] * len(fresh)]
+        ),
         Line("as", "Annuity, newly select", later(_annuity("as", "qs"))),
     ]
     if multiples:
@@ -82,12 +158,23 @@ def _option(a: dict[str, Any], filed: Any) -> Demonstration:
             Line("qc", "Death rate, converts", later("=IF({qs}=1,1,MIN(1,{multiple}*{qs}))")),
             Line("ac", "Annuity, converts", later(_annuity("ac", "qc"))),
         ]
-        steps = [Line("multiple", "Converts' mortality, as a multiple", multiples[0]), Line("converts", "Converts' annuity", f"={{ac[{n}]}}")]
+        steps = [
+            Line("multiple", "Converts' mortality, as a multiple", multiples[0]),
+            Line("converts", "Converts' annuity", f"={{ac[{n}]}}"),
+        ]
     else:
         meet = min(n + table.select_period, len(mixed) - 1)
         steps = [
-            Line("g", f"G, from the survivors at age {x + meet}", f"=1-{{l[{meet}]}}/{{l[{n}]}}/{{ls[{meet}]}}"),
-            Line("converts", "Converts' annuity", f"={{as[{n}]}}-IF({{k}}=0,0,({{as[{n}]}}-{{a[{n}]}})/MAX({{k}},{{g}}))"),
+            Line(
+                "g",
+                f"G, from the survivors at age {x + meet}",
+                f"=1-{{l[{meet}]}}/{{l[{n}]}}/{{ls[{meet}]}}",
+            ),
+            Line(
+                "converts",
+                "Converts' annuity",
+                f"={{as[{n}]}}-IF({{k}}=0,0,({{as[{n}]}}-{{a[{n}]}})/MAX({{k}},{{g}}))",
+            ),
         ]
     return Demonstration(
         "The single premium for attained-age conversion",
@@ -96,7 +183,11 @@ def _option(a: dict[str, Any], filed: Any) -> Demonstration:
             Line("i", "Interest", a["interest"], FINE_PERCENT),
             Line("k", "Share converting", a["k"], FINE_PERCENT),
             *steps,
-            Line("option", "Single premium per 1,000", f"=1000*{{k}}*{{l[{n}]}}/(1+{{i}})^{n}*(1-{{converts}}/{{as[{n}]}})"),
+            Line(
+                "option",
+                "Single premium per 1,000",
+                f"=1000*{{k}}*{{l[{n}]}}/(1+{{i}})^{n}*(1-{{converts}}/{{as[{n}]}})",
+            ),
             *agreement("option", filed),
             Grid("Death rates and annuities", len(mixed), columns),
         ],
@@ -107,23 +198,35 @@ def _charge(a: dict[str, Any], filed: Any) -> Demonstration:
     x, n = a["x"], a["convertible_years"]
     lapses = by_year(a["lapses"] or (0.0,), n) * (np.arange(n) < a["term"] - 1)
     ages = x + 1 + np.arange(n)
-    costs = premiums_at(ages, a["single_premiums"]) if a["single_premiums"] else [f"={{x{z}[0]}}-{{saved}}" for z in ages]
+    costs = (
+        premiums_at(ages, a["single_premiums"])
+        if a["single_premiums"]
+        else [f"={{x{z}[0]}}-{{saved}}" for z in ages]
+    )
     return Demonstration(
         "The annual charge",
         f"Issue age {x}, per policy issued.",
         [
             Line("charge", "Annual charge per 1,000", "=SUM({outgo[:]})/SUM({income[:]})"),
             *agreement("charge", filed),
-            Grid("The convertible years", n, [
-                Line("year", "Year", 1 + np.arange(n), WHOLE),
-                Line("d", "Death rate", a["table"].q[x, :n]),
-                Line("c", "Conversion rate", a["conversion_rates"].for_period(n)),
-                Line("w", "Lapse rate", lapses),
-                Line("force", "In force", [1, *["={force-1}*(1-{d-1})*(1-{c-1}-{w-1})"] * n]),
-                Line("cost", "Cost of one conversion", costs, FINE),
-                Line("outgo", "Present value of costs", "={force}*(1-{d})*{c}*{cost}/(1+{i})^{year}"),
-                Line("income", "Present value of 1", "={force}/(1+{i})^({year}-1)"),
-            ]),
+            Grid(
+                "The convertible years",
+                n,
+                [
+                    Line("year", "Year", 1 + np.arange(n), WHOLE),
+                    Line("d", "Death rate", a["table"].q[x, :n]),
+                    Line("c", "Conversion rate", a["conversion_rates"].for_period(n)),
+                    Line("w", "Lapse rate", lapses),
+                    Line("force", "In force", [1, *["={force-1}*(1-{d-1})*(1-{c-1}-{w-1})"] * n]),
+                    Line("cost", "Cost of one conversion", costs, FINE),
+                    Line(
+                        "outgo",
+                        "Present value of costs",
+                        "={force}*(1-{d})*{c}*{cost}/(1+{i})^{year}",
+                    ),
+                    Line("income", "Present value of 1", "={force}/(1+{i})^({year}-1)"),
+                ],
+            ),
         ],
     )
 
@@ -136,8 +239,18 @@ def _costs(a: dict[str, Any]) -> Demonstration:
     def grid(caption: str, letter: str, content: Any, form: str) -> Grid:
         leading = [
             Line(f"{letter}_year", "Year since conversion", 1 + np.arange(length), WHOLE),
-            Line(f"{letter}_multiple", "Multiple", by_year(a["multiples"], length) if letter == "r" else "={r_multiple}", FINE_PERCENT),
-            Line(f"{letter}_lapse", "Lapse rate", by_year(a["converted_lapses"] or (0.0,), length) if letter == "r" else "={r_lapse}", FINE_PERCENT),
+            Line(
+                f"{letter}_multiple",
+                "Multiple",
+                by_year(a["multiples"], length) if letter == "r" else "={r_multiple}",
+                FINE_PERCENT,
+            ),
+            Line(
+                f"{letter}_lapse",
+                "Lapse rate",
+                by_year(a["converted_lapses"] or (0.0,), length) if letter == "r" else "={r_lapse}",
+                FINE_PERCENT,
+            ),
         ]
         columns = [Line(f"{letter}{z}", f"Converted at {z}", content(z), form) for z in rates]
         return Grid(caption, length, leading + columns)
@@ -145,7 +258,9 @@ def _costs(a: dict[str, Any]) -> Demonstration:
     def excess(z: int) -> list[str]:
         q = f"MIN(1,{{x_multiple}}*{{r{z}}})"
         at_risk = f"1000*{{n{z}+1}}/{{n{z}[0]}}"
-        return [f"=(({q}-{{r{z}}})*{at_risk}+(1-{q})*(1-{{x_lapse}})*{{x{z}+1}})/(1+{{i}})"] * len(rates[z])
+        return [f"=(({q}-{{r{z}}})*{at_risk}+(1-{q})*(1-{{x_lapse}})*{{x{z}+1}})/(1+{{i}})"] * len(
+            rates[z]
+        )
 
     return Demonstration(
         "The cost of one conversion",
@@ -153,7 +268,12 @@ def _costs(a: dict[str, Any]) -> Demonstration:
         [
             Line("saved", "Expense saved per 1,000", a["expense_saved"] or 0, FINE),
             grid("Present value of the excess claims to come", "x", excess, FINE),
-            grid("Life annuity-due", "n", lambda z: [_annuity(f"n{z}", f"r{z}")] * len(rates[z]), FINE),
+            grid(
+                "Life annuity-due",
+                "n",
+                lambda z: [_annuity(f"n{z}", f"r{z}")] * len(rates[z]),
+                FINE,
+            ),
             grid("Death rates of new issues", "r", rates.get, "0.000000"),
         ],
     )

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from xladdin.reading.addresses import column_letters, on_sheet
@@ -63,20 +64,33 @@ class Demonstrator:
         for index in range(grid.length):
             for place, column in enumerate(grid.columns, 1):
                 given = column.content
-                content = given if isinstance(given, str) else given[index] if index < len(given) else None
+                content = (
+                    given
+                    if isinstance(given, str)
+                    else given[index]
+                    if index < len(given)
+                    else None
+                )
                 self._cell(page, place, content, column.format, index)
             page.rule(len(grid.columns))
             page.end_row(0.9)
 
     def _cell(self, page: Page, column: int, content: Any, form: str, index: int) -> None:
         if isinstance(content, str):
-            self._formulas.append((page.put(column, None, form=form), content, page.sheet.title, index))
+            self._formulas.append(
+                (page.put(column, None, form=form), content, page.sheet.title, index)
+            )
         else:
-            page.put(column, None if content is None else float(content), "body" if form == look.WHOLE else "given", form)
+            page.put(
+                column,
+                None if content is None else float(content),
+                "body" if form == look.WHOLE else "given",
+                form,
+            )
 
     def finish(self) -> None:
         for cell, formula, sheet, index in self._formulas:
-            cell.value = _REFERENCE.sub(lambda found, s=sheet, i=index: self._reference(found, s, i), formula)  # type: ignore[misc]
+            cell.value = _REFERENCE.sub(partial(self._reference, sheet=sheet, index=index), formula)
 
     def _reference(self, found: re.Match[str], sheet: str, index: int) -> str:
         name, step, first, colon, stop = found.groups()
@@ -85,7 +99,8 @@ class Demonstrator:
         if not at.length or (first and not colon):
             text = f"${letters}${at.row + int(first or 0)}"
         elif colon:
-            text = f"${letters}${at.row + int(first or 0)}:${letters}${at.row + min(int(stop or at.length), at.length) - 1}"
+            bottom = at.row + min(int(stop or at.length), at.length) - 1
+            text = f"${letters}${at.row + int(first or 0)}:${letters}${bottom}"
         elif 0 <= index + int(step or 0) < at.length:
             text = f"{letters}{at.row + index + int(step or 0)}"
         else:

@@ -43,7 +43,10 @@ class Inputs:
                 f"xladdin reads format {FORMAT}; upgrade xladdin"
             )
         self.template = template = TEMPLATES[str(self._cell(KEY_NAME))]
-        names = [*(item.name for item in template.inputs), *(block.name for block in template.ranges)]
+        names = [
+            *(item.name for item in template.inputs),
+            *(block.name for block in template.ranges),
+        ]
         places: dict[str, list[Area]] = {}
         for sheet, area in map(self._place, names):
             places.setdefault(sheet, []).append(area)
@@ -73,7 +76,9 @@ class Inputs:
         last = max((r for r, c in values if area.left <= c <= area.right), default=area.top)
         if last > area.bottom:
             at = on_sheet(sheet, address(area.bottom + 1, area.left))
-            raise InputError(f"{self._file}: rows from {at} down are outside the input range {block.name}")
+            raise InputError(
+                f"{self._file}: rows from {at} down are outside the input range {block.name}"
+            )
         columns = range(area.left, area.right + 1)
         rows = ([values.get((r, c)) for c in columns] for r in range(area.top, last + 1))
         return [list(row) for row in Grid.of(block.name, rows).rows] or [[None]]
@@ -90,9 +95,14 @@ class Inputs:
         if isinstance(value, CellError):
             return said
         if isinstance(rule, Between) and not (
-            type(value) is float and rule.low <= value <= rule.high and not (rule.whole and value % 1)
+            type(value) is float
+            and rule.low <= value <= rule.high
+            and not (rule.whole and value % 1)
         ):
-            return f"{said}; it must be a {'whole ' * rule.whole}number from {rule.low:g} to {rule.high:g}"
+            return (
+                f"{said}; it must be a {'whole ' * rule.whole}number from {rule.low:g} to "
+                f"{rule.high:g}"
+            )
         if isinstance(rule, OneOf) and rule.closed:
             listed = rule.options
             options = self._first_column(listed) if isinstance(listed, str) else listed
@@ -104,7 +114,9 @@ class Inputs:
         block = next(block for block in self.template.ranges if block.first_column_name == name)
         return [row[0] for row in self.values[block.name][1:]]
 
-    def _run(self, formula: str, title: str) -> tuple[Result, tuple[Function, Sequence[Any]] | None]:
+    def _run(
+        self, formula: str, title: str
+    ) -> tuple[Result, tuple[Function, Sequence[Any]] | None]:
         last: list[tuple[Function, Sequence[Any]]] = []
 
         def noting(function: Function, given: Sequence[Any]) -> Result:
@@ -114,13 +126,22 @@ class Inputs:
         result = evaluate_with(formula, self.values.__getitem__, noting)
         if errors := errors_in(result):
             error = next(iter(errors.values()))
-            raise InputError(f"{self._file}: {title} cannot be calculated: {error.message or error.code}{self._hint(error.message)}")
+            raise InputError(
+                f"{self._file}: {title} cannot be calculated: "
+                f"{error.message or error.code}{self._hint(error.message)}"
+            )
         return result, last[0] if last else None
 
     def _hint(self, message: str) -> str:
         """Where to look, for a message that begins with an argument's name."""
         word = message.partition(" ")[0]
-        inputs = {"x": "issue_age", "plan": "plan_schedule" if " row " in message else "plan", "table": "own_rates" if " row " in message else "mortality_table", "own_scale": "company_scale", "classes": "rate_classes"}
+        inputs = {
+            "x": "issue_age",
+            "plan": "plan_schedule" if " row " in message else "plan",
+            "table": "own_rates" if " row " in message else "mortality_table",
+            "own_scale": "company_scale",
+            "classes": "rate_classes",
+        }
         name = inputs.get(word, word)
         return f" (see {self.where(name)})" if name in self.values else ""
 

@@ -18,34 +18,102 @@ from xladdin.sheets.templates import nonforfeiture as template
 
 _MOST_CELLS = 300  # failing cells printed; the template lists them all
 _ALLOWANCES = {
-    True: "1% of the amount, plus 125% of the nonforfeiture net level premium, that premium being counted up to 4% of the amount. A varying amount is its average at the start of the first ten years.",
-    False: "2% of the amount, plus 40% of the first adjusted premium, plus 25% of the lesser of that and the whole life adjusted premium, each premium being counted up to 4% of the amount. A varying amount is the level amount of equal present value.",
+    True: (
+        "1% of the amount, plus 125% of the nonforfeiture net level premium, that premium being "
+        "counted up to 4% of the amount. A varying amount is its average at the start of the first "
+        "ten years."
+    ),
+    False: (
+        "2% of the amount, plus 40% of the first adjusted premium, plus 25% of the lesser of that "
+        "and the whole life adjusted premium, each premium being counted up to 4% of the amount. A "
+        "varying amount is the level amount of equal present value."
+    ),
 }
 
 
 def _method(form: Form) -> list[tuple[str, str]]:
-    blend = "" if form.multiple is None else (
-        f" The extended term table applies for {form.multiple:g} times the premium years left, and the cash value table after that (Fassel 1958)."
+    blend = (
+        ""
+        if form.multiple is None
+        else (
+            f" The extended term table applies for {form.multiple:g} times the premium years "
+            f"left, and the cash value table after that (Fassel 1958)."
+        )
     )
     return [
         ("Law", f"The Standard Nonforfeiture Law for Life Insurance, by its {form.law} method."),
-        ("Adjusted premiums", "A uniform percentage of the policy's premiums, such that at issue:\nvalue of adjusted premiums = value of benefits + expense allowance"),
+        (
+            "Adjusted premiums",
+            (
+                "A uniform percentage of the policy's premiums, such that at issue:\nvalue of "
+                "adjusted premiums = value of benefits + expense allowance"
+            ),
+        ),
         ("Expense allowance", _ALLOWANCES[form.law == LAW_1980]),
-        ("Minimum cash value", "value of future benefits - value of future adjusted premiums, and not below 0\nA cash value is required from the end of the third year."),
-        ("Basic cash value", "value of future benefits - value of future nonforfeiture factors\nEach factor is a percentage of that year's adjusted premium."),
+        (
+            "Minimum cash value",
+            (
+                "value of future benefits - value of future adjusted premiums, and not below 0\nA "
+                "cash value is required from the end of the third year."
+            ),
+        ),
+        (
+            "Basic cash value",
+            (
+                "value of future benefits - value of future nonforfeiture factors\nEach factor is "
+                "a percentage of that year's adjusted premium."
+            ),
+        ),
         ("Paid-up insurance", "amount x cash value / value of future benefits"),
-        ("Extended term", f"The period whose term single premium equals the cash value, with days in a straight line within the last year. Anything left at maturity buys a pure endowment.{blend}"),
-        ("Tests", "Each cash value is at least the minimum. Each paid-up benefit is worth at least the cash value. Extended term mortality is at most the law's. Each cash value is within 0.2% of the amount of the basic cash value, which is at least the formula value. The factors are level from year 3 to year 5, or to the first value of 0.2% if later, and then change at most every five years."),
+        (
+            "Extended term",
+            (
+                f"The period whose term single premium equals the cash value, with days in a "
+                f"straight line within the last year. Anything left at maturity buys a pure "
+                f"endowment.{blend}"
+            ),
+        ),
+        (
+            "Tests",
+            (
+                "Each cash value is at least the minimum. Each paid-up benefit is worth at least "
+                "the cash value. Extended term mortality is at most the law's. Each cash value is "
+                "within 0.2% of the amount of the basic cash value, which is at least the formula "
+                "value. The factors are level from year 3 to year 5, or to the first value of 0.2% "
+                "if later, and then change at most every five years."
+            ),
+        ),
     ]
 
 
 def contents(inputs: Inputs) -> Contents:
     a, book = inputs.arguments(template.VALUES), inputs.arguments(template.CERTIFY)
-    form = Form(*(a[name] for name in ("plan", "table", "interest", "law", "eti_table", "multiple", "factors", "policy_fee", "timing")))
+    form = Form(
+        *(
+            a[name]
+            for name in (
+                "plan",
+                "table",
+                "interest",
+                "law",
+                "eti_table",
+                "multiple",
+                "factors",
+                "policy_fee",
+                "timing",
+            )
+        )
+    )
     values, exemptions, specimen, compliance = filed_tables(inputs)
     if book["own_scale"]:
         values = _own_values(values, book["own_scale"], str(inputs.values["specimen_class"]), a)
-    values = replace(values, note=f"Issue age {a['x']}, {inputs.values['specimen_class']}, face amount {a['face']:,.0f}. Values are at the end of each policy year.")
+    values = replace(
+        values,
+        note=(
+            f"Issue age {a['x']}, {inputs.values['specimen_class']}, face amount {a['face']:,.0f}. "
+            f"Values are at the end of each policy year."
+        ),
+    )
     mortality = {}
     for rate_class in book["classes"]:
         extended = rate_class.eti_table or ceiling(rate_class.table).table
@@ -56,30 +124,84 @@ def contents(inputs: Inputs) -> Contents:
             mortality[f"{rate_class.name}: extended term"] = extended
     failures, warnings = _findings(compliance, form, inputs.values["maximum_interest"])
     ages, cells = book["ages"], compliance.rows[0][2]
-    scope = f"issue ages {ages[0]} to {ages[-1]}, {len(book['classes'])} classes and all durations ({cells:,.0f} cells)"
-    verdict = f"The values DO NOT PASS over {scope}." if failures else f"No test fails over {scope}."
+    scope = (
+        f"issue ages {ages[0]} to {ages[-1]}, {len(book['classes'])} classes and all durations "
+        f"({cells:,.0f} cells)"
+    )
+    verdict = (
+        f"The values DO NOT PASS over {scope}." if failures else f"No test fails over {scope}."
+    )
     if len(compliance.rows) > _MOST_CELLS:
-        note = f"{compliance.note} The first {_MOST_CELLS} of {len(compliance.rows):,} lines are printed."
+        note = (
+            f"{compliance.note} The first {_MOST_CELLS} of {len(compliance.rows):,} lines are "
+            f"printed."
+        )
         compliance = replace(compliance, rows=compliance.rows[:_MOST_CELLS], note=note)
     basis = [
         ("Plan", f"{form.plan.name}; issue ages {ages[0]} to {ages[-1]}"),
-        ("Values filed", "The company's own scale" if book["own_scale"] else "The basic cash values, and the benefits that they buy"),
+        (
+            "Values filed",
+            "The company's own scale"
+            if book["own_scale"]
+            else "The basic cash values, and the benefits that they buy",
+        ),
         ("Interest", f"{100 * form.interest:g}% a year"),
-        ("Timing", "Premiums at the start of each year; claims " + ("at its end." if form.timing == ANNUAL else "at once, with deaths uniform within the year.")),
-        ("Nonforfeiture factors", f"{yearly(form.factors)} of the adjusted premium" if form.factors else "Not stated"),
-        ("Policy fee left out", f"{form.policy_fee:g} per 1,000" if form.policy_fee and form.law == LAW_1980 else "None"),
-        ("Rounding", "As in the company's scale, times the face amount." if book["own_scale"] else f"Always up: cash values to {a['rounding']:g}, paid-up amounts and pure endowments to the dollar, extended term to the day."),
+        (
+            "Timing",
+            "Premiums at the start of each year; claims "
+            + (
+                "at its end."
+                if form.timing == ANNUAL
+                else "at once, with deaths uniform within the year."
+            ),
+        ),
+        (
+            "Nonforfeiture factors",
+            f"{yearly(form.factors)} of the adjusted premium" if form.factors else "Not stated",
+        ),
+        (
+            "Policy fee left out",
+            f"{form.policy_fee:g} per 1,000"
+            if form.policy_fee and form.law == LAW_1980
+            else "None",
+        ),
+        (
+            "Rounding",
+            "As in the company's scale, times the face amount."
+            if book["own_scale"]
+            else (
+                f"Always up: cash values to {a['rounding']:g}, paid-up amounts and pure endowments "
+                f"to the dollar, extended term to the day."
+            ),
+        ),
     ]
-    workings = working.demonstrations(form, a["x"], a["face"], None if book["own_scale"] else a["rounding"], values.rows)
-    return Contents(mortality, basis, _method(form), [values, exemptions, specimen, compliance], workings, failures, warnings, verdict)
+    workings = working.demonstrations(
+        form, a["x"], a["face"], None if book["own_scale"] else a["rounding"], values.rows
+    )
+    return Contents(
+        mortality,
+        basis,
+        _method(form),
+        [values, exemptions, specimen, compliance],
+        workings,
+        failures,
+        warnings,
+        verdict,
+    )
 
 
 def _own_values(formula: Listing, scale: Any, rate_class: str, a: dict[str, Any]) -> Listing:
     """The policy prints the company's values, not the formula's."""
     rows, size = scale.rows_for(rate_class, a["x"])[: len(formula.rows)], a["face"] / 1000
-    columns = [column[rows] * (1 if name.startswith("eti") else size) for name, column in scale.values._asdict().items()]
+    columns = [
+        column[rows] * (1 if name.startswith("eti") else size)
+        for name, column in scale.values._asdict().items()
+    ]
     columns[3:] = [np.where(np.isnan(columns[2]), np.nan, column) for column in columns[3:]]
-    own = [[year, a["x"] + year, *(None if np.isnan(v) else float(v) for v in row)] for year, row in enumerate(zip(*columns, strict=True), 1)]
+    own = [
+        [year, a["x"] + year, *(None if np.isnan(v) else float(v) for v in row)]
+        for year, row in enumerate(zip(*columns, strict=True), 1)
+    ]
     formats = list(formula.formats)
     formats[3] = formats[6] = MONEY
     return replace(formula, rows=own, formats=formats)
@@ -92,17 +214,28 @@ def _findings(compliance: Listing, form: Form, most: float | None) -> tuple[list
             break
         at = f"{rate_class}, issue age {age:.0f}, year {year:.0f}" if failing else ""
         if verdict == FAIL:
-            failures.append(f"{str(test).capitalize()}: {failing:,.0f} of {cells:,.0f} cells. The worst margin is {margin:.4f}, at {at}.")
+            failures.append(
+                f"{str(test).capitalize()}: {failing:,.0f} of {cells:,.0f} cells. The worst "
+                f"margin is {margin:.4f}, at {at}."
+            )
         elif verdict == INCOMPLETE and test == COVERAGE:
-            failures.append(f"The scale lacks {failing:,.0f} of {cells:,.0f} cells, beginning with {at}.")
+            failures.append(
+                f"The scale lacks {failing:,.0f} of {cells:,.0f} cells, beginning with {at}."
+            )
         elif verdict == WARNING:
-            warnings.append("Extended term mortality is heavier than the cash value table, for which the law names no extended term table.")
+            warnings.append(
+                "Extended term mortality is heavier than the cash value table, for which the "
+                "law names no extended term table."
+            )
         elif verdict == UNTESTED:
             untested.append(str(test))
     if most is None:
         untested.append("interest against the highest rate allowed")
     elif form.interest > most + 1e-12:
-        failures.append(f"Interest of {100 * form.interest:g}% is above the highest rate allowed, {100 * most:g}%.")
+        failures.append(
+            f"Interest of {100 * form.interest:g}% is above the highest rate allowed, "
+            f"{100 * most:g}%."
+        )
     if untested:
         warnings.append(f"Not tested: {'; '.join(untested)}.")
     return failures, warnings

@@ -51,7 +51,9 @@ def width_needed(value: Any, form: str) -> int:
 class Page:
     """A sheet written from the top down. Letter size, one page wide."""
 
-    def __init__(self, book: Workbook, name: str, widths: Sequence[float], margins: tuple[str, str, str]) -> None:
+    def __init__(
+        self, book: Workbook, name: str, widths: Sequence[float], margins: tuple[str, str, str]
+    ) -> None:
         self.sheet: Any = book.create_sheet(name)
         sheet, self.row = self.sheet, 1
         # Narrow tables are widened to the margins, so that titles have room and pages match.
@@ -63,13 +65,19 @@ class Page:
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         setup = sheet.page_setup
         setup.paperSize, setup.fitToWidth, setup.fitToHeight = 1, 1, 0
-        setup.orientation = "portrait" if sum(self.widths) <= 1.35 * _PORTRAIT_WIDTH else "landscape"
+        setup.orientation = (
+            "portrait" if sum(self.widths) <= 1.35 * _PORTRAIT_WIDTH else "landscape"
+        )
         sheet.page_margins.left = sheet.page_margins.right = 0.7
         sheet.print_options.horizontalCentered = True
-        sheet.oddHeader.left.text, sheet.oddHeader.right.text, sheet.oddFooter.left.text = map(_in_margin, margins)
+        sheet.oddHeader.left.text, sheet.oddHeader.right.text, sheet.oddFooter.left.text = map(
+            _in_margin, margins
+        )
         sheet.oddFooter.right.text = "Page &P of &N"
 
-    def put(self, column: int, value: Any, font: str = "body", form: str = look.TEXT, wrap: bool = False) -> Any:
+    def put(
+        self, column: int, value: Any, font: str = "body", form: str = look.TEXT, wrap: bool = False
+    ) -> Any:
         """A value in the current row. Text is stored as text, whatever it begins with."""
         cell = self.sheet.cell(self.row, column)
         if isinstance(value, str):
@@ -81,7 +89,9 @@ class Page:
         is_text = form in (look.TEXT, look.LONG_TEXT)
         cell.font, cell.number_format = FONTS[font], look.GENERAL if is_text else form
         side = "left" if is_text else "right"
-        cell.alignment = Alignment(horizontal=side, vertical="top", wrap_text=wrap, indent=int(column > 1 or not is_text))
+        cell.alignment = Alignment(
+            horizontal=side, vertical="top", wrap_text=wrap, indent=int(column > 1 or not is_text)
+        )
         return cell
 
     def end_row(self, lines: float = 1) -> None:
@@ -93,7 +103,9 @@ class Page:
         columns, size = columns or len(self.widths), (FONTS[font].sz or 10) / 10
         self.put(1, text, font, wrap=True)
         if columns > 1:
-            self.sheet.merge_cells(start_row=self.row, end_row=self.row, start_column=1, end_column=columns)
+            self.sheet.merge_cells(
+                start_row=self.row, end_row=self.row, start_column=1, end_column=columns
+            )
         self.end_row(size * lines_needed(text, sum(self.widths[:columns]) / size))
 
     def begin(self, title: str, note: str = "") -> None:
@@ -106,7 +118,9 @@ class Page:
         """A label and its text, on a page of two columns."""
         self.put(1, label, "bold", wrap=True).border = _HAIR
         self.put(2, text, font, wrap=True).border = _HAIR
-        self.end_row(max(lines_needed(label, self.widths[0] - 2), lines_needed(text, self.widths[1])) + 0.15)
+        self.end_row(
+            max(lines_needed(label, self.widths[0] - 2), lines_needed(text, self.widths[1])) + 0.15
+        )
 
     def signature_line(self, label: str) -> None:
         self.put(1, label, "bold").alignment = Alignment(vertical="bottom")
@@ -116,10 +130,20 @@ class Page:
     def header(self, names: Sequence[str], formats: Sequence[str]) -> None:
         for column, (name, form) in enumerate(zip(names, formats, strict=True), 1):
             cell = self.put(column, name, "bold", form, wrap=True)
-            cell.alignment = Alignment(horizontal=cell.alignment.horizontal, vertical="bottom", wrap_text=True, indent=cell.alignment.indent)
-            cell.fill, cell.border = PatternFill("solid", fgColor=look.PALE), Border(top=_RULE, bottom=_RULE)
+            cell.alignment = Alignment(
+                horizontal=cell.alignment.horizontal,
+                vertical="bottom",
+                wrap_text=True,
+                indent=cell.alignment.indent,
+            )
+            cell.fill, cell.border = (
+                PatternFill("solid", fgColor=look.PALE),
+                Border(top=_RULE, bottom=_RULE),
+            )
         self.sheet.print_title_rows = f"{self.row}:{self.row}"
-        self.end_row(max(_header_lines(name, width) for name, width in zip(names, self.widths, strict=False)))
+        self.end_row(
+            max(_header_lines(name, width) for name, width in zip(names, self.widths, strict=False))
+        )
 
     def rule(self, columns: int) -> None:
         for column in range(1, columns + 1):

@@ -23,12 +23,53 @@ from xladdin.sheets.look import FINE, FINE_PERCENT, WHOLE, heading
 from xladdin.sheets.templates import renewable as template
 
 _METHOD = [
-    ("Source", "H. S. Huntington, Derivation of Premium Rates for Renewable Term Insurance, Transactions of the Society of Actuaries 10 (1958), with the author's review of its discussion."),
-    ("Assumption", "Everyone who could not buy standard insurance renews, and converts to whole life at the final age. Those who leave are newly select. A renewing life pays the premium of a new entrant of the same age."),
-    ("Net premium", "For each entry age, from the last period back:\nP = (1,000 A - value of the later periods' premiums - value of the whole life premiums) / annuity for the first period\nA is whole life insurance on the entrant. The result does not depend on the share renewing."),
-    ("Lives in force", "The original group's survivors, less the survivors of each group of leavers on its own select rates: his equation (2)."),
-    ("Fund", "Premiums less claims, accumulated, for each life still in force: his equations (5) and (6)."),
-    ("Gross premium", "The first period's premium at which the present value of premiums equals that of claims, commissions and expenses, for the lives in force. Equation (7) instead charges each leaver only the first-year expense saved on that date."),
+    (
+        "Source",
+        (
+            "H. S. Huntington, Derivation of Premium Rates for Renewable Term Insurance, "
+            "Transactions of the Society of Actuaries 10 (1958), with the author's review of its "
+            "discussion."
+        ),
+    ),
+    (
+        "Assumption",
+        (
+            "Everyone who could not buy standard insurance renews, and converts to whole life at "
+            "the final age. Those who leave are newly select. A renewing life pays the premium of "
+            "a new entrant of the same age."
+        ),
+    ),
+    (
+        "Net premium",
+        (
+            "For each entry age, from the last period back:\nP = (1,000 A - value of the later "
+            "periods' premiums - value of the whole life premiums) / annuity for the first "
+            "period\nA is whole life insurance on the entrant. The result does not depend on the "
+            "share renewing."
+        ),
+    ),
+    (
+        "Lives in force",
+        (
+            "The original group's survivors, less the survivors of each group of leavers on its "
+            "own select rates: his equation (2)."
+        ),
+    ),
+    (
+        "Fund",
+        (
+            "Premiums less claims, accumulated, for each life still in force: his equations (5) "
+            "and (6)."
+        ),
+    ),
+    (
+        "Gross premium",
+        (
+            "The first period's premium at which the present value of premiums equals that of "
+            "claims, commissions and expenses, for the lives in force. Equation (7) instead "
+            "charges each leaver only the first-year expense saved on that date."
+        ),
+    ),
 ]
 
 
@@ -37,15 +78,42 @@ def contents(inputs: Inputs) -> Contents:
     chain = Chain(net["x"], net["period"], net["final_age"], net["table"])
     shares = zip(chain.ends, chain.going_on(gross["renewal_rates"]), strict=True)
     basis = [
-        ("Policy", f"{chain.period}-year term, renewable and convertible to age {chain.final_age}. The specimen issue age is {chain.x}."),
+        (
+            "Policy",
+            (
+                f"{chain.period}-year term, renewable and convertible to age {chain.final_age}. "
+                f"The specimen issue age is {chain.x}."
+            ),
+        ),
         ("Interest", f"{100 * net['interest']:g}% a year"),
-        ("Timing", f"Net premiums are {inputs.values['timing']}. Gross premiums are annual, with claims paid at once. Deaths are uniform within each year of age."),
+        (
+            "Timing",
+            (
+                f"Net premiums are {inputs.values['timing']}. Gross premiums are annual, with "
+                f"claims paid at once. Deaths are uniform within each year of age."
+            ),
+        ),
         ("Share going on, by age", "; ".join(f"{age}: {100 * share:g}%" for age, share in shares)),
-        ("Commission at renewal", f"The first-year rate, on the {'increase in' if gross['commission'] == ON_INCREASE else 'full'} premium."),
-        ("Expenses", "\n".join(f"{heading(name)}: {value:,g}" for name, value in asdict(gross["expenses"]).items())),
+        (
+            "Commission at renewal",
+            (
+                f"The first-year rate, on the "
+                f"{'increase in' if gross['commission'] == ON_INCREASE else 'full'} premium."
+            ),
+        ),
+        (
+            "Expenses",
+            "\n".join(
+                f"{heading(name)}: {value:,g}" for name, value in asdict(gross["expenses"]).items()
+            ),
+        ),
         UNROUNDED,
     ]
-    workings = [_net(chain, net, headline(inputs, 0)), _gross(chain, gross, headline(inputs, 1)), _lives(chain)]
+    workings = [
+        _net(chain, net, headline(inputs, 0)),
+        _gross(chain, gross, headline(inputs, 1)),
+        _lives(chain),
+    ]
     return Contents({"Mortality": chain.table}, basis, _METHOD, filed_tables(inputs), workings)
 
 
@@ -55,14 +123,21 @@ def _lives(chain: Chain) -> Demonstration:
 
     def grid(caption: str, letter: str, content: Any) -> Grid:
         ages = Line(f"{letter}_age", "Age", chain.x + np.arange(length), WHOLE)
-        columns = [Line(f"{letter}{z}", f"Entrant at {z}", [*[None] * (z - chain.x), *content(z)]) for z in entries]
+        columns = [
+            Line(f"{letter}{z}", f"Entrant at {z}", [*[None] * (z - chain.x), *content(z)])
+            for z in entries
+        ]
         return Grid(caption, length, [ages, *columns])
 
     return Demonstration(
         "Death rates and survivors",
         "For a newly select entrant at the start of each period, and at the final age.",
         [
-            grid("Survivors, discounted to entry", "d", lambda z: [1, *[f"={{d{z}-1}}*(1-{{q{z}-1}})/(1+{{i}})"] * length]),
+            grid(
+                "Survivors, discounted to entry",
+                "d",
+                lambda z: [1, *[f"={{d{z}-1}}*(1-{{q{z}-1}})/(1+{{i}})"] * length],
+            ),
             grid("Death rates", "q", chain.table.rates),
         ],
     )
@@ -70,7 +145,9 @@ def _lives(chain: Chain) -> Demonstration:
 
 def _sums(chain: Chain, entrant: int, start: int, stop: int | None = None) -> tuple[str, str]:
     """An entrant's discounted survivors, and their deaths, from age `start` to age `stop`."""
-    rows = f"[{start - chain.x}:{len(chain.table.rates(chain.x)) if stop is None else stop - chain.x}]"
+    rows = (
+        f"[{start - chain.x}:{len(chain.table.rates(chain.x)) if stop is None else stop - chain.x}]"
+    )
     return f"SUM({{d{entrant}{rows}}})", f"SUMPRODUCT({{d{entrant}{rows}}},{{q{entrant}{rows}}})"
 
 
@@ -86,10 +163,19 @@ def _net(chain: Chain, a: dict[str, Any], filed: Any) -> Demonstration:
         return f"1000*{{claim}}*{_sums(chain, entrant, entrant)[1]}"
 
     periods = list(zip(chain.starts, chain.ends, strict=True))
-    lines = [Line(f"p{final}", f"Whole life premium at age {final}", f"={insurance(final)}/{annuity(final, final)}")]
+    lines = [
+        Line(
+            f"p{final}",
+            f"Whole life premium at age {final}",
+            f"={insurance(final)}/{annuity(final, final)}",
+        )
+    ]
     for turn, (start, end) in reversed(list(enumerate(periods))):
         later = "".join(f"-{{p{s}}}*{annuity(start, s, e)}" for s, e in periods[turn + 1 :])
-        formula = f"=({insurance(start)}{later}-{{p{final}}}*{annuity(start, final)})/{annuity(start, start, end)}"
+        formula = (
+            f"=({insurance(start)}{later}-{{p{final}}}*{annuity(start, final)})/"
+            f"{annuity(start, start, end)}"
+        )
         lines.append(Line(f"p{start}", f"Net premium per 1,000, ages {start} to {end}", formula))
     return Demonstration(
         "The net premium",
@@ -97,9 +183,17 @@ def _net(chain: Chain, a: dict[str, Any], filed: Any) -> Demonstration:
         [
             Line("i", "Interest", a["interest"], FINE_PERCENT),
             Line("at_once", "Value of 1 spread over a year", at_once),
-            Line("claim", "Value of a claim, at the start of its year", "=1/(1+{i})" if a["timing"] == ANNUAL else "={at_once}"),
+            Line(
+                "claim",
+                "Value of a claim, at the start of its year",
+                "=1/(1+{i})" if a["timing"] == ANNUAL else "={at_once}",
+            ),
             Line("paid", "Value of a year's premium of 1", "={at_once}" if continuous else 1),
-            Line("lost", "Part of that not paid by one who dies", "=IF({i}=0,0.5,({at_once}-1/(1+{i}))/LN(1+{i}))" if continuous else 0),
+            Line(
+                "lost",
+                "Part of that not paid by one who dies",
+                "=IF({i}=0,0.5,({at_once}-1/(1+{i}))/LN(1+{i}))" if continuous else 0,
+            ),
             *lines,
             *agreement(f"p{chain.x}", filed),
         ],
@@ -107,26 +201,63 @@ def _net(chain: Chain, a: dict[str, Any], filed: Any) -> Demonstration:
 
 
 def _gross(chain: Chain, a: dict[str, Any], filed: Any) -> Demonstration:
-    costs, x, final, length = a["expenses"], chain.x, chain.final_age, len(chain.table.rates(chain.x))
+    costs, x, final, length = (
+        a["expenses"],
+        chain.x,
+        chain.final_age,
+        len(chain.table.rates(chain.x)),
+    )
     on_increase = a["commission"] == ON_INCREASE
-    rest = [a[name] for name in ("period", "final_age", "renewal_rates", "table", "interest", "expenses", "commission", "method")]
+    rest = [
+        a[name]
+        for name in (
+            "period",
+            "final_age",
+            "renewal_rates",
+            "table",
+            "interest",
+            "expenses",
+            "commission",
+            "method",
+        )
+    ]
     lines = [
         Line("c1", "First-year commission and expense, term", costs.term_first_year, FINE_PERCENT),
         Line("c2", "Renewal commission and expense", costs.renewal, FINE_PERCENT),
         Line("c3", "First-year, whole life", costs.life_first_year, FINE_PERCENT),
         Line("c4", "Whole life after year 10", costs.life_later, FINE_PERCENT),
-        *(Line(name, f"{name.capitalize()} cost per 1,000", getattr(costs, name), FINE) for name in ("issue", "yearly", "conversion")),
+        *(
+            Line(name, f"{name.capitalize()} cost per 1,000", getattr(costs, name), FINE)
+            for name in ("issue", "yearly", "conversion")
+        ),
         Line("settle", "Claim cost per 1,000", costs.claim, FINE),
     ]
     lives, deaths = _sums(chain, final, final)
     after_ten = _sums(chain, final, final + 10)[0] if final + 10 < x + length else "0"
     kept = f"(1-{{c2}})*{lives}+({{c2}}-{{c4}})*{after_ten}-({{c3}}-{{c2}})"
-    lines.append(Line("life", f"Gross whole life premium at age {final}", f"=((1000+{{settle}})*{{at_once}}*{deaths}+{{yearly}}*{lives}+{{issue}})/({kept})"))
-    lines += [Line(f"g{z}", f"Gross premium at age {z}, found in the same way", gross_premium(z, *rest)) for z in chain.starts[1:]]
-    for turn, (age, share) in enumerate(zip(chain.ends, chain.going_on(a["renewal_rates"]), strict=True)):
+    lines.append(
+        Line(
+            "life",
+            f"Gross whole life premium at age {final}",
+            f"=((1000+{{settle}})*{{at_once}}*{deaths}+{{yearly}}*{lives}+{{issue}})/({kept})",
+        )
+    )
+    lines += [
+        Line(f"g{z}", f"Gross premium at age {z}, found in the same way", gross_premium(z, *rest))
+        for z in chain.starts[1:]
+    ]
+    for turn, (age, share) in enumerate(
+        zip(chain.ends, chain.going_on(a["renewal_rates"]), strict=True)
+    ):
         earlier = "".join(f"-{{left{z}}}*{{d{z}[{age - x}]}}" for z in chain.ends[:turn])
         lines.append(Line(f"share{age}", f"Share going on at age {age}", share, FINE_PERCENT))
-        lines.append(Line(f"left{age}", f"Leavers at age {age}, discounted", f"=(1-{{share{age}}})*({{d{x}[{age - x}]}}{earlier})"))
+        lines.append(
+            Line(
+                f"left{age}",
+                f"Leavers at age {age}, discounted",
+                f"=(1-{{share{age}}})*({{d{x}[{age - x}]}}{earlier})",
+            )
+        )
 
     def of_those_in_force(age: int, times: str) -> str:
         leavers = "".join(f"-{{left{z}}}*{{d{z}}}{times.format(z)}" for z in chain.ends if z <= age)
@@ -139,29 +270,54 @@ def _gross(chain: Chain, a: dict[str, Any], filed: Any) -> Demonstration:
         before, fresh = start - chain.period, age == start
         if age >= final:
             own.append(None)
-            other.append("={life}*(1-{c3})-{conversion}" if age == final else f"={{life}}*(1-{{c{2 if age < final + 10 else 4}}})")
+            other.append(
+                "={life}*(1-{c3})-{conversion}"
+                if age == final
+                else f"={{life}}*(1-{{c{2 if age < final + 10 else 4}}})"
+            )
         elif start == x:
             own.append(f"=1-{{c{1 if fresh else 2}}}")
             other.append("=-{issue}" if fresh else None)
         else:
             own.append("={c1}-{c2}" if fresh and on_increase and before == x else None)
-            spared = f"+({{c1}}-{{c2}})*{{g{before}}}" if fresh and on_increase and before > x else ""
+            spared = (
+                f"+({{c1}}-{{c2}})*{{g{before}}}" if fresh and on_increase and before > x else ""
+            )
             other.append(f"={{g{start}}}*(1-{{c{1 if fresh else 2}}}){spared}")
     ages = range(x, x + length)
-    total = "(1000+{settle})*{at_once}*SUM({dying[:]})+{yearly}*SUM({lives[:]})-SUMPRODUCT({lives[:]},{other[:]})"
+    total = (
+        "(1000+{settle})*{at_once}*SUM({dying[:]})+{yearly}*SUM({lives[:]})-SUMPRODUCT({lives[:]},"
+        "{other[:]})"
+    )
     return Demonstration(
         "The gross premium, by projection",
         f"Issue age {x}, per life issued.",
         [
             *lines,
-            Line("gross", "Gross premium per 1,000", f"=({total})/SUMPRODUCT({{lives[:]}},{{own[:]}})"),
+            Line(
+                "gross",
+                "Gross premium per 1,000",
+                f"=({total})/SUMPRODUCT({{lives[:]}},{{own[:]}})",
+            ),
             *agreement("gross", filed),
-            Grid("Cash flows", length, [
-                Line("age", "Age", ages, WHOLE),
-                Line("lives", "In force, discounted", [of_those_in_force(age, "") for age in ages]),
-                Line("dying", "Deaths, discounted to the year's start", [of_those_in_force(age, "*{{q{}}}") for age in ages]),
-                Line("own", "Kept of the first premium, per 1", own, FINE),
-                Line("other", "Other income, less its costs", other, FINE),
-            ]),
+            Grid(
+                "Cash flows",
+                length,
+                [
+                    Line("age", "Age", ages, WHOLE),
+                    Line(
+                        "lives",
+                        "In force, discounted",
+                        [of_those_in_force(age, "") for age in ages],
+                    ),
+                    Line(
+                        "dying",
+                        "Deaths, discounted to the year's start",
+                        [of_those_in_force(age, "*{{q{}}}") for age in ages],
+                    ),
+                    Line("own", "Kept of the first premium, per 1", own, FINE),
+                    Line("other", "Other income, less its costs", other, FINE),
+                ],
+            ),
         ],
     )

@@ -53,7 +53,9 @@ class _Builder:
         return self.writer.to_bytes()
 
     def _name(self, name: str, sheet: Any, top: int, left: int, bottom: int, right: int) -> None:
-        corners = dict.fromkeys(f"${column_letters(c + 1)}${r + 1}" for r, c in ((top, left), (bottom, right)))
+        corners = dict.fromkeys(
+            f"${column_letters(c + 1)}${r + 1}" for r, c in ((top, left), (bottom, right))
+        )
         self.writer.book.define_name(name, "=" + on_sheet(sheet.name, ":".join(corners)))
 
     def _rule(self, rule: Between | OneOf) -> dict[str, Any]:
@@ -74,14 +76,19 @@ class _Builder:
 
     def _inputs(self) -> None:
         template, writer = self.template, self.writer
-        note = "Type in the yellow cells. If a result shows an error, =XLADDIN_WHY(that cell) says why."
+        note = (
+            "Type in the yellow cells. If a result shows an error, =XLADDIN_WHY(that cell) says "
+            "why."
+        )
         sheet = writer.sheet("Inputs", template.title, note)
         for column, width in enumerate((38, 40, 88)):
             sheet.set_column(column, column, width)
         writer.put_row(sheet, 3, ["Results", None, None], "header", "left")
         for row, (label, formula, form) in enumerate(template.headlines, 4):
             writer.put(sheet, row, 0, label, "left")
-            sheet.write_dynamic_array_formula(row, 1, row, 1, f"={formula}", writer.style("section", form, "left"))
+            sheet.write_dynamic_array_formula(
+                row, 1, row, 1, f"={formula}", writer.style("section", form, "left")
+            )
             sheet.write_formula(row, 2, f"=XLADDIN_WHY(B{row + 1})", writer.style("note", "left"))
         for title, inputs in template.sections.items():
             row += 2
@@ -112,7 +119,9 @@ class _Builder:
             values = list(rows[place]) if place < len(rows) else []
             for column, value in enumerate([*values, *[None] * (last + 1 - len(values))]):
                 is_prose = block.headers[column] in ("name", "note")
-                writer.put(sheet, top + 1 + place, column, value, "note" if is_prose else "input", "left")
+                writer.put(
+                    sheet, top + 1 + place, column, value, "note" if is_prose else "input", "left"
+                )
         bottom = top + block.capacity
         if block.capacity > _MARKED_ROWS:
             cells = f"A{top + 2 + _MARKED_ROWS}:{address(bottom + 1, last + 1)}"
@@ -138,8 +147,12 @@ class _Builder:
                 if not spill.headers:  # the names that the function spills go small, under ours
                     writer.put(sheet, top + 1, column, None, "name", *side)
             first = spill.formats[0]
-            style = writer.style(*[first] if spill.headers else ["name", *[first] * (first in _WIDTHS)])
-            sheet.write_dynamic_array_formula(top + 1, left, top + 1, left, f"={spill.formula}", style)
+            style = writer.style(
+                *[first] if spill.headers else ["name", *[first] * (first in _WIDTHS)]
+            )
+            sheet.write_dynamic_array_formula(
+                top + 1, left, top + 1, left, f"={spill.formula}", style
+            )
             left += len(spill.formats)
         sheet.repeat_rows(top)
         is_wide = left > 8
@@ -147,18 +160,37 @@ class _Builder:
             sheet.freeze_panes(top + 1, 0)
         if result.verdict_column is not None:
             cell = f"${column_letters(result.verdict_column + 1)}{top + 2}"
-            for word, fill in (("FAIL", look.BAD_FILL), ("INCO", look.BAD_FILL), ("warn", look.ODD_FILL)):
-                writer.colour_where(sheet, f"A{top + 2}:{address(100_000, left)}", f'=LEFT({cell},4)="{word}"', fill)
+            for word, fill in (
+                ("FAIL", look.BAD_FILL),
+                ("INCO", look.BAD_FILL),
+                ("warn", look.ODD_FILL),
+            ):
+                writer.colour_where(
+                    sheet, f"A{top + 2}:{address(100_000, left)}", f'=LEFT({cell},4)="{word}"', fill
+                )
         if chart := result.chart:
 
             def column_of(place: int) -> list[Any]:
-                return [result.sheet, top + 1 + (not result.spills[0].headers), place, top + _CHART_ROWS, place]
+                return [
+                    result.sheet,
+                    top + 1 + (not result.spills[0].headers),
+                    place,
+                    top + _CHART_ROWS,
+                    place,
+                ]
 
-            series = [{"name": name, "categories": column_of(chart.x), "values": column_of(c)} for c, name in chart.series]
+            series = [
+                {"name": name, "categories": column_of(chart.x), "values": column_of(c)}
+                for c, name in chart.series
+            ]
             picture = writer.line_chart(chart.title, chart.x_title, chart.y_title, series)
             if is_wide:  # above the table, where it is in sight
                 sheet.set_row(top - 1, 265)
-            sheet.insert_chart(*((top - 1, 0) if is_wide else (top, left)), picture, {"x_offset": 20, "y_offset": 6})
+            sheet.insert_chart(
+                *((top - 1, 0) if is_wide else (top, left)),
+                picture,
+                {"x_offset": 20, "y_offset": 6},
+            )
 
 
 def build(template: Template) -> bytes:

@@ -5,10 +5,15 @@ from xladdin.sheets.templates.spec import Between, Input, InputRange, OneOf, Spi
 
 AGE, YEARS, SHARE = Between(0, 120, whole=True), Between(1, 121, whole=True), Between(0, 1)
 CLASSES = tuple(
-    f"{sex} {smoking}" for sex in ("male", "female") for smoking in ("nonsmoker", "smoker", "composite")
+    f"{sex} {smoking}"
+    for sex in ("male", "female")
+    for smoking in ("nonsmoker", "smoker", "composite")
 )
 PRICING_TABLES = tuple(
-    f"{family} {kind} {basis}" for family in ("2015 VBT", "2017 CSO") for basis in ("ANB", "ALB") for kind in CLASSES
+    f"{family} {kind} {basis}"
+    for family in ("2015 VBT", "2017 CSO")
+    for basis in ("ANB", "ALB")
+    for kind in CLASSES
 )
 OWN = "own rates"
 TABLE = f'IF(mortality_table="{OWN}",own_rates,mortality_table)'
@@ -20,7 +25,14 @@ def filing(form: str) -> tuple[Input, ...]:
     return (
         Input("company", "Company", "Example Life Insurance Company", "For the exhibit's cover."),
         Input("form_number", "Form number", form),
-        Input("exhibit_date", "Date", None, "The day the exhibit is made, if blank.", format="yyyy-mm-dd", required=False),
+        Input(
+            "exhibit_date",
+            "Date",
+            None,
+            "The day the exhibit is made, if blank.",
+            format="yyyy-mm-dd",
+            required=False,
+        ),
     )
 
 

@@ -39,31 +39,86 @@ TEMPLATE = Template(
         ),
         "Basis": (common.MORTALITY, common.interest(0.04)),
         "Single premium (Fassel)": (
-            Input("share_converting", "Share converting", 0.25, "Of the survivors, at the last date.", SHARE, PERCENT),
-            Input("original_share", "Share as of the original date", 0.25, "Of the conversions.", SHARE, PERCENT),
             Input(
-                "converted_mortality", "Converts' mortality", None,
+                "share_converting",
+                "Share converting",
+                0.25,
+                "Of the survivors, at the last date.",
+                SHARE,
+                PERCENT,
+            ),
+            Input(
+                "original_share",
+                "Share as of the original date",
+                0.25,
+                "Of the conversions.",
+                SHARE,
+                PERCENT,
+            ),
+            Input(
+                "converted_mortality",
+                "Converts' mortality",
+                None,
                 "A multiple of standard. Leave blank for the select table theory.",
-                Between(0, 50), PERCENT, required=False,
+                Between(0, 50),
+                PERCENT,
+                required=False,
             ),
         ),
         "Annual charge (Richardson)": (
             Input(
-                "conversion_rates", "Conversion rates", "Richardson 1949 conversion rates",
+                "conversion_rates",
+                "Conversion rates",
+                "Richardson 1949 conversion rates",
                 f"1940s experience. {_LIST}",
-                OneOf(("Richardson 1949 conversion rates", "Blair 1949 five-year term", "Blair 1949 ten-year term")),
+                OneOf(
+                    (
+                        "Richardson 1949 conversion rates",
+                        "Blair 1949 five-year term",
+                        "Blair 1949 ten-year term",
+                    )
+                ),
             ),
-            Input("term_lapses", "Lapses before conversion", "Linton A", f"1924 experience. {_LIST}", _LAPSES, required=False),
             Input(
-                "multiples", "Mortality multiples after conversion", "Richardson 1949 multiples",
-                'Or type them by year, as in "2; 1.5; 1".', OneOf(("Richardson 1949 multiples",)), required=False,
+                "term_lapses",
+                "Lapses before conversion",
+                "Linton A",
+                f"1924 experience. {_LIST}",
+                _LAPSES,
+                required=False,
             ),
-            Input("converted_lapses", "Lapses after conversion", "Linton A", "", _LAPSES, required=False),
-            Input("expense_saved", "Expense saved per 1,000", 0.5, "Illustrative.", Between(-100, 100), MONEY, required=False),
             Input(
-                "single_premiums", "Single premiums, if given", None,
+                "multiples",
+                "Mortality multiples after conversion",
+                "Richardson 1949 multiples",
+                'Or type them by year, as in "2; 1.5; 1".',
+                OneOf(("Richardson 1949 multiples",)),
+                required=False,
+            ),
+            Input(
+                "converted_lapses",
+                "Lapses after conversion",
+                "Linton A",
+                "",
+                _LAPSES,
+                required=False,
+            ),
+            Input(
+                "expense_saved",
+                "Expense saved per 1,000",
+                0.5,
+                "Illustrative.",
+                Between(-100, 100),
+                MONEY,
+                required=False,
+            ),
+            Input(
+                "single_premiums",
+                "Single premiums, if given",
+                None,
                 'By age, as in "40: 5; 50: 13.4". They replace the three rows above.',
-                OneOf(("Richardson 1949 single premiums",)), required=False,
+                OneOf(("Richardson 1949 single premiums",)),
+                required=False,
             ),
         ),
     },
@@ -80,14 +135,25 @@ TEMPLATE = Template(
             (
                 Spill(_SHARES, (PERCENT,), ("share_converting",)),
                 Spill(
-                    f"CONV_OPTION(issue_age,convertible_years,{_SHARES},convertible_years*{{0,1}},{_BASIS})",
-                    (FINE, FINE), ("attained_age", "original_date"),
+                    (
+                        f"CONV_OPTION(issue_age,convertible_years,{_SHARES},convertible_years*"
+                        f"{{0,1}},{_BASIS})"
+                    ),
+                    (FINE, FINE),
+                    ("attained_age", "original_date"),
                 ),
-                Spill(f"CONV_BLEND(issue_age,convertible_years,{_SHARES},original_share,{_BASIS})", (FINE,), ("blend",)),
+                Spill(
+                    f"CONV_BLEND(issue_age,convertible_years,{_SHARES},original_share,{_BASIS})",
+                    (FINE,),
+                    ("blend",),
+                ),
             ),
             Chart(
-                "Option cost against the share converting", "Share converting", "Single premium per 1,000",
-                0, ((1, "Attained age"), (2, "Original date"), (3, "Blend")),
+                "Option cost against the share converting",
+                "Share converting",
+                "Single premium per 1,000",
+                0,
+                ((1, "Attained age"), (2, "Original date"), (3, "Blend")),
             ),
         ),
         Result(
@@ -96,10 +162,18 @@ TEMPLATE = Template(
             "Per 1,000. The single premium is Fassel's blend; the annual charge is Richardson's.",
             (
                 AGE_COLUMN,
-                Spill(f"CONV_THRESHOLD({AGE_STEPS},convertible_years,{TABLE})", (FINE_PERCENT,), ("threshold_G",)),
                 Spill(
-                    f"CONV_BLEND({AGE_STEPS},convertible_years,share_converting,original_share,{_BASIS})",
-                    (FINE,), ("single_premium",),
+                    f"CONV_THRESHOLD({AGE_STEPS},convertible_years,{TABLE})",
+                    (FINE_PERCENT,),
+                    ("threshold_G",),
+                ),
+                Spill(
+                    (
+                        f"CONV_BLEND({AGE_STEPS},convertible_years,share_converting,original_share,"
+                        f"{_BASIS})"
+                    ),
+                    (FINE,),
+                    ("single_premium",),
                 ),
                 Spill(_charge("CONV_CHARGE", AGE_STEPS), (FINE,), ("annual_charge",)),
             ),
@@ -109,7 +183,13 @@ TEMPLATE = Template(
             "The decrement table, the charge and its fund",
             "For the specimen age, per policy of 1,000 issued. The fund is at the year's end.",
             (Spill(CHARGE_TABLE, (WHOLE, WHOLE, *[RATE] * 4, *[FINE] * 4)),),
-            Chart("Decrements by year", "Policy year", "Per policy issued", 0, ((4, "Conversions"), (5, "Lapses"), (3, "Deaths"))),
+            Chart(
+                "Decrements by year",
+                "Policy year",
+                "Per policy issued",
+                0,
+                ((4, "Conversions"), (5, "Lapses"), (3, "Deaths")),
+            ),
         ),
     ),
     papers.conversion,

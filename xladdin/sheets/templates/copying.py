@@ -13,7 +13,9 @@ SELFTEST = "selftest"
 
 def copy_template(key: str, out: Path, standalone: bool = False, replace: bool = False) -> None:
     if key not in (*TEMPLATES, SELFTEST):
-        raise InputError(f'there is no template "{key}"; choose {", ".join(TEMPLATES)} or {SELFTEST}')
+        raise InputError(
+            f'there is no template "{key}"; choose {", ".join(TEMPLATES)} or {SELFTEST}'
+        )
     suffix = ".xlsm" if standalone else ".xlsx"
     if out.suffix.lower() != suffix:
         raise FileError(f"{out.name} must end in {suffix}, or Excel will not open it")

@@ -32,11 +32,20 @@ _REST = "blend_multiple,factors,policy_fee,timing"
 _SPECIMEN = f"issue_age,{_PLAN},{_TABLE},interest"
 VALUES = f"NF_VALUES({_SPECIMEN},face_amount,years_shown,rounding,law,{_ETI_TABLE},{_REST})"
 COMPLIANCE = f"NF_COMPLIANCE({_SPECIMEN},{_SCALE},law,{_ETI_TABLE},{_REST},specimen_class)"
-CERTIFY = f'NF_CERTIFY(lowest_age&" to "&highest_age,{_PLAN},rate_classes,interest,{_SCALE},law,"",{_REST})'
+CERTIFY = (
+    f'NF_CERTIFY(lowest_age&" to "&highest_age,{_PLAN},rate_classes,interest,{_SCALE},law,"",'
+    f"{_REST})"
+)
 _PREMIUMS = f"NF_PREMIUMS({_SPECIMEN},law,policy_fee,timing)"
 
 # Twenty durations spread over the years shown; the three curves share them and their cash values.
-_T = "ROUNDUP(MIN(years_shown,ROWS(" + VALUES + ")-1)*{" + ";".join(map(str, range(1, 21))) + "}/20,0)"
+_T = (
+    "ROUNDUP(MIN(years_shown,ROWS("
+    + VALUES
+    + ")-1)*{"
+    + ";".join(map(str, range(1, 21)))
+    + "}/20,0)"
+)
 _BASIS_B = f'IF({_ETI_TABLE}="","130% of "&{_TABLE},{_ETI_TABLE})'
 _MULTIPLE = 'IF(blend_multiple="",2,blend_multiple)'
 _CASE = f"issue_age,$A$5:$A$24,{_PLAN},$B$5:$B$24"
@@ -53,31 +62,88 @@ TEMPLATE = Template(
     {
         "Filing": common.filing("WL-20"),
         "Policy": (
-            Input("plan", "Plan", "20 pay life", '"schedule" uses the Plan schedule sheet.', OneOf(_PLANS)),
-            Input("lowest_age", "Lowest issue age", 18, "Every age in the range is tested.", common.AGE),
+            Input(
+                "plan",
+                "Plan",
+                "20 pay life",
+                '"schedule" uses the Plan schedule sheet.',
+                OneOf(_PLANS),
+            ),
+            Input(
+                "lowest_age",
+                "Lowest issue age",
+                18,
+                "Every age in the range is tested.",
+                common.AGE,
+            ),
             Input("highest_age", "Highest issue age", 80, "", common.AGE),
         ),
         "Specimen": (
             common.issue_age(35),
-            Input("specimen_class", "Class", "Male nonsmoker", "From the Classes sheet, which sets the tables.", OneOf("class_names", closed=True)),
+            Input(
+                "specimen_class",
+                "Class",
+                "Male nonsmoker",
+                "From the Classes sheet, which sets the tables.",
+                OneOf("class_names", closed=True),
+            ),
             Input("face_amount", "Face amount", 100_000, "", Between(1, 1e10), COUNT),
             Input("years_shown", "Years shown", 20, "", common.YEARS),
         ),
         "Basis": (
             common.interest(0.045, "The rate that the policy states."),
             Input(
-                "maximum_interest", "Highest rate allowed", None,
+                "maximum_interest",
+                "Highest rate allowed",
+                None,
                 "For the year of issue; NF_MAX_INTEREST gives it. Not tested if blank.",
-                Between(0, 0.25), "0.00%", required=False,
+                Between(0, 0.25),
+                "0.00%",
+                required=False,
             ),
-            Input("law", "Method", 1980, "1941 is also the method of the 1958 law.", OneOf((1980, 1941), closed=True)),
-            Input("timing", "Claims", "annual", "annual: at the year's end. semicontinuous: at once.", OneOf(("annual", "semicontinuous"), closed=True)),
-            Input("policy_fee", "Policy fee per 1,000", 0, "The part of a schedule's premiums that is a uniform fee.", Between(0, 1000), MONEY),
-            Input("rounding", "Round cash values up to", 0.01, "", Between(0.0001, 1000), MONEY),
-            Input("factors", "Nonforfeiture factors", 1, 'Shares of the adjusted premium, as in "1: 0.9; 11: 1". 1 gives the minimum.', required=False),
-            Input("blend_multiple", "Fassel's multiple", None, "2 blends extended term as he proposed. Blank for no blend.", Between(0, 1000), required=False),
             Input(
-                "values_tested", "Values to test and file", "formula values", "Your own values go on the Company scale sheet.",
+                "law",
+                "Method",
+                1980,
+                "1941 is also the method of the 1958 law.",
+                OneOf((1980, 1941), closed=True),
+            ),
+            Input(
+                "timing",
+                "Claims",
+                "annual",
+                "annual: at the year's end. semicontinuous: at once.",
+                OneOf(("annual", "semicontinuous"), closed=True),
+            ),
+            Input(
+                "policy_fee",
+                "Policy fee per 1,000",
+                0,
+                "The part of a schedule's premiums that is a uniform fee.",
+                Between(0, 1000),
+                MONEY,
+            ),
+            Input("rounding", "Round cash values up to", 0.01, "", Between(0.0001, 1000), MONEY),
+            Input(
+                "factors",
+                "Nonforfeiture factors",
+                1,
+                'Shares of the adjusted premium, as in "1: 0.9; 11: 1". 1 gives the minimum.',
+                required=False,
+            ),
+            Input(
+                "blend_multiple",
+                "Fassel's multiple",
+                None,
+                "2 blends extended term as he proposed. Blank for no blend.",
+                Between(0, 1000),
+                required=False,
+            ),
+            Input(
+                "values_tested",
+                "Values to test and file",
+                "formula values",
+                "Your own values go on the Company scale sheet.",
                 OneOf(("formula values", "company scale"), closed=True),
             ),
         ),
@@ -93,7 +159,11 @@ TEMPLATE = Template(
             "Classes",
             "A row for each rate class. With no eti_table, the law's own pairing is used.",
             ("class", "table", "eti_table"),
-            lambda: [(kind.capitalize(), f"2017 CSO {kind} ANB ultimate") for kind in common.CLASSES if "composite" not in kind],
+            lambda: [
+                (kind.capitalize(), f"2017 CSO {kind} ANB ultimate")
+                for kind in common.CLASSES
+                if "composite" not in kind
+            ],
             20,
             (24, 48, 48),
             first_column_name="class_names",
@@ -102,16 +172,31 @@ TEMPLATE = Template(
         InputRange(
             "plan_schedule",
             "Plan schedule",
-            "A row for each policy year, per 1,000, used at every issue age. An endowment goes in the last row.",
+            (
+                "A row for each policy year, per 1,000, used at every issue age. An endowment goes "
+                "in the last row."
+            ),
             ("benefit", "premium", "endowment"),
-            lambda: [(1000, 2 if year <= 20 else round(10 * 1.09 ** (year - 21), 2)) for year in range(1, 36)],
+            lambda: [
+                (1000, 2 if year <= 20 else round(10 * 1.09 ** (year - 21), 2))
+                for year in range(1, 36)
+            ],
             121,
         ),
         InputRange(
             "company_scale",
             "Company scale",
             "Your values per 1,000: a row for each class, issue age and year, down to row 60,004.",
-            ("class", "issue_age", "year", "cash_value", "paid_up", "eti_years", "eti_days", "pure_endowment"),
+            (
+                "class",
+                "issue_age",
+                "year",
+                "cash_value",
+                "paid_up",
+                "eti_years",
+                "eti_days",
+                "pure_endowment",
+            ),
             lambda: (),
             60_000,
             (24,),
@@ -121,19 +206,30 @@ TEMPLATE = Template(
         Result(
             "Policy values",
             "Table of guaranteed values",
-            "For the specimen policy, at the end of each year, by the formula. Every value is rounded up.",
+            (
+                "For the specimen policy, at the end of each year, by the formula. Every value is "
+                "rounded up."
+            ),
             (Spill(VALUES, (WHOLE, WHOLE, MONEY, COUNT, WHOLE, WHOLE, COUNT)),),
         ),
         Result(
             "Exemptions",
             "Term insurance exemptions",
             "For the specimen age and class.",
-            (Spill(f"NF_EXEMPTION({_SPECIMEN},law,policy_fee,timing)", (TEXT, TEXT, FINE, FINE, LONG_TEXT)),),
+            (
+                Spill(
+                    f"NF_EXEMPTION({_SPECIMEN},law,policy_fee,timing)",
+                    (TEXT, TEXT, FINE, FINE, LONG_TEXT),
+                ),
+            ),
         ),
         Result(
             "Specimen tests",
             "Margins in the law's tests, for the specimen",
-            "Per 1,000; the factor pattern's is in years. A margin below 0 fails. Blank is not tested.",
+            (
+                "Per 1,000; the factor pattern's is in years. A margin below 0 fails. Blank is not "
+                "tested."
+            ),
             (Spill(COMPLIANCE, (WHOLE, MONEY, *[FINE] * 7, WHOLE, TEXT)),),
             verdict_column=10,
         ),
@@ -147,18 +243,36 @@ TEMPLATE = Template(
         Result(
             "Blend",
             "Extended term on Basis A, on Fassel's blend, and on Basis B",
-            "From minimum values per 1,000. Basis B is the class's eti_table or, for illustration, 130% of its table.",
+            (
+                "From minimum values per 1,000. Basis B is the class's eti_table or, for "
+                "illustration, 130% of its table."
+            ),
             (
                 Spill(_T, (WHOLE,), ("year",)),
-                Spill(f"NF_CASH_VALUE(issue_age,$A$5:$A$24,{_PLAN},{_TABLE},interest,law,policy_fee,timing)", (MONEY,), ("cash_value",)),
+                Spill(
+                    (
+                        f"NF_CASH_VALUE(issue_age,$A$5:$A$24,{_PLAN},{_TABLE},interest,law,"
+                        f"policy_fee,timing)"
+                    ),
+                    (MONEY,),
+                    ("cash_value",),
+                ),
                 _period("basis_a", f"ETI_PERIOD({_CASE},{_TABLE},interest,timing)"),
-                _period("blend", f"ETI_BLEND({_CASE},{_TABLE},interest,{_BASIS_B},{_MULTIPLE},timing)"),
+                _period(
+                    "blend", f"ETI_BLEND({_CASE},{_TABLE},interest,{_BASIS_B},{_MULTIPLE},timing)"
+                ),
                 _period("basis_b", f"ETI_PERIOD({_CASE},{_BASIS_B},interest,timing)"),
                 Spill("$C$5:$C$24+$D$5:$D$24/365", (MONEY,), ("basis_a_period",)),
                 Spill("$F$5:$F$24+$G$5:$G$24/365", (MONEY,), ("blend_period",)),
                 Spill("$I$5:$I$24+$J$5:$J$24/365", (MONEY,), ("basis_b_period",)),
             ),
-            Chart("Years of extended term", "Year of default", "Years", 0, ((11, "Basis A"), (12, "Blend"), (13, "Basis B"))),
+            Chart(
+                "Years of extended term",
+                "Year of default",
+                "Years",
+                0,
+                ((11, "Basis A"), (12, "Blend"), (13, "Basis B")),
+            ),
             filed=False,
         ),
         Result(
@@ -167,8 +281,26 @@ TEMPLATE = Template(
             "For the years and cash values on the Blend sheet, with claims at the year's end.",
             (
                 Spill(
-                    f"ETI_WORKSHEET(issue_age,Blend!$A$5:$A$24,{_PLAN},Blend!$B$5:$B$24,{_TABLE},interest,{_BASIS_B},{_MULTIPLE})",
-                    (WHOLE, MONEY, WHOLE, MONEY, MONEY, RATE, MONEY, WHOLE, WHOLE, MONEY, MONEY, FINE, WHOLE, COUNT),
+                    (
+                        f"ETI_WORKSHEET(issue_age,Blend!$A$5:$A$24,{_PLAN},Blend!$B$5:$B$24,"
+                        f"{_TABLE},interest,{_BASIS_B},{_MULTIPLE})"
+                    ),
+                    (
+                        WHOLE,
+                        MONEY,
+                        WHOLE,
+                        MONEY,
+                        MONEY,
+                        RATE,
+                        MONEY,
+                        WHOLE,
+                        WHOLE,
+                        MONEY,
+                        MONEY,
+                        FINE,
+                        WHOLE,
+                        COUNT,
+                    ),
                 ),
             ),
             filed=False,

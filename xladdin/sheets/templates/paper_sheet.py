@@ -23,11 +23,16 @@ def printed_areas(tables: Sequence[Printed]) -> list[Area]:
 
 def difference_area(table: Printed, printed: Area) -> Area:
     """The differences come next to the printed figures, and our own to the right of them."""
-    return Area(printed.top + 1, printed.right + 2, printed.bottom, printed.right + 1 + len(table.compared))
+    return Area(
+        printed.top + 1, printed.right + 2, printed.bottom, printed.right + 1 + len(table.compared)
+    )
 
 
 def write_paper(writer: Writer, tables: Sequence[Printed]) -> None:
-    note = "Printed figures, then ours less the print, then ours. Nothing here depends on the Inputs sheet."
+    note = (
+        "Printed figures, then ours less the print, then ours. Nothing here depends on the Inputs "
+        "sheet."
+    )
     sheet = writer.sheet(SHEET, "The papers' tables, recalculated", note)
     sheet.set_column(0, 40, 14)
     areas = printed_areas(tables)
@@ -36,25 +41,43 @@ def write_paper(writer: Writer, tables: Sequence[Printed]) -> None:
         _write_table(writer, sheet, table, area, {**blocks, "all": str(area)})
 
 
-def _write_table(writer: Writer, sheet: Any, table: Printed, area: Area, blocks: dict[str, str]) -> None:
+def _write_table(
+    writer: Writer, sheet: Any, table: Printed, area: Area, blocks: dict[str, str]
+) -> None:
     top, names, differences = area.top - 1, list(table.rows[0]), difference_area(table, area)
     writer.put(sheet, top - 3, 0, f"{table.paper}, {table.name}", "section")
     writer.put(sheet, top - 2, 0, table.note, "note")
     sheet.set_row(top, 42)
-    for column, words in ((0, "Printed"), (differences.left - 1, "Difference"), (differences.right + 1, "Ours")):
+    for column, words in (
+        (0, "Printed"),
+        (differences.left - 1, "Difference"),
+        (differences.right + 1, "Ours"),
+    ):
         writer.put(sheet, top - 1, column, words, "section")
     writer.put_row(sheet, top, [*map(look.heading, names)], "header")
-    writer.put_row(sheet, top, [*map(look.heading, table.compared)], "header", start=differences.left - 1)
+    writer.put_row(
+        sheet, top, [*map(look.heading, table.compared)], "header", start=differences.left - 1
+    )
     for row, values in enumerate(table.rows, top + 1):
         writer.put_row(sheet, row, list(values.values()))
     printed = {name: str(Area(area.top + 1, c, area.bottom, c)) for c, name in enumerate(names, 1)}
     left, ours = differences.right + 1, {}
     for live in table.live:
         style = "spilled header" if live.is_schedule else "header"
-        writer.put_row(sheet, top, [None if live.is_schedule else look.heading(c) for c in live.columns], style, start=left)
+        writer.put_row(
+            sheet,
+            top,
+            [None if live.is_schedule else look.heading(c) for c in live.columns],
+            style,
+            start=left,
+        )
         for column, name in enumerate(live.columns, left):
             ours[name] = column + 1
-            form = look.WHOLE if name in names[: table.keys] or name == "attained_age" and live.is_schedule else table.format
+            form = (
+                look.WHOLE
+                if name in names[: table.keys] or (name == "attained_age" and live.is_schedule)
+                else table.format
+            )
             for row in range(top + 1, area.bottom):
                 writer.put(sheet, row, column, None, form)
         formulas = (live.formula,) if isinstance(live.formula, str) else live.formula

@@ -68,29 +68,64 @@ def _options(table: str) -> tuple[Live, ...]:
 
 
 def conversion() -> list[Printed]:
-    modern = Live("CONV_OPTION(40,5,<k>,{0,5},3287,0.025)", ("attained_age_2017_CSO", "original_date_2017_CSO"))
+    modern = Live(
+        "CONV_OPTION(40,5,<k>,{0,5},3287,0.025)",
+        ("attained_age_2017_CSO", "original_date_2017_CSO"),
+    )
     giles = figures("giles_table2")
-    charge = 'CONV_CHARGE(<issue_age>,<term_years>,<convertible_years>,"Richardson 1949",352,0.025,"Linton A","Richardson 1949")'
+    charge = (
+        'CONV_CHARGE(<issue_age>,<term_years>,<convertible_years>,"Richardson '
+        '1949",352,0.025,"Linton A","Richardson 1949")'
+    )
     return [
         Printed(
-            "Fassel 1949", "Table B",
-            "On a reconstruction of the O[M] select table. Original-date figures come out 0.45% low, cause unknown.",
-            figures("fassel1949_table_b"), (*_options('"O[M]"'), modern),
+            "Fassel 1949",
+            "Table B",
+            (
+                "On a reconstruction of the O[M] select table. Original-date figures come out "
+                "0.45% low, cause unknown."
+            ),
+            figures("fassel1949_table_b"),
+            (*_options('"O[M]"'), modern),
         ),
         Printed(
-            "Fassel 1949", "Table D", "The factor of 1.088 is inferred; it stands for an unstated expense charge.",
+            "Fassel 1949",
+            "Table D",
+            "The factor of 1.088 is inferred; it stands for an unstated expense charge.",
             figures("fassel1949_table_d"),
-            (Live('CONV_OFFICE(<issue_age>,<term_years>,"1941 CSO",0.02,0.2,1,1.088)', ("effective_charge",)),), keys=2,
+            (
+                Live(
+                    'CONV_OFFICE(<issue_age>,<term_years>,"1941 CSO",0.02,0.2,1,1.088)',
+                    ("effective_charge",),
+                ),
+            ),
+            keys=2,
         ),
         Printed(
-            "Blair 1949", "Table 1", "On Miller's select table. G is met exactly; premiums are about 2% low, cause unknown.",
-            figures("blair_table1_miller"), _options("350"),
+            "Blair 1949",
+            "Table 1",
+            "On Miller's select table. G is met exactly; premiums are about 2% low, cause unknown.",
+            figures("blair_table1_miller"),
+            _options("350"),
         ),
         Printed(
-            "Richardson 1949", "Annual charges", "His own mortality and interest are not printed; the 1946-49 table and 2.5% are assumed.",
-            figures("richardson_annual_charges"), (Live(charge, ("annual_charge",)),), keys=3,
+            "Richardson 1949",
+            "Annual charges",
+            (
+                "His own mortality and interest are not printed; the 1946-49 table and 2.5% are "
+                "assumed."
+            ),
+            figures("richardson_annual_charges"),
+            (Live(charge, ("annual_charge",)),),
+            keys=3,
         ),
-        Printed("Giles 1970", "Table 2", "He rounds each line.", giles, _schedule("CONV_IMPAIRED_TABLE(37,15,355)", list(giles[0]))),
+        Printed(
+            "Giles 1970",
+            "Table 2",
+            "He rounds each line.",
+            giles,
+            _schedule("CONV_IMPAIRED_TABLE(37,15,355)", list(giles[0])),
+        ),
     ]
 
 
@@ -105,13 +140,32 @@ def renewable() -> list[Printed]:
         basis = f'352,0.03,"Huntington 1958","{rule}","equation 7"'
         return Live(f"RENEW_GROSS(<age>,5,{final_age},{rates},{basis})", (column,))
 
-    net, fund, renewing = figures("huntington_table1"), figures("huntington_table2"), by_age("proportion_renewing")
+    net, fund, renewing = (
+        figures("huntington_table1"),
+        figures("huntington_table2"),
+        by_age("proportion_renewing"),
+    )
     fund_columns = ["attained_age", "premium", *list(fund[0])[1:]]
     return [
-        Printed("Huntington 1958", "Table 1", note, net, (Live('RENEW_COMPARE(<age>,5,60,352,0.03,"continuous")', tuple(net[0])[1:]),)),
-        Printed("Huntington 1958", "Table 2", note, fund, _schedule(f'RENEW_FUND(25,5,60,{renewing},352,0.03,"continuous")', fund_columns)),
         Printed(
-            "Huntington 1958", "Table 3", f"By his equation (7). {note}", gross,
+            "Huntington 1958",
+            "Table 1",
+            note,
+            net,
+            (Live('RENEW_COMPARE(<age>,5,60,352,0.03,"continuous")', tuple(net[0])[1:]),),
+        ),
+        Printed(
+            "Huntington 1958",
+            "Table 2",
+            note,
+            fund,
+            _schedule(f'RENEW_FUND(25,5,60,{renewing},352,0.03,"continuous")', fund_columns),
+        ),
+        Printed(
+            "Huntington 1958",
+            "Table 3",
+            f"By his equation (7). {note}",
+            gross,
             (
                 premium("convertible_all_convert", "<age>+5", "1"),
                 premium("convertible_basis_b", "<age>+5", by_age("proportion_converting")),
@@ -124,7 +178,18 @@ def renewable() -> list[Printed]:
 
 _ZIOCK = '"Ziock 1970"'
 _CONVERTIBLE = {6: 28, 7: 20, 8: 0, 9: 15, 10: 0, 11: 5, 12: 10, 13: 15}
-_SOURCES = {1: (6, 28), 2: (6, 0), 3: (7, 20), 4: (8, 0), 9: (9, 15), 10: (9, 0), 11: (13, 15), 12: (12, 10), 13: (11, 5), 14: (10, 0)}
+_SOURCES = {
+    1: (6, 28),
+    2: (6, 0),
+    3: (7, 20),
+    4: (8, 0),
+    9: (9, 15),
+    10: (9, 0),
+    11: (13, 15),
+    12: (12, 10),
+    13: (11, 5),
+    14: (10, 0),
+}
 _COUNTS = ("units", "deaths", "conversions", "withdrawals", "conversion_single_premium")
 
 
@@ -135,30 +200,79 @@ def _experience(number: int) -> Printed:
         year = row["year"]
         plan = {"year": year, "benefit": row["benefit"], "premium": row["basic_rate"]}
         if number == 6:
-            expense = 0.654 if year in (1, 6) else 0.095 if year <= 10 else 0.055 if year <= 15 else 0.04
+            expense = (
+                0.654 if year in (1, 6) else 0.095 if year <= 10 else 0.055 if year <= 15 else 0.04
+            )
             plan.update(lapse_shift=3 * (year == 5), expense=expense)
         if number == 9:
             plan["lapse_shift"], note = -4.9, "Whole life rates and the shift of -4.9 are fitted."
         rows.append({**plan, **{name: row[name] for name in _COUNTS}})
     formula = f"TERM_EXPERIENCE(37,<all>,{_CONVERTIBLE[number]},{_ZIOCK})"
-    return Printed("Ziock 1970", f"Table {number}", note, rows, _schedule(formula, list(printed[0])), MONEY, keys=2)
+    return Printed(
+        "Ziock 1970",
+        f"Table {number}",
+        note,
+        rows,
+        _schedule(formula, list(printed[0])),
+        MONEY,
+        keys=2,
+    )
 
 
 def term_pricing() -> list[Printed]:
     year, issued = figures("ziock_table3"), figures("ziock_table4")
-    counts = ("stratum", "units_start", "deaths", "units_after_deterioration", "conversions", "lapses", "units_end")
-    premiums = [row for row in figures("ziock_table14", "item", "gross_premium") if row["item"] in _SOURCES]
-    prices = tuple(f"TERM_GROSS_PREMIUM(37,<Table {n}>,{years},{_ZIOCK})" for n, years in _SOURCES.values())
+    counts = (
+        "stratum",
+        "units_start",
+        "deaths",
+        "units_after_deterioration",
+        "conversions",
+        "lapses",
+        "units_end",
+    )
+    premiums = [
+        row for row in figures("ziock_table14", "item", "gross_premium") if row["item"] in _SOURCES
+    ]
+    prices = tuple(
+        f"TERM_GROSS_PREMIUM(37,<Table {n}>,{years},{_ZIOCK})" for n, years in _SOURCES.values()
+    )
     jumps = ["stratum", *(f"jump_{size}" for size in range(14))]
     note = "Our acceptance probability is solved exactly; his was found by trial."
     return [
-        Printed("Ziock 1970", "Table 2", "Only strata 12 and 13 differ by more than his rounding.", figures("ziock_table2"), _schedule(f"TERM_DETERIORATION(37,{_ZIOCK})", jumps), RATE),
-        Printed("Ziock 1970", "Table 3", note, figures("ziock_table3", *counts), _schedule(f"TERM_YEAR(37,<Table 7>,20,{_ZIOCK},1)", list(year[0])), MONEY),
-        Printed("Ziock 1970", "Table 4", note, issued, _schedule(f"TERM_SELECTION(37,{_ZIOCK})", list(issued[0])), COUNT),
+        Printed(
+            "Ziock 1970",
+            "Table 2",
+            "Only strata 12 and 13 differ by more than his rounding.",
+            figures("ziock_table2"),
+            _schedule(f"TERM_DETERIORATION(37,{_ZIOCK})", jumps),
+            RATE,
+        ),
+        Printed(
+            "Ziock 1970",
+            "Table 3",
+            note,
+            figures("ziock_table3", *counts),
+            _schedule(f"TERM_YEAR(37,<Table 7>,20,{_ZIOCK},1)", list(year[0])),
+            MONEY,
+        ),
+        Printed(
+            "Ziock 1970",
+            "Table 4",
+            note,
+            issued,
+            _schedule(f"TERM_SELECTION(37,{_ZIOCK})", list(issued[0])),
+            COUNT,
+        ),
         *map(_experience, _CONVERTIBLE),
         Printed(
-            "Ziock 1970", "Table 14", "Conversion costs are discounted a year too far, as he did. Items 5 to 8 rest on unstated trial rates.",
-            premiums, (Live(prices, ("gross_premium",)),),
+            "Ziock 1970",
+            "Table 14",
+            (
+                "Conversion costs are discounted a year too far, as he did. Items 5 to 8 rest on "
+                "unstated trial rates."
+            ),
+            premiums,
+            (Live(prices, ("gross_premium",)),),
         ),
     ]
 
@@ -166,13 +280,17 @@ def term_pricing() -> list[Printed]:
 _PERIOD = ("years", "days", "pure_endowment")
 
 
-def _extended(name: str, note: str, plan: str, long_rows: list[Row], modern: bool = False) -> Printed:
+def _extended(
+    name: str, note: str, plan: str, long_rows: list[Row], modern: bool = False
+) -> Printed:
     """The printed rows, one for each basis, put side by side."""
     rows: dict[tuple[float, ...], Row] = {}
     for row in long_rows:
         key = {column: row[column] for column in ("issue_age", "default_year", "cash_value")}
         parts = _PERIOD if "endowment" in plan else _PERIOD[:2]
-        rows.setdefault(tuple(key.values()), key).update({f"{row['basis']}_{part}": row[part] for part in parts})
+        rows.setdefault(tuple(key.values()), key).update(
+            {f"{row['basis']}_{part}": row[part] for part in parts}
+        )
     case = f'<issue_age>,<default_year>,"{plan}"'
     formulas = {
         "a": f'ETI_PERIOD({case},<cash_value>,"1941 CSO",0.025)',
@@ -182,19 +300,41 @@ def _extended(name: str, note: str, plan: str, long_rows: list[Row], modern: boo
     if modern:
         basis = '"3287 ultimate",0.025'
         formulas["2017_CSO_blend"] = f"ETI_BLEND({case},NF_CASH_VALUE({case},{basis}),{basis})"
-    live = tuple(Live(f, tuple(f"{basis}_{part}" for part in _PERIOD)) for basis, f in formulas.items())
+    live = tuple(
+        Live(f, tuple(f"{basis}_{part}" for part in _PERIOD)) for basis, f in formulas.items()
+    )
     return Printed("Fassel 1958", name, note, list(rows.values()), live, WHOLE, keys=3)
 
 
 def nonforfeiture() -> list[Printed]:
-    first, second = ([row for row in figures("fassel1958_tables1_2") if row["table"] == n] for n in (1, 2))
+    first, second = (
+        [row for row in figures("fassel1958_tables1_2") if row["table"] == n] for n in (1, 2)
+    )
     rounded = "He rounds his factors, which moves some results by a day."
-    implied = "Cash values before year 10 are implied by his column (a), so those cells prove nothing."
+    implied = (
+        "Cash values before year 10 are implied by his column (a), so those cells prove nothing."
+    )
     return [
-        _extended("Table 1", f"{rounded} The 2017 CSO columns use its minimum cash values.", "20 pay life", first, modern=True),
-        _extended("Table 2", "Pure endowments are printed to the dollar. His blended section was not legible.", "20 pay 30 year endowment", second),
+        _extended(
+            "Table 1",
+            f"{rounded} The 2017 CSO columns use its minimum cash values.",
+            "20 pay life",
+            first,
+            modern=True,
+        ),
+        _extended(
+            "Table 2",
+            "Pure endowments are printed to the dollar. His blended section was not legible.",
+            "20 pay 30 year endowment",
+            second,
+        ),
         *(
-            _extended(f"Table 3, {years} pay", f"{rounded} {implied}", f"{years} pay life", [r for r in figures("fassel1958_table3") if r["premium_years"] == years])
+            _extended(
+                f"Table 3, {years} pay",
+                f"{rounded} {implied}",
+                f"{years} pay life",
+                [r for r in figures("fassel1958_table3") if r["premium_years"] == years],
+            )
             for years in (10, 20, 30)
         ),
     ]

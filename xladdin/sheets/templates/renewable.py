@@ -12,7 +12,9 @@ NET = f"RENEW_PREMIUM(issue_age,{_CHAIN},{TABLE},interest,timing)"
 
 
 def gross(age: str = "issue_age", method: str = "projection") -> str:
-    return f'RENEW_GROSS({age},{_CHAIN},renewal_rates,{TABLE},interest,expenses,commission,"{method}")'
+    return (
+        f'RENEW_GROSS({age},{_CHAIN},renewal_rates,{TABLE},interest,expenses,commission,"{method}")'
+    )
 
 
 TEMPLATE = Template(
@@ -29,15 +31,29 @@ TEMPLATE = Template(
         "Basis": (
             common.MORTALITY,
             common.interest(0.04),
-            Input("timing", "Timing of net premiums", "annual", "", OneOf(("annual", "semicontinuous", "continuous"), closed=True)),
             Input(
-                "renewal_rates", "Share renewing", 0.75,
-                'Illustrative. Or by attained age, as in "25: 0.8; 50: 0.7". At the final age, the share converting.',
+                "timing",
+                "Timing of net premiums",
+                "annual",
+                "",
+                OneOf(("annual", "semicontinuous", "continuous"), closed=True),
+            ),
+            Input(
+                "renewal_rates",
+                "Share renewing",
+                0.75,
+                (
+                    'Illustrative. Or by attained age, as in "25: 0.8; 50: 0.7". At the final age, '
+                    "the share converting."
+                ),
                 format=PERCENT,
             ),
             Input(
-                "commission", "First-year commission at renewal", "increase",
-                "On the increase in premium, or on the full premium.", OneOf(("increase", "full"), closed=True),
+                "commission",
+                "First-year commission at renewal",
+                "increase",
+                "On the increase in premium, or on the full premium.",
+                OneOf(("increase", "full"), closed=True),
             ),
         ),
     },
@@ -63,7 +79,8 @@ TEMPLATE = Template(
                 AGE_COLUMN,
                 Spill(
                     f"RENEW_COMPARE({AGE_STEPS},{_CHAIN},{TABLE},interest,timing)",
-                    (FINE,) * 3, ("net_nonconvertible", "net_convertible", "net_renewable"),
+                    (FINE,) * 3,
+                    ("net_nonconvertible", "net_convertible", "net_renewable"),
                 ),
                 Spill(gross(AGE_STEPS), (FINE,), ("gross_by_projection",)),
                 Spill(gross(AGE_STEPS, "equation 7"), (FINE,), ("gross_by_equation_7",)),
@@ -72,20 +89,34 @@ TEMPLATE = Template(
         Result(
             "Fund",
             "The fund at the end of each period",
-            "Per 1,000 then in force, for the specimen age. Basis A: all renew. Basis B: the stated share does.",
+            (
+                "Per 1,000 then in force, for the specimen age. Basis A: all renew. Basis B: the "
+                "stated share does."
+            ),
             (
                 Spill(
                     f"RENEW_FUND(issue_age,{_CHAIN},renewal_rates,{TABLE},interest,timing)",
                     (WHOLE, FINE, FINE, PERCENT, FINE, FINE, FINE),
                 ),
             ),
-            Chart("The renewable term fund", "Attained age", "Per 1,000 in force", 0, ((2, "All renew"), (4, "Stated share renews"))),
+            Chart(
+                "The renewable term fund",
+                "Attained age",
+                "Per 1,000 in force",
+                0,
+                ((2, "All renew"), (4, "Stated share renews")),
+            ),
         ),
         Result(
             "Survivors",
             "Lives in force and their death rates",
             "Per life issued at the specimen age. Those who leave are taken to be newly select.",
-            (Spill(f"RENEW_SURVIVORS(issue_age,{_CHAIN},renewal_rates,{TABLE})", (WHOLE, WHOLE, *[RATE] * 5, PERCENT)),),
+            (
+                Spill(
+                    f"RENEW_SURVIVORS(issue_age,{_CHAIN},renewal_rates,{TABLE})",
+                    (WHOLE, WHOLE, *[RATE] * 5, PERCENT),
+                ),
+            ),
         ),
     ),
     papers.renewable,

@@ -30,20 +30,39 @@ TEMPLATE = Template(
         "Filing": common.filing("T-20"),
         "Policy": (
             common.issue_age(40),
-            Input("plan", "Plan", "20 year term", '"schedule" uses the Plan schedule sheet.', OneOf(_PLANS)),
-            Input("convertible_years", "Convertible for, in years", 15, "0 for none.", Between(0, 100, whole=True)),
             Input(
-                "trial_rate", "Trial rate per 1,000", None,
+                "plan",
+                "Plan",
+                "20 year term",
+                '"schedule" uses the Plan schedule sheet.',
+                OneOf(_PLANS),
+            ),
+            Input(
+                "convertible_years",
+                "Convertible for, in years",
+                15,
+                "0 for none.",
+                Between(0, 100, whole=True),
+            ),
+            Input(
+                "trial_rate",
+                "Trial rate per 1,000",
+                None,
                 "Leave blank to solve for the premium that policyholders both see and cause.",
-                Between(0, 1000), MONEY, required=False,
+                Between(0, 1000),
+                MONEY,
+                required=False,
             ),
             *common.age_steps(25),
         ),
         "Basis": (
             Input(
-                "mortality_table", "Select table", None,
+                "mortality_table",
+                "Select table",
+                None,
                 "Blank uses the one on the Assumptions sheet, where the rest of the basis is.",
-                common.MORTALITY.rule, required=False,
+                common.MORTALITY.rule,
+                required=False,
             ),
         ),
     },
@@ -52,7 +71,10 @@ TEMPLATE = Template(
         InputRange(
             "assumptions",
             "Assumptions",
-            "An illustrative modern basis. Calibrate lapse_curve to your own experience with TERM_CALIBRATE.",
+            (
+                "An illustrative modern basis. Calibrate lapse_curve to your own experience with "
+                "TERM_CALIBRATE."
+            ),
             ("name", "value", "note"),
             lambda: schedule_rows(PRESETS.spilled("Modern illustrative"))[1:],
             34,
@@ -62,7 +84,15 @@ TEMPLATE = Template(
             "plan_schedule",
             "Plan schedule",
             "A row for each policy year, per 1,000. Only the pattern of the premiums matters.",
-            ("benefit", "premium", "expense", "lapse_shift", "cash_value", "convertible", "conversion_credit"),
+            (
+                "benefit",
+                "premium",
+                "expense",
+                "lapse_shift",
+                "cash_value",
+                "convertible",
+                "conversion_credit",
+            ),
             lambda: [(1000, 1 if year <= 10 else year - 1) for year in range(1, 21)],
             100,
         ),
@@ -74,7 +104,13 @@ TEMPLATE = Template(
             "Deaths, conversions and withdrawals",
             "For the specimen age. Conversions are the selective ones; money is per 1,000.",
             (Spill(EXPERIENCE, (WHOLE, WHOLE, COUNT, FINE, MONEY, COUNT, *[MONEY] * 8)),),
-            Chart("Decrements by year", "Policy year", "Units", 1, ((8, "Withdrawals"), (7, "Conversions"), (6, "Deaths"))),
+            Chart(
+                "Decrements by year",
+                "Policy year",
+                "Units",
+                1,
+                ((8, "Withdrawals"), (7, "Conversions"), (6, "Deaths")),
+            ),
         ),
         Result(
             "By age",
@@ -82,15 +118,30 @@ TEMPLATE = Template(
             "The lowest first-year premium per 1,000 that equals the gross premium it leads to.",
             (
                 AGE_COLUMN,
-                Spill(f"TERM_EQUILIBRIUM({AGE_STEPS},{_POLICY},{_TABLE})", (FINE, PERCENT), ("premium", "first_year_lapse")),
+                Spill(
+                    f"TERM_EQUILIBRIUM({AGE_STEPS},{_POLICY},{_TABLE})",
+                    (FINE, PERCENT),
+                    ("premium", "first_year_lapse"),
+                ),
             ),
         ),
         Result(
             "Tracking",
             "The model's mortality without lapses, against the select table",
             "A ratio far from 100% means that the strata fit this table poorly at this age.",
-            (Spill(f"TERM_TRACKING(issue_age,20,assumptions,{_TABLE})", (WHOLE, WHOLE, RATE, FINE, FINE, PERCENT)),),
-            Chart("Model and table", "Policy year", "Deaths per 1,000", 0, ((3, "Model"), (4, "Select table"))),
+            (
+                Spill(
+                    f"TERM_TRACKING(issue_age,20,assumptions,{_TABLE})",
+                    (WHOLE, WHOLE, RATE, FINE, FINE, PERCENT),
+                ),
+            ),
+            Chart(
+                "Model and table",
+                "Policy year",
+                "Deaths per 1,000",
+                0,
+                ((3, "Model"), (4, "Select table")),
+            ),
         ),
     ),
     papers.term_pricing,

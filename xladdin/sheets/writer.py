@@ -104,19 +104,25 @@ class Writer:
         sheet.conditional_format(cells, {"type": "formula", "criteria": condition, "format": style})
 
     def line_chart(
-        self, title: str, x_title: str, y_title: str, series: Sequence[dict[str, Any]]
+        self,
+        title: str,
+        x_title: str,
+        y_title: str,
+        series: Sequence[dict[str, Any]],
+        x_is_share: bool = False,
     ) -> Any:
         chart = self.book.add_chart({"type": "scatter", "subtype": "straight"})
         for one, colour in zip(series, look.SERIES, strict=False):
             chart.add_series({"line": {"color": f"#{colour}", "width": 2}, **one})
-        return self.dressed(chart, title, x_title, y_title)
+        x_axis = {"min": 0, "max": 1, "num_format": "0%"} if x_is_share else {}
+        return self.dressed(chart, title, x_title, y_title, **x_axis)
 
-    def dressed(self, chart: Any, title: str, x_title: str, y_title: str) -> Any:
+    def dressed(self, chart: Any, title: str, x_title: str, y_title: str, **x_axis: Any) -> Any:
         font = {"name": look.FONT, "size": 9, "bold": False}
         grid = {"visible": True, "line": {"color": f"#{look.PALE}"}}
         axis = {"name_font": font, "num_font": font, "num_format": "General"}
         chart.set_title({"name": title, "name_font": {**font, "size": 11, "bold": True}})
-        chart.set_x_axis({"name": x_title, "label_position": "low", **axis})
+        chart.set_x_axis({"name": x_title, "label_position": "low", **axis, **x_axis})
         chart.set_y_axis({"name": y_title, "major_gridlines": grid, **axis})
         chart.set_legend({"position": "bottom", "font": font})
         chart.set_size({"width": 560, "height": 340})

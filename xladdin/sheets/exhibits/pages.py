@@ -90,7 +90,7 @@ class Page:
         cell.font, cell.number_format = FONTS[font], look.GENERAL if is_text else form
         side = "left" if is_text else "right"
         cell.alignment = Alignment(
-            horizontal=side, vertical="top", wrap_text=wrap, indent=int(column > 1 or not is_text)
+            horizontal=side, vertical="top", wrap_text=wrap, indent=int(column > 1 and is_text)
         )
         return cell
 

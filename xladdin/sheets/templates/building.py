@@ -183,7 +183,9 @@ class _Builder:
                 {"name": name, "categories": column_of(chart.x), "values": column_of(c)}
                 for c, name in chart.series
             ]
-            picture = writer.line_chart(chart.title, chart.x_title, chart.y_title, series)
+            picture = writer.line_chart(
+                chart.title, chart.x_title, chart.y_title, series, chart.x_is_share
+            )
             if is_wide:  # above the table, where it is in sight
                 sheet.set_row(top - 1, 265)
             sheet.insert_chart(

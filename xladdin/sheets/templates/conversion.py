@@ -154,6 +154,7 @@ TEMPLATE = Template(
                 "Single premium per 1,000",
                 0,
                 ((1, "Attained age"), (2, "Original date"), (3, "Blend")),
+                x_is_share=True,
             ),
         ),
         Result(

@@ -68,6 +68,7 @@ class Chart:
     y_title: str
     x: int  # columns of the result, counted from 0
     series: tuple[tuple[int, str], ...]
+    x_is_share: bool = False
 
 
 @dataclass(frozen=True)

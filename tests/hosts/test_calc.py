@@ -1,10 +1,12 @@
 """xladdin calc and eval."""
 
+import gc
 import io
 import json
 import os
 import subprocess
 import sys
+import weakref
 import zipfile
 
 import openpyxl
@@ -13,7 +15,7 @@ from helpers import ROOT, differences, public_file, published, saved, workbook
 from pytest import approx
 
 from xladdin.hosts.headless.calculating import calculate
-from xladdin.hosts.headless.engine import evaluate
+from xladdin.hosts.headless.engine import Engine, evaluate
 from xladdin.reading.package import Package
 
 Q = published(3)[1]
@@ -208,3 +210,12 @@ def test_a_console_with_a_legacy_code_page():
         b"Davis? Extension"
         in subprocess.run(command, env=legacy, capture_output=True, check=True).stdout
     )
+
+
+def test_an_engine_is_freed_after_use():
+    engine = Engine()
+    assert engine.evaluate("Sheet", [(1, 1, "=MORT_Q(99,3)")]) == [1]
+    gone = weakref.ref(engine)
+    del engine
+    gc.collect()
+    assert gone() is None

@@ -262,3 +262,12 @@ def test_the_worksheet_function_gives_the_same_verdict(compare):
         facts = dict(cell("XLADDIN_COMPARE", [[v] for v in values], [[v] for v in term()]))
         found = compare(values)[1]
         assert (facts["verdict"], facts["cause"] or None) == (found["verdict"], found["cause"])
+
+
+def test_a_comma_that_could_mark_thousands_or_decimals_is_not_guessed(cli, tmp_path):
+    book = tmp_path / "legacy.csv"
+    book.write_text("k;premium\n1;14,758\n")
+    status, printed = cli("compare", book, "B2", "=CONV_OPTION(40,5,A2,0)")
+    assert status == 2 and "thousands or decimals" in printed
+    book.write_text("k;premium\n0,5;14,758\n")
+    assert cli("compare", book, "B2", "=CONV_OPTION(40,5,A2,0)")[0] == 0

@@ -61,7 +61,7 @@ def _read(cell: Cell, mark: str | None) -> Legacy:
             if int(period[2]) <= DAYS:
                 return Legacy(cell, int(period[1]) * DAYS + int(period[2]), 0, is_period=True)
             return Legacy(cell)
-        figure = figure_in(cell, mark or ".", "a legacy cell")
+        figure = figure_in(cell, mark, "a legacy cell")
         if figure is None:
             return Legacy(cell)
         value, decimals = figure.value, figure.decimals
@@ -74,7 +74,7 @@ def _read(cell: Cell, mark: str | None) -> Legacy:
     return Legacy(cell, value, None if digits >= _UNROUNDED else max(decimals, 0))
 
 
-def read_legacy(rows: Rows, usual_mark: str | None = None) -> list[list[Legacy]]:
+def read_legacy(rows: Rows, usual_mark: str | None = ".") -> list[list[Legacy]]:
     """The cells, each held to the decimals that its column is kept to, or its own if more."""
     cells = [[tidy(cell) for cell in row] for row in rows]
     mark = decimal_mark(c for row in cells for c in row if isinstance(c, str)) or usual_mark

@@ -12,9 +12,8 @@ from xladdin.errors import XladdinError
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(
-            stream, io.TextIOWrapper
-        ):  # a legacy code page lacks some of the tables' names
+        # A legacy code page lacks some of the letters in the tables' names.
+        if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     options = make_parser().parse_args(argv)
     module, _, name = options.run.partition(":")  # each command imports only what it needs
@@ -23,7 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return 2
     except (XladdinError, OSError) as error:
         print(f"xladdin: {' '.join(str(error).split())}", file=sys.stderr)
         return 2

@@ -29,6 +29,9 @@ def _checks(options: Namespace) -> list[Check]:
 
 
 def _print(data: dict[str, Any]) -> None:
+    if "message" in data:
+        print(f"{data['name']}: {data['verdict']}, {data['message']}")
+        return
     print(f"{data['name']}: {data['verdict']}, {data['matched']} of {data['cells']} cells match")
     print(f"  Tolerance: {data['tolerance']}")
     if others := [f"{data[kind]} {kind}" for kind in ("blank", "text", "error") if data[kind]]:
@@ -55,21 +58,22 @@ def compare(options: Namespace) -> int:
         check_free(out, options.force)
     outcomes: list[Outcome] = []
     not_run: list[tuple[str, str]] = []
+    results: list[dict[str, Any]] = []
     for check in checks:
         try:
             with progress(f"Comparing {check.title}"):
                 outcomes.append(run_check(check))
+            results.append(as_data(outcomes[-1]))
         except XladdinError as error:
             if not options.checks:
                 raise
             not_run.append((check.title, str(error)))
-            failed = {"name": check.title, "verdict": "NOT RUN", "message": str(error)}
-            print(json.dumps(failed) if options.json else f"{check.title}: NOT RUN, {error}")
-            continue
-        data = as_data(outcomes[-1])
-        print(json.dumps(data)) if options.json else _print(data)
+            results.append({"name": check.title, "verdict": "NOT RUN", "message": str(error)})
     if options.save:
         append_check(options.save, checks[0])
     if out:
         save(out, report(outcomes, not_run), options.force)
+    # Printing comes last, so that a pipe closed early costs no file.
+    for data in results:
+        print(json.dumps(data)) if options.json else _print(data)
     return 2 if not_run else int(any(o.comparison.verdict != AGREES for o in outcomes))

@@ -1,8 +1,9 @@
 """Our functions inside formualizer, with the cause of each error kept."""
 
 import re
+import weakref
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import formualizer as fz
@@ -85,10 +86,15 @@ class Engine:
         self._failures: dict[Place, dict[tuple[int, int], CellError]] = {}
         self._spilled: dict[Place, CellError] = {}
         self._kept: dict[int, Result] = {}
-        for name, callback in (
-            ("CALL", self._call), ("CAUSE", self._why), ("KEEP", self._keep), ("FIT", _fit),
-            ("EACH", each),
-        ):  # fmt: skip
+        # Python's collector cannot see a cycle through the book, which would then never be freed.
+        me = weakref.proxy(self)
+        for name, callback in {
+            "CALL": partial(Engine._call, me),
+            "CAUSE": partial(Engine._why, me),
+            "KEEP": partial(Engine._keep, me),
+            "FIT": _fit,
+            "EACH": each,
+        }.items():
             self.book.register_function(f"XLADDIN_{name}", callback)
 
     def _call(self, name: str, sheet: float, row: float, column: float, *args: Any) -> Any:
@@ -162,7 +168,8 @@ class Engine:
 
 def evaluate(formula: str) -> Result:
     """The result of a formula that stands alone."""
-    return Engine().evaluate("Sheet", [(1_000_000, 16_000, formula)])[0]
+    # In ZZ1, clear of likely references. The engine reserves memory for all cells up to it.
+    return Engine().evaluate("Sheet", [(1, 702, formula)])[0]
 
 
 def evaluate_with(formula: str, value_of: Callable[[str], Any], caller: Caller = call) -> Result:

@@ -159,7 +159,8 @@ def run_check(check: Check) -> Outcome:
     )
     values, columns = book.values(sheet), range(area.left, area.right + 1)
     rows = [[values.get((r, c)) for c in columns] for r in range(area.top, area.bottom + 1)]
-    legacy = matching.read_legacy(rows, book.mark(sheet))
+    # In a workbook the text 1,234 has a thousands separator; between semicolons it may not.
+    legacy = matching.read_legacy(rows, book.mark(sheet) or ("." if book.has_sheets else None))
     flat = [cell for row in legacy for cell in row]
     with paths_from(check.book.parent):
         filler = _Filler(book, sheet, area, formula, flat)

@@ -8,7 +8,7 @@ from typing import Any
 from xladdin.cases import require
 from xladdin.mortality.finding import find_table
 from xladdin.mortality.table import MAX_AGE, Table
-from xladdin.reading.grid import Cell, Grid, shown
+from xladdin.reading.grid import Cell, Grid, as_text, shown
 from xladdin.reading.presets import Presets
 from xladdin.reading.settings import read_number, read_points, read_yearly
 
@@ -58,7 +58,7 @@ class Assumptions:
 
 
 def _table(value: Cell, name: str) -> Table:
-    return find_table(value if isinstance(value, str) else shown(value))
+    return find_table(as_text(value))
 
 
 def _whole(low: int, high: int, value: Cell, name: str) -> int:

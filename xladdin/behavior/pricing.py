@@ -53,8 +53,7 @@ def equilibrium(policy: Policy) -> float:
     if not (found >= 0).any():
         raise SpiralError(
             f"the plan spirals at issue age {policy.x}: each higher premium drives off more "
-            f"healthy "
-            f"lives, and none up to the benefit of {most:g} pays for those who stay"
+            f"healthy lives, and none up to the benefit of {most:g} pays for those who stay"
         )
     if found[0] >= 0:
         raise LimitError(f"the expenses saved exceed all costs at issue age {policy.x}")

@@ -16,7 +16,7 @@ from xladdin.mortality.library import lapse_rates
 from xladdin.mortality.table import Table
 from xladdin.nonforfeiture.scales import RateClass, classes_from_grid
 from xladdin.reading.files import FileRef, find_file, is_file_name, read_grid
-from xladdin.reading.grid import Cell, Grid, shown
+from xladdin.reading.grid import Cell, Grid, as_text, shown
 from xladdin.reading.series import Series, read_series
 from xladdin.reading.settings import read_points, read_yearly
 from xladdin.renewable.chain import Shares
@@ -64,7 +64,7 @@ class _Tables(Kind):
 
 class _Text(Kind):
     def one(self, cell: Cell, name: str) -> str:
-        return cell if isinstance(cell, str) else shown(cell)
+        return as_text(cell)
 
 
 class _AsGiven(Kind):
@@ -183,7 +183,7 @@ def _list_grid(grid: Grid) -> tuple[float, ...]:
 
 
 def _plan(cell: Cell, name: str) -> Any:
-    return plan_from_text(cell if isinstance(cell, str) else shown(cell))
+    return plan_from_text(as_text(cell))
 
 
 TABLE, TEXT, AS_GIVEN, CLASSES = _Tables(), _Text(), _AsGiven(), _Classes()

@@ -35,9 +35,14 @@ def shown(cell: object) -> str:
     return f'"{cell[:80]}"' if isinstance(cell, str) else str(cell)
 
 
+def as_text(cell: object) -> str:
+    """Text as it is, and anything else as `shown` writes it."""
+    return cell if isinstance(cell, str) else shown(cell)
+
+
 def label(cell: Cell) -> str:
     """A header or a name reduced to lower-case words joined by underscores."""
-    text = "" if cell is None else cell if isinstance(cell, str) else shown(cell)
+    text = "" if cell is None else as_text(cell)
     return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold()))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from xladdin.errors import CellError, InputError, PassedError
-from xladdin.reading.grid import Cell, Grid, label, shown
+from xladdin.reading.grid import Cell, Grid, as_text, label
 
 _FOOTER = re.compile(r"(total|sum|average|note|source)s?(_|$)")
 
@@ -51,7 +51,7 @@ class Records:
                 raise PassedError(self.grid.where(row), cell)
             if cell is None:
                 raise InputError(f"{self.grid.where(row)}: {name} is blank")
-            texts.append(cell if isinstance(cell, str) else shown(cell))
+            texts.append(as_text(cell))
         return texts
 
     def in_order_of(self, name: str) -> "Records":

@@ -11,6 +11,10 @@ WHOLE, COUNT, MONEY, FINE, RATE = "0", "#,##0", "#,##0.00", "#,##0.0000", "0.000
 PERCENT, FINE_PERCENT = "0.0%", "0.00%"
 
 
+def is_text(form: str) -> bool:
+    return form in (TEXT, LONG_TEXT)
+
+
 def heading(name: str) -> str:
     """A column's name as a reader would write it."""
     words = name.replace("_", " ").replace(" pct", " %").replace("per 1000", "per 1,000")

@@ -6,7 +6,7 @@ from pathlib import Path
 from xladdin.hosts.headless.calculating import calculate
 from xladdin.reading.addresses import Area
 from xladdin.reading.workbooks import Book, book_from
-from xladdin.reading.xlsx import FORMULA
+from xladdin.reading.xlsx import FORMULA, child
 
 
 def with_values(book: Book, folder: Path, needed: Mapping[str, Sequence[Area]]) -> Book:
@@ -24,7 +24,7 @@ def _lacks_values(book: Book, sheet: str, areas: Sequence[Area]) -> bool:
     xlsx = book.xlsx
     assert xlsx is not None
     cells = xlsx.cells(xlsx.package.xml(xlsx.sheets[sheet]))
-    formulas = {at: cell for at, cell in cells.items() if cell.find(FORMULA) is not None}
+    formulas = {at: cell for at, cell in cells.items() if child(cell, FORMULA) is not None}
     unsaved = [at for at, cell in formulas.items() if xlsx.is_uncalculated(cell)]
     if len(unsaved) < len(formulas):  # then a saved 0 is a real one
         unsaved = [at for at in unsaved if xlsx.value(formulas[at]) is None]

@@ -66,7 +66,7 @@ class Writer:
         if names not in self._formats:
             merged: dict[str, Any] = {}
             for name in names:
-                is_text = name in (look.TEXT, look.LONG_TEXT)
+                is_text = look.is_text(name)
                 merged.update(STYLES["left"] if is_text else STYLES.get(name, {"num_format": name}))
             for key in merged.keys() & {"font_color", "bg_color", "border_color"}:
                 merged[key] = f"#{merged[key]}"

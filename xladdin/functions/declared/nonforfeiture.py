@@ -165,8 +165,7 @@ GROUP.declare(
     minimum.premiums,
     Gives.ARRAYS,
     "The nonforfeiture net level premium, the expense allowance, the first year's adjusted "
-    "premium, "
-    "and the amount of insurance that the allowance is based on.",
+    "premium, and the amount of insurance that the allowance is based on.",
     X,
     PLAN,
     TABLE,
@@ -220,8 +219,7 @@ GROUP.declare(
     _values,
     Gives.SCHEDULE,
     "A policy's table of guaranteed values. Everything is rounded up: cash values to the unit "
-    "given, "
-    "paid-up amounts and pure endowments to the dollar, extended term to the day.",
+    "given, paid-up amounts and pure endowments to the dollar, extended term to the day.",
     X,
     PLAN,
     TABLE,

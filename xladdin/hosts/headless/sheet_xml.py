@@ -8,7 +8,7 @@ from typing import Any
 from lxml import etree
 
 from xladdin.errors import CellError
-from xladdin.reading.addresses import Area, address
+from xladdin.reading.addresses import LAST_COLUMN, LAST_ROW, Area, address
 from xladdin.reading.grid import Cell
 from xladdin.reading.package import MAIN
 from xladdin.reading.xlsx import CELL, FORMULA, ROW, VALUE, Xlsx, child
@@ -63,7 +63,7 @@ class SheetXml:
 
     def is_occupied(self, row: int, column: int) -> bool:
         """Whether a cell has a formula or a value, or is off the sheet's edge."""
-        return len(self.cells.get((row, column), ())) > 0 or row > 1_048_576 or column > 16_384
+        return len(self.cells.get((row, column), ())) > 0 or row > LAST_ROW or column > LAST_COLUMN
 
     def followers(self, formula: Formula) -> list[Any]:
         """The cells that hold the rest of an array formula's last result."""

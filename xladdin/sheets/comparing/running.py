@@ -17,7 +17,7 @@ from xladdin.functions.calling import Result, call
 from xladdin.functions.declaring import Function
 from xladdin.hosts.formulas import tokens, with_references
 from xladdin.hosts.headless.engine import Engine
-from xladdin.reading.addresses import Area, address, split_sheet
+from xladdin.reading.addresses import LAST_COLUMN, LAST_ROW, Area, address, split_sheet
 from xladdin.reading.files import paths_from
 from xladdin.reading.grid import Cell
 from xladdin.reading.limits import RESULT_CELLS
@@ -27,7 +27,7 @@ from xladdin.sheets.comparing.checks import Check
 from xladdin.sheets.comparing.suspects import Call, call_with, suspects_for
 from xladdin.sheets.opening import with_values
 
-_WHOLE_SHEET = Area(1, 1, 1_048_576, 16_384)
+_WHOLE_SHEET = Area(1, 1, LAST_ROW, LAST_COLUMN)
 
 
 @dataclass(frozen=True)
@@ -68,8 +68,7 @@ class _Filler:
         if height not in (1, rows) or (self._step[1] != 1 and columns > width):
             raise InputError(
                 f"the formula gives {height} by {width} results, but the range is {rows} by "
-                f"{columns}; "
-                "use INDEX to pick one result, or a range of the same shape"
+                f"{columns}; use INDEX to pick one result, or a range of the same shape"
             )
 
     def _noting(self, function: Function, given: Sequence[Any]) -> Result:
@@ -82,7 +81,7 @@ class _Filler:
             placed = [
                 (
                     self.area.top + r,
-                    min(self._spare + c, 16_384),
+                    min(self._spare + c, LAST_COLUMN),
                     self._translator.translate_formula(row_delta=r, col_delta=c),
                 )
                 for r, c in offsets

@@ -1,6 +1,7 @@
 """The usual ways in which a legacy sheet's basis differs from the one typed in the formula."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any
 
 from xladdin.checking.causes import Suspect
@@ -48,17 +49,8 @@ def _reloaded(table: Table, identity: int | None, ultimate: bool) -> Table:
 
 
 def _on_table(change: Callable[[Table, float], Table]) -> tuple[str, Any]:
-    made: dict[tuple[Table, float], Table] = {}
-
-    def changed(arg: Arg, given: Any, value: float) -> Table:
-        key = (_table(arg, given), value)
-        if key not in made:
-            if len(made) > 8:
-                made.clear()
-            made[key] = change(*key)
-        return made[key]
-
-    return "table", changed
+    made = lru_cache(maxsize=8)(change)
+    return "table", lambda arg, given, value: made(_table(arg, given), value)
 
 
 def _swap(old: str, new: str) -> Callable[[Table, float], Table]:

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from openpyxl import Workbook
 
 from xladdin.mortality.describing import facts
-from xladdin.reading.grid import Cell, shown
+from xladdin.reading.grid import Cell, as_text
 from xladdin.sheets import look
 from xladdin.sheets.exhibits import demonstrating
 from xladdin.sheets.exhibits.contents import Contents, Listing
@@ -21,17 +21,13 @@ _CERTIFICATION = "To be completed, signed and dated by the responsible actuary."
 NewPage = Callable[[str, Sequence[float]], Page]
 
 
-def _text(value: Cell) -> str:
-    return value if isinstance(value, str) else shown(value)
-
-
 def _date(value: Cell) -> str:
     if isinstance(value, float) and 1 <= value < 2_958_466:
         day = date(1899, 12, 30) + timedelta(days=int(value))
     elif value is None:
         day = date.today()
     else:
-        return _text(value)
+        return as_text(value)
     return f"{day:%B} {day.day}, {day.year}"
 
 
@@ -39,7 +35,7 @@ def assemble(inputs: Inputs, contents: Contents, fingerprint: str) -> bytes:
     book = Workbook()
     book.remove(book.worksheets[0])
     book.properties.creator, book.properties.title = f"xladdin {__version__}", inputs.template.title
-    company, form = (_text(inputs.values[name]) for name in ("company", "form_number"))
+    company, form = (as_text(inputs.values[name]) for name in ("company", "form_number"))
     margins = (company, f"Form {form}", f"xladdin {__version__}, inputs {fingerprint[:16]}")
 
     def new_page(name: str, widths: Sequence[float]) -> Page:
@@ -155,7 +151,7 @@ def _table(new_page: NewPage, name: str, table: Listing) -> None:
         failing = any(str(cell).startswith(("FAIL", "INCOMPLETE")) for cell in row)
         lines = 1
         for column, (value, form) in enumerate(zip(row, table.formats, strict=True), 1):
-            is_text = form in (look.TEXT, look.LONG_TEXT)
+            is_text = look.is_text(form)
             page.put(column, value, "bad" if failing else "body", form, wrap=is_text)
             lines = max(
                 lines, lines_needed(str(value), page.widths[column - 1] - 1) if is_text else 1

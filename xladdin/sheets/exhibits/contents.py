@@ -105,6 +105,11 @@ def agreement(name: str, filed: Cell) -> list[Line]:
     ]
 
 
+def ahead(name: str, amount: str, rate: str = "q") -> str:
+    """A column's formula: this year's `amount`, plus its next value for those who survive."""
+    return f"={amount}+(1-{{{rate}}})*{{{name}+1}}/(1+{{i}})"
+
+
 def yearly(values: Sequence[float] | None) -> str:
     if not values:
         return "None"
@@ -117,3 +122,4 @@ UNROUNDED = (
     "Rounding",
     "Nothing is rounded in the calculation. The tables show figures to the places printed.",
 )
+SPREAD_OVER_A_YEAR = "=IF({i}=0,1,{i}/(1+{i})/LN(1+{i}))"  # the value of 1 paid so

@@ -13,6 +13,7 @@ from xladdin.sheets.exhibits.contents import (
     Grid,
     Line,
     agreement,
+    ahead,
     filed_tables,
     headline,
     yearly,
@@ -131,10 +132,6 @@ def contents(inputs: Inputs) -> Contents:
     )
 
 
-def _annuity(name: str, rate: str) -> str:
-    return f"=1+(1-{{{rate}}})*{{{name}+1}}/(1+{{i}})"
-
-
 def _option(a: dict[str, Any], filed: Any) -> Demonstration:
     x, n, table, multiples = a["x"], a["n"], a["table"], a["converted_mortality"]
     mixed, fresh = table.rates(x), table.rates(x + n)
@@ -146,17 +143,17 @@ def _option(a: dict[str, Any], filed: Any) -> Demonstration:
         Line("age", "Age", x + np.arange(len(mixed)), WHOLE),
         Line("q", "Death rate, term policy", mixed),
         Line("l", "Survivors", [1, *["={l-1}*(1-{q-1})"] * len(mixed)]),
-        Line("a", "Annuity", _annuity("a", "q")),
+        Line("a", "Annuity", ahead("a", "1", "q")),
         Line("qs", "Death rate, newly select", later(fresh)),
         Line(
             "ls", "Survivors, newly select", [*[None] * n, 1, *["={ls-1}*(1-{qs-1})"] * len(fresh)]
         ),
-        Line("as", "Annuity, newly select", later(_annuity("as", "qs"))),
+        Line("as", "Annuity, newly select", later(ahead("as", "1", "qs"))),
     ]
     if multiples:
         columns += [
             Line("qc", "Death rate, converts", later("=IF({qs}=1,1,MIN(1,{multiple}*{qs}))")),
-            Line("ac", "Annuity, converts", later(_annuity("ac", "qc"))),
+            Line("ac", "Annuity, converts", later(ahead("ac", "1", "qc"))),
         ]
         steps = [
             Line("multiple", "Converts' mortality, as a multiple", multiples[0]),
@@ -271,7 +268,7 @@ def _costs(a: dict[str, Any]) -> Demonstration:
             grid(
                 "Life annuity-due",
                 "n",
-                lambda z: [_annuity(f"n{z}", f"r{z}")] * len(rates[z]),
+                lambda z: [ahead(f"n{z}", "1", f"r{z}")] * len(rates[z]),
                 FINE,
             ),
             grid("Death rates of new issues", "r", rates.get, "0.000000"),

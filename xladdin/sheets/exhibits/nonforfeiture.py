@@ -1,6 +1,6 @@
 """The exhibit for nonforfeiture values."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -88,22 +88,7 @@ def _method(form: Form) -> list[tuple[str, str]]:
 
 def contents(inputs: Inputs) -> Contents:
     a, book = inputs.arguments(template.VALUES), inputs.arguments(template.CERTIFY)
-    form = Form(
-        *(
-            a[name]
-            for name in (
-                "plan",
-                "table",
-                "interest",
-                "law",
-                "eti_table",
-                "multiple",
-                "factors",
-                "policy_fee",
-                "timing",
-            )
-        )
-    )
+    form = Form(**{field.name: a[field.name] for field in fields(Form)})
     values, exemptions, specimen, compliance = filed_tables(inputs)
     if book["own_scale"]:
         values = _own_values(values, book["own_scale"], str(inputs.values["specimen_class"]), a)

@@ -10,7 +10,7 @@ from xladdin.life.timing import ANNUAL
 from xladdin.mortality.table import LIFE
 from xladdin.nonforfeiture.minimum import LAW_1980
 from xladdin.nonforfeiture.policy import Form
-from xladdin.sheets.exhibits.contents import Demonstration, Grid, Line
+from xladdin.sheets.exhibits.contents import SPREAD_OVER_A_YEAR, Demonstration, Grid, Line, ahead
 from xladdin.sheets.look import COUNT, FINE, FINE_PERCENT, MONEY, WHOLE
 
 Rows = Sequence[Sequence[Any]]
@@ -24,10 +24,6 @@ def demonstrations(
     if filed:
         workings += [_cash_values(form, face, unit, filed), _extended_term(form, x, len(filed))]
     return workings
-
-
-def _ahead(name: str, yearly: str) -> str:
-    return f"={yearly}+(1-{{q}})*{{{name}+1}}/(1+{{i}})"
 
 
 def _premiums(form: Form, x: int) -> Demonstration:
@@ -47,7 +43,7 @@ def _premiums(form: Form, x: int) -> Demonstration:
         Line(
             "benefits",
             "Value of benefits",
-            in_term(_ahead("benefits", "{b}*{q}*{claim}"), "={maturity}"),
+            in_term(ahead("benefits", "{b}*{q}*{claim}"), "={maturity}"),
             FINE,
         ),
         Line(
@@ -56,15 +52,15 @@ def _premiums(form: Form, x: int) -> Demonstration:
             ["=IF({g}>0,({g}-{fee})/({g[0]}-{fee}),0)"] * n,
             FINE,
         ),
-        Line("premiums", "Value of these premiums", in_term(_ahead("premiums", "{share}"))),
-        Line("factors", "Value of the factors", in_term(_ahead("factors", "{share}*{factor}"))),
+        Line("premiums", "Value of these premiums", in_term(ahead("premiums", "{share}"))),
+        Line("factors", "Value of the factors", in_term(ahead("factors", "{share}*{factor}"))),
     ]
     if is_1980:
         columns.append(
             Line(
                 "annuity",
                 "Value of 1 with each premium",
-                in_term(_ahead("annuity", "IF({g}>0,1,0)")),
+                in_term(ahead("annuity", "IF({g}>0,1,0)")),
             )
         )
         steps = [
@@ -91,14 +87,14 @@ def _premiums(form: Form, x: int) -> Demonstration:
             Line(
                 "deaths",
                 "Value of death benefits",
-                in_term(_ahead("deaths", "{b}*{q}*{claim}")),
+                in_term(ahead("deaths", "{b}*{q}*{claim}")),
                 FINE,
             ),
             Line(
-                "level", "Value of 1 at death in the term", in_term(_ahead("level", "{q}*{claim}"))
+                "level", "Value of 1 at death in the term", in_term(ahead("level", "{q}*{claim}"))
             ),
-            Line("life", "Whole life insurance of 1", [_ahead("life", "{q}*{claim}")] * len(rates)),
-            Line("life_annuity", "Life annuity", [_ahead("life_annuity", "1")] * len(rates)),
+            Line("life", "Whole life insurance of 1", [ahead("life", "{q}*{claim}")] * len(rates)),
+            Line("life_annuity", "Life annuity", [ahead("life_annuity", "1")] * len(rates)),
         ]
         steps = [
             Line("amount", "Amount: the level one of equal value", "={deaths[0]}/{level[0]}", FINE),
@@ -116,7 +112,7 @@ def _premiums(form: Form, x: int) -> Demonstration:
             ),
             Line("allowance", "Expense allowance", "={adjusted}*{premiums[0]}-{benefits[0]}"),
         ]
-    claim = "=1/(1+{i})" if form.timing == ANNUAL else "=IF({i}=0,1,{i}/(1+{i})/LN(1+{i}))"
+    claim = "=1/(1+{i})" if form.timing == ANNUAL else SPREAD_OVER_A_YEAR
     return Demonstration(
         "The adjusted premium",
         (

@@ -86,7 +86,7 @@ class Page:
                 cell.data_type, cell.quotePrefix = "s", value[0] in "=+-@"
         else:
             cell.value = value
-        is_text = form in (look.TEXT, look.LONG_TEXT)
+        is_text = look.is_text(form)
         cell.font, cell.number_format = FONTS[font], look.GENERAL if is_text else form
         side = "left" if is_text else "right"
         cell.alignment = Alignment(

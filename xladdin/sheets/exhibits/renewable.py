@@ -9,6 +9,7 @@ from xladdin.life.timing import ANNUAL, CONTINUOUS
 from xladdin.renewable.chain import Chain
 from xladdin.renewable.gross import ON_INCREASE, gross_premium
 from xladdin.sheets.exhibits.contents import (
+    SPREAD_OVER_A_YEAR,
     UNROUNDED,
     Contents,
     Demonstration,
@@ -152,7 +153,6 @@ def _sums(chain: Chain, entrant: int, start: int, stop: int | None = None) -> tu
 
 
 def _net(chain: Chain, a: dict[str, Any], filed: Any) -> Demonstration:
-    at_once = "=IF({i}=0,1,{i}/(1+{i})/LN(1+{i}))"
     continuous, final = a["timing"] == CONTINUOUS, chain.final_age
 
     def annuity(*span: int) -> str:
@@ -182,7 +182,7 @@ def _net(chain: Chain, a: dict[str, Any], filed: Any) -> Demonstration:
         "Each premium is found from those of the later periods. The rates are in Demonstration 3.",
         [
             Line("i", "Interest", a["interest"], FINE_PERCENT),
-            Line("at_once", "Value of 1 spread over a year", at_once),
+            Line("at_once", "Value of 1 spread over a year", SPREAD_OVER_A_YEAR),
             Line(
                 "claim",
                 "Value of a claim, at the start of its year",

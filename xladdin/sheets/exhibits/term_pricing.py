@@ -5,7 +5,7 @@ from typing import Any
 
 from xladdin.behavior.policy import Policy
 from xladdin.behavior.schedules import experience_table
-from xladdin.reading.grid import label, shown
+from xladdin.reading.grid import as_text, label
 from xladdin.sheets.exhibits.contents import (
     Contents,
     Demonstration,
@@ -127,7 +127,7 @@ def contents(inputs: Inputs) -> Contents:
     rows = [
         [
             row[0],
-            replaced.get(label(row[0])) or (row[1] if isinstance(row[1], str) else shown(row[1])),
+            replaced.get(label(row[0])) or as_text(row[1]),
             row[2],
         ]
         for row in inputs.values["assumptions"][1:]

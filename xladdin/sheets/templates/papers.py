@@ -74,8 +74,8 @@ def conversion() -> list[Printed]:
     )
     giles = figures("giles_table2")
     charge = (
-        'CONV_CHARGE(<issue_age>,<term_years>,<convertible_years>,"Richardson '
-        '1949",352,0.025,"Linton A","Richardson 1949")'
+        "CONV_CHARGE(<issue_age>,<term_years>,<convertible_years>,"
+        '"Richardson 1949",352,0.025,"Linton A","Richardson 1949")'
     )
     return [
         Printed(

@@ -271,3 +271,10 @@ def test_a_comma_that_could_mark_thousands_or_decimals_is_not_guessed(cli, tmp_p
     assert status == 2 and "thousands or decimals" in printed
     book.write_text("k;premium\n0,5;14,758\n")
     assert cli("compare", book, "B2", "=CONV_OPTION(40,5,A2,0)")[0] == 0
+
+
+def test_a_negative_tolerance_in_a_checks_file_is_refused(cli, tmp_path):
+    checks = tmp_path / "checks.csv"
+    checks.write_text("book,range,formula,absolute\nlegacy.csv,B2,A2,-1\n")
+    status, printed = cli("compare", "--checks", checks)
+    assert status == 2 and "a tolerance must be a number of 0 or more" in printed

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import os
 import re
 from dataclasses import dataclass
@@ -44,15 +45,14 @@ def read_checks(source: str) -> list[Check]:
     grid = read_grid(file)[0]
     _check_format(grid)
     records = read_records(grid, _REQUIRED, _OPTIONAL, numeric=False)
-    nothing = -1.0
-    sizes = zip(*(records.numbers(name, blank=nothing) for name in _OPTIONAL[:2]), strict=True)
+    sizes = zip(*(records.numbers(name, blank=math.nan) for name in _OPTIONAL[:2]), strict=True)
     rows = zip(*map(records.texts, _REQUIRED), sizes, records.cells("name"), strict=True)
     return [
         Check(
             file.path.parent / book.replace("\\", "/"),
             cells if cells.count("'") % 2 == 0 else f"'{cells}",  # Excel swallows a leading quote
             formula,
-            Tolerance(*(None if size == nothing else size for size in pair)),
+            Tolerance(*(None if math.isnan(size) else size for size in pair)),
             str(name or ""),
         )
         for book, cells, formula, pair, name in rows

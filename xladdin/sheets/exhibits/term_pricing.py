@@ -34,7 +34,8 @@ _METHOD = [
         (
             "Lives are spread over strata whose death rates rise geometrically. The spread and the "
             "yearly moves to worse strata are binomial, and reproduce the population table. "
-            "Underwriting thins the worse strata until the first-year rate is the select table's."
+            "Underwriting thins the worse strata until deaths over the selection_years of Table 1 "
+            "are the select table's in total. Single years may differ; Table 4 shows by how much."
         ),
     ),
     ("Each year", "Deaths come first, then deterioration, then conversion, then lapse."),

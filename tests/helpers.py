@@ -2,6 +2,7 @@
 
 import io
 import math
+import os
 import re
 from functools import cache
 from pathlib import Path
@@ -21,6 +22,8 @@ from xladdin.reading.workbooks import book_from
 
 ROOT = Path(__file__).resolve().parents[1]
 FILES = ROOT / "tests" / "files"
+# CI sets this, to run many more of the seeded cases.
+THOROUGH = bool(os.environ.get("XLADDIN_THOROUGH"))
 
 
 def figures(name):

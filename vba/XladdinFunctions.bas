@@ -378,6 +378,6 @@ Public Function XLADDIN_COMPARE(Optional legacy As Variant, Optional ours As Var
     XLADDIN_COMPARE = XladdinCall(Array(XladdinFolder(), "XLADDIN_COMPARE", XladdinValue(legacy), XladdinValue(ours), XladdinValue(absolute), XladdinValue(relative)), True)
 End Function
 
-Public Function XLADDIN_SHOW(Optional table As Variant, Optional columns As Variant, Optional headers As Variant) As Variant
-    XLADDIN_SHOW = XladdinCall(Array(XladdinFolder(), "XLADDIN_SHOW", XladdinValue(table), XladdinValue(columns), XladdinValue(headers)), True)
+Public Function XLADDIN_SHOW(Optional table As Variant, Optional columns As Variant, Optional headers As Variant, Optional without As Variant) As Variant
+    XLADDIN_SHOW = XladdinCall(Array(XladdinFolder(), "XLADDIN_SHOW", XladdinValue(table), XladdinValue(columns), XladdinValue(headers), XladdinValue(without)), True)
 End Function

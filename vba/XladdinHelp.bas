@@ -184,17 +184,17 @@ Public Sub XladdinDescribeAll()
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
         "The class, if there are several.", _
         "Expected mortality, such as a range, in place of the assumption table.")
-    XladdinDescribe "PRICE_MEASURES", "Net present value, internal rate of return, profit margin, break-even year, and the values of the premiums and of the tail.", Array( _
+    XladdinDescribe "PRICE_MEASURES", "Net present value, IRR, profit margin, break-even year, the present values of the premiums and of the post-level period, Becker's generalized IRR, and total profit.", Array( _
         "Issue age.", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
         "The class, if there are several.", _
         "Expected mortality, such as a range, in place of the assumption table.")
-    XladdinDescribe "PRICE_SOLVE", "The level premium per 1,000 that meets the target. Later rates stay as they are.", Array( _
+    XladdinDescribe "PRICE_SOLVE", "The lowest level premium per 1,000 that meets the target. Later rates stay as they are.", Array( _
         "Issue age.", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
-        """npv"", ""irr"" or ""margin"".", _
+        """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target return, use ""generalized irr"".", _
         "A value per policy, or a rate: 0.1 for 10%.", _
         "The class, if there are several.", _
         "Expected mortality, such as a range, in place of the assumption table.")
@@ -203,7 +203,7 @@ Public Sub XladdinDescribeAll()
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
         "A range headed class and table. Any other assumption's name may head a column. Or one table, for every class of the plan.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
-        """npv"", ""irr"" or ""margin"".", _
+        """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target return, use ""generalized irr"".", _
         "A value per policy, or a rate: 0.1 for 10%.", _
         "Rates are rounded up to this, such as 0.01.")
     XladdinDescribe "PRICE_BOOK_MEASURE", "One measure for every issue age and class, at the plan's rates as they stand.", Array( _
@@ -211,7 +211,7 @@ Public Sub XladdinDescribeAll()
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
         "A range headed class and table. Any other assumption's name may head a column. Or one table, for every class of the plan.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
-        """npv"", ""irr"" or ""margin"".")
+        """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target return, use ""generalized irr"".")
     XladdinDescribe "PRICE_JUMP", "Lapses, and mortality over the table's, in the years around the first rise in premium.", Array( _
         "Issue age.", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
@@ -664,7 +664,7 @@ Public Sub XladdinDescribeAll()
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
-        "The uniform fee per 1,000 included in a plan range's premiums. The 1980 method leaves it out. Default: 0.", _
+        "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".")
     XladdinDescribe "NF_CASH_VALUE", "The minimum cash value per 1,000 by the law's formula, less any loan, and not below 0. Before an early endowment it also follows Guideline 45, in an unconfirmed reading.", Array( _
         "Issue age.", _
@@ -673,7 +673,7 @@ Public Sub XladdinDescribeAll()
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
-        "The uniform fee per 1,000 included in a plan range's premiums. The 1980 method leaves it out. Default: 0.", _
+        "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "Debt per 1,000. Default: 0.", _
         "Fraction of a year since anniversary t. Default: 0.", _
@@ -700,7 +700,7 @@ Public Sub XladdinDescribeAll()
         "The extended term table; if omitted, the one that the law pairs with the table.", _
         "Fassel's multiple, to blend extended term; no blend if omitted.", _
         "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last continuing. If omitted, those of a scale are solved for.", _
-        "The uniform fee per 1,000 included in a plan range's premiums. The 1980 method leaves it out. Default: 0.", _
+        "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".")
     XladdinDescribe "NF_RATE_BOOK", "Guaranteed values per 1,000 for every class, issue age and duration, laid out as a scale.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
@@ -711,7 +711,7 @@ Public Sub XladdinDescribeAll()
         "The extended term table; if omitted, the one that the law pairs with the table.", _
         "Fassel's multiple, to blend extended term; no blend if omitted.", _
         "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last continuing. If omitted, those of a scale are solved for.", _
-        "The uniform fee per 1,000 included in a plan range's premiums. The 1980 method leaves it out. Default: 0.", _
+        "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".")
     XladdinDescribe "NF_COMPLIANCE", "The margin in each of the law's tests, year by year, for one issue age. Below 0 fails.", Array( _
         "Issue age.", _
@@ -723,7 +723,7 @@ Public Sub XladdinDescribeAll()
         "The extended term table; if omitted, the one that the law pairs with the table.", _
         "Fassel's multiple, to blend extended term; no blend if omitted.", _
         "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last continuing. If omitted, those of a scale are solved for.", _
-        "The uniform fee per 1,000 included in a plan range's premiums. The 1980 method leaves it out. Default: 0.", _
+        "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "The class, if there are several.", _
         "The year of issue, whose rules the basis must meet. If omitted, it must meet some year's.", _
@@ -739,7 +739,7 @@ Public Sub XladdinDescribeAll()
         "The extended term table; if omitted, the one that the law pairs with the table.", _
         "Fassel's multiple, to blend extended term; no blend if omitted.", _
         "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last continuing. If omitted, those of a scale are solved for.", _
-        "The uniform fee per 1,000 included in a plan range's premiums. The 1980 method leaves it out. Default: 0.", _
+        "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "The year of issue, whose rules the basis must meet. If omitted, it must meet some year's.", _
         "The highest nonforfeiture rate allowed; needed for a year that xladdin does not hold.", _
@@ -750,7 +750,7 @@ Public Sub XladdinDescribeAll()
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
-        "The uniform fee per 1,000 included in a plan range's premiums. The 1980 method leaves it out. Default: 0.", _
+        "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "Your guaranteed values, if any. Term that has them is not exempt.", _
         "The class, if there are several.", _
@@ -763,7 +763,7 @@ Public Sub XladdinDescribeAll()
         "One table, or a range headed class and table, with eti_table if wanted.", _
         "Annual effective rate: 0.04 for 4%.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
-        "The uniform fee per 1,000 included in a plan range's premiums. The 1980 method leaves it out. Default: 0.", _
+        "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "The year of issue, whose rules the basis must meet. If omitted, it must meet some year's.", _
         "The highest nonforfeiture rate allowed; needed for a year that xladdin does not hold.", _
@@ -774,7 +774,7 @@ Public Sub XladdinDescribeAll()
         "One table, or a range headed class and table, with eti_table if wanted.", _
         "Annual effective rate: 0.04 for 4%.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
-        "The uniform fee per 1,000 included in a plan range's premiums. The 1980 method leaves it out. Default: 0.", _
+        "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".")
     XladdinDescribe "NF_FACTORS", "Lawful nonforfeiture factors that your cash values follow; or, if none exist, the years to change and by how much.", Array( _
         "Issue age.", _
@@ -783,7 +783,7 @@ Public Sub XladdinDescribeAll()
         "Annual effective rate: 0.04 for 4%.", _
         "Your values per 1,000, under year and cash_value.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
-        "The uniform fee per 1,000 included in a plan range's premiums. The 1980 method leaves it out. Default: 0.", _
+        "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "The class, if there are several.")
     XladdinDescribe "NF_MAX_INTEREST", "The highest nonforfeiture interest rate: 125% of the valuation rate, to the nearer 0.25%.", Array( _
@@ -824,5 +824,6 @@ Public Sub XladdinDescribeAll()
     XladdinDescribe "XLADDIN_SHOW", "A table with its header in words, or some of its columns.", Array( _
         "A range or a spill, with its header row.", _
         "The columns to keep, such as ""year; profit"".", _
-        "What to call them.")
+        "What to call them.", _
+        "Columns to leave out, in place of those to keep.")
 End Sub

@@ -360,6 +360,8 @@ class PriceMeasures(NamedTuple):
     break_even_year: float
     premiums_value: float
     tail_value: float
+    generalized_irr: float
+    total_profit: float
 
 @overload
 def price_measures(
@@ -369,8 +371,8 @@ def price_measures(
     rate_class: _Block | None = None,
     table: _Block | None = None,
 ) -> PriceMeasures:
-    """Net present value, internal rate of return, profit margin, break-even year, and the values
-    of the premiums and of the tail.
+    """Net present value, IRR, profit margin, break-even year, the present values of the premiums
+    and of the post-level period, Becker's generalized IRR, and total profit.
 
     Args:
         x: Issue age.
@@ -392,8 +394,8 @@ def price_measures(
     *,
     errors: str = "raise",
 ) -> NDArray[Any]:
-    """Net present value, internal rate of return, profit margin, break-even year, and the values
-    of the premiums and of the tail.
+    """Net present value, IRR, profit margin, break-even year, the present values of the premiums
+    and of the post-level period, Becker's generalized IRR, and total profit.
 
     Args:
         x: Issue age.
@@ -415,7 +417,7 @@ def price_solve(
     rate_class: _Block | None = None,
     table: _Block | None = None,
 ) -> float:
-    """The level premium per 1,000 that meets the target. Later rates stay as they are.
+    """The lowest level premium per 1,000 that meets the target. Later rates stay as they are.
 
     Args:
         x: Issue age.
@@ -423,7 +425,8 @@ def price_solve(
             keyed by class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
-        measure: "npv", "irr" or "margin".
+        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target
+            return, use "generalized irr".
         target: A value per policy, or a rate: 0.1 for 10%.
         rate_class: The class, if there are several.
         table: Expected mortality, such as a range, in place of the assumption table.
@@ -441,7 +444,7 @@ def price_solve(
     *,
     errors: str = "raise",
 ) -> NDArray[Any]:
-    """The level premium per 1,000 that meets the target. Later rates stay as they are.
+    """The lowest level premium per 1,000 that meets the target. Later rates stay as they are.
 
     Args:
         x: Issue age.
@@ -449,7 +452,8 @@ def price_solve(
             keyed by class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
-        measure: "npv", "irr" or "margin".
+        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target
+            return, use "generalized irr".
         target: A value per policy, or a rate: 0.1 for 10%.
         rate_class: The class, if there are several.
         table: Expected mortality, such as a range, in place of the assumption table.
@@ -476,7 +480,8 @@ def price_rate_book(
             Or one table, for every class of the plan.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
-        measure: "npv", "irr" or "margin".
+        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target
+            return, use "generalized irr".
         target: A value per policy, or a rate: 0.1 for 10%.
         rounding: Rates are rounded up to this, such as 0.01.
     """
@@ -500,7 +505,8 @@ def price_book_measure(
             Or one table, for every class of the plan.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
-        measure: "npv", "irr" or "margin".
+        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target
+            return, use "generalized irr".
     """
 
 def price_jump(
@@ -2918,8 +2924,9 @@ def nf_premiums(
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
-        policy_fee: The uniform fee per 1,000 included in a plan range's premiums. The 1980
-            method leaves it out. Default: 0.
+        policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
+            include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
+            the fee there. Default: 0.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
     """
@@ -2948,8 +2955,9 @@ def nf_premiums(
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
-        policy_fee: The uniform fee per 1,000 included in a plan range's premiums. The 1980
-            method leaves it out. Default: 0.
+        policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
+            include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
+            the fee there. Default: 0.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
     """
@@ -2981,8 +2989,9 @@ def nf_cash_value(
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
-        policy_fee: The uniform fee per 1,000 included in a plan range's premiums. The 1980
-            method leaves it out. Default: 0.
+        policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
+            include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
+            the fee there. Default: 0.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
         loan: Debt per 1,000. Default: 0.
@@ -3019,8 +3028,9 @@ def nf_cash_value(
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
-        policy_fee: The uniform fee per 1,000 included in a plan range's premiums. The 1980
-            method leaves it out. Default: 0.
+        policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
+            include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
+            the fee there. Default: 0.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
         loan: Debt per 1,000. Default: 0.
@@ -3127,8 +3137,9 @@ def nf_values(
         multiple: Fassel's multiple, to blend extended term; no blend if omitted.
         factors: Nonforfeiture factors as shares of the adjusted premium, by policy year, the
             last continuing. If omitted, those of a scale are solved for.
-        policy_fee: The uniform fee per 1,000 included in a plan range's premiums. The 1980
-            method leaves it out. Default: 0.
+        policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
+            include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
+            the fee there. Default: 0.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
     """
@@ -3161,8 +3172,9 @@ def nf_rate_book(
         multiple: Fassel's multiple, to blend extended term; no blend if omitted.
         factors: Nonforfeiture factors as shares of the adjusted premium, by policy year, the
             last continuing. If omitted, those of a scale are solved for.
-        policy_fee: The uniform fee per 1,000 included in a plan range's premiums. The 1980
-            method leaves it out. Default: 0.
+        policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
+            include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
+            the fee there. Default: 0.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
     """
@@ -3204,8 +3216,9 @@ def nf_compliance(
         multiple: Fassel's multiple, to blend extended term; no blend if omitted.
         factors: Nonforfeiture factors as shares of the adjusted premium, by policy year, the
             last continuing. If omitted, those of a scale are solved for.
-        policy_fee: The uniform fee per 1,000 included in a plan range's premiums. The 1980
-            method leaves it out. Default: 0.
+        policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
+            include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
+            the fee there. Default: 0.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
         rate_class: The class, if there are several.
@@ -3253,8 +3266,9 @@ def nf_certify(
         multiple: Fassel's multiple, to blend extended term; no blend if omitted.
         factors: Nonforfeiture factors as shares of the adjusted premium, by policy year, the
             last continuing. If omitted, those of a scale are solved for.
-        policy_fee: The uniform fee per 1,000 included in a plan range's premiums. The 1980
-            method leaves it out. Default: 0.
+        policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
+            include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
+            the fee there. Default: 0.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
         issue_year: The year of issue, whose rules the basis must meet. If omitted, it must meet
@@ -3291,8 +3305,9 @@ def nf_exemption(
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
-        policy_fee: The uniform fee per 1,000 included in a plan range's premiums. The 1980
-            method leaves it out. Default: 0.
+        policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
+            include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
+            the fee there. Default: 0.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
         own_scale: Your guaranteed values, if any. Term that has them is not exempt.
@@ -3329,8 +3344,9 @@ def nf_exemption_book(
         classes: One table, or a range headed class and table, with eti_table if wanted.
         interest: Annual effective rate: 0.04 for 4%.
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
-        policy_fee: The uniform fee per 1,000 included in a plan range's premiums. The 1980
-            method leaves it out. Default: 0.
+        policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
+            include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
+            the fee there. Default: 0.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
         issue_year: The year of issue, whose rules the basis must meet. If omitted, it must meet
@@ -3361,8 +3377,9 @@ def nf_exemption_grid(
         classes: One table, or a range headed class and table, with eti_table if wanted.
         interest: Annual effective rate: 0.04 for 4%.
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
-        policy_fee: The uniform fee per 1,000 included in a plan range's premiums. The 1980
-            method leaves it out. Default: 0.
+        policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
+            include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
+            the fee there. Default: 0.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
     """
@@ -3392,8 +3409,9 @@ def nf_factors(
         interest: Annual effective rate: 0.04 for 4%.
         own_scale: Your values per 1,000, under year and cash_value.
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
-        policy_fee: The uniform fee per 1,000 included in a plan range's premiums. The 1980
-            method leaves it out. Default: 0.
+        policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
+            include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
+            the fee there. Default: 0.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
         rate_class: The class, if there are several.
@@ -3577,6 +3595,7 @@ def xladdin_show(
     table: _Block,
     columns: _Block | None = None,
     headers: _Block | None = None,
+    without: _Block | None = None,
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
@@ -3586,4 +3605,5 @@ def xladdin_show(
         table: A range or a spill, with its header row.
         columns: The columns to keep, such as "year; profit".
         headers: What to call them.
+        without: Columns to leave out, in place of those to keep.
     """

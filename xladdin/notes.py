@@ -1,23 +1,60 @@
-"""Remarks on a result that is a plain number: a warning in Python, and text for a host."""
+"""Notes on a result: it stands, but there is something that its user should know.
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+Any code may call `note`. Whoever shows the result listens with `collected_notes`: XLADDIN_WHY, the
+commands, an exhibit, or the Python functions, which turn each note into a warning.
+"""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import lru_cache, wraps
+from typing import Any, TypeVar, cast
+
+_Reader = TypeVar("_Reader", bound=Callable[..., Any])
+_heard: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
 
 class ResultNote(UserWarning):
-    """The result stands, but an input had to be limited to reach it."""
+    """The result stands, but an input was not used, was assumed, or looks mistyped."""
 
 
 def note(text: str) -> None:
-    warnings.warn(text, ResultNote, stacklevel=2)
+    if (heard := _heard.get()) is not None and text not in heard:
+        heard.append(text)
 
 
-@contextmanager
-def collected_notes() -> Iterator[list[str]]:
-    """The list is filled as the block ends."""
-    notes: list[str] = []
-    with warnings.catch_warnings(record=True) as raised:
-        warnings.simplefilter("always", ResultNote)
-        yield notes
-    notes += dict.fromkeys(str(w.message) for w in raised if w.category is ResultNote)
+def is_heard() -> bool:
+    """If no one is listening, a note that takes work to word can be skipped."""
+    return _heard.get() is not None
+
+
+class collected_notes:
+    """A block whose notes go to the list that it gives, each once, and no further."""
+
+    def __enter__(self) -> list[str]:
+        notes: list[str] = []
+        self._token = _heard.set(notes)
+        return notes
+
+    def __exit__(self, *_: object) -> None:
+        _heard.reset(self._token)
+
+
+def cached_with_notes(size: int) -> Callable[[_Reader], _Reader]:
+    """Like `lru_cache`, but a result that is used again brings its notes again."""
+
+    def decorate(function: _Reader) -> _Reader:
+        @lru_cache(maxsize=size)
+        def once(*args: Any) -> tuple[Any, list[str]]:
+            with collected_notes() as notes:
+                return function(*args), notes
+
+        @wraps(function)
+        def again(*args: Any) -> Any:
+            result, notes = once(*args)
+            for text in notes:
+                note(text)
+            return result
+
+        return cast(_Reader, again)
+
+    return decorate

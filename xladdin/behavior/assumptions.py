@@ -1,8 +1,7 @@
 """Everything that the model assumes. tables/behavior.toml says what each item means."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 from xladdin.cases import require
@@ -10,18 +9,22 @@ from xladdin.errors import InputError, TableError
 from xladdin.life.basis import Basis
 from xladdin.mortality.names import find_table
 from xladdin.mortality.table import MAX_AGE, Table
+from xladdin.notes import cached_with_notes
+from xladdin.reading import units
 from xladdin.reading.grid import Cell, Grid, as_text, label, shown
 from xladdin.reading.numbers import number_in
 from xladdin.reading.presets import Presets
 from xladdin.reading.settings import (
+    Setting,
+    named_alike,
     read_choice,
     read_number,
     read_points,
+    read_premium_shares,
     read_rates,
     read_whole,
 )
 
-PRESETS = Presets("behavior")
 INCLUDE, IGNORE, IGNORE_PROFIT = TAILS = ("include", "ignore", "ignore profit")
 UNDERWRITING, LEVINSON = SELECTIONS = ("underwriting", "Levinson")
 Points = tuple[tuple[float, float], ...]
@@ -152,32 +155,35 @@ def _premiums(value: Cell, name: str) -> Points:
 SHOCK_LIMITS = (Shock(-10, 0, -3, 0, 0, 0, 0), Shock(10, 5, 3, 5, 3, 1, 20))
 _RATE, _SHARE = partial(read_number, 0, 0.5), partial(read_number, 0, 1)
 _AGE, _MONEY = partial(read_whole, 0, MAX_AGE), partial(read_number, 0, 1000)
-_READERS: dict[str, Callable[[Cell, str], Any]] = {
-    **dict.fromkeys(("population_table", "select_table", "reserve_table"), _table),
-    **dict.fromkeys(("reserve_interest", "policyholder_interest", "interest"), _RATE),
-    **dict.fromkeys(("population_age_shift", "regardless_share", "saving_share"), _SHARE),
-    **dict.fromkeys(("profit", "conversion_delay"), _SHARE),
-    **dict.fromkeys(("hump_start", "hump_end", "final_age"), _AGE),
-    **dict.fromkeys(("conversion_window", "grade_years"), _AGE),
-    **dict.fromkeys(("lowest_rate", "highest_rate"), partial(read_number, 1e-9, 1)),
-    **dict.fromkeys(("saving_per_1000", "first_year_cost", "ratio_step"), _MONEY),
-    **dict.fromkeys(("lapse_curve", "conversion_curve"), _curve),
-    **dict.fromkeys(("base_lapse", "converted_lapses"), partial(read_rates, 1)),
-    **dict.fromkeys(("expense", "short_plan_expense"), partial(read_rates, 3)),
-    "selection_years": partial(read_whole, 1, 30),
-    "strata": partial(read_whole, 3, 100),
-    "population_decimals": partial(read_whole, 3, 12),
-    "standard_limit": partial(read_number, 0.01, 10),
-    "whole_life_rates": _premiums,
-    "radix": partial(read_number, 1, 1e12),
-    "tail": partial(read_choice, TAILS),
-    **dict.fromkeys(("early_lapses", "early_time", "last_conversion_rate"), _SHARE),
-    **dict.fromkeys(("conversion_rates", "nonselective_conversions"), partial(read_rates, 1)),
-    "recovery": partial(read_number, 0, 0.5),
-    "selection": partial(read_choice, SELECTIONS),
-    "selectivity": partial(read_number, 0, 5),
+_SHARES = partial(read_rates, 1)
+TABLES = ("population_table", "select_table", "reserve_table")
+SETTINGS = {
+    **named_alike(" ".join(TABLES), _table),
+    **named_alike("reserve_interest policyholder_interest interest recovery", _RATE, units.RATE),
+    **named_alike("population_age_shift conversion_delay early_time", _SHARE),
+    **named_alike("regardless_share saving_share early_lapses", _SHARE, units.SHARE),
+    **named_alike("profit last_conversion_rate", _SHARE, units.DECREMENT),
+    **named_alike("hump_start hump_end final_age", _AGE, units.COUNT),
+    **named_alike("conversion_window grade_years", _AGE, units.COUNT),
+    **named_alike("lowest_rate highest_rate", partial(read_number, 1e-9, 1), units.SHARE),
+    **named_alike("saving_per_1000 first_year_cost", _MONEY, units.PER_1000),
+    **named_alike("lapse_curve conversion_curve", _curve),
+    **named_alike("base_lapse converted_lapses", _SHARES, units.DECREMENT),
+    **named_alike("conversion_rates nonselective_conversions", _SHARES, units.DECREMENT),
+    **named_alike("expense short_plan_expense", read_premium_shares, units.OF_PREMIUM),
+    "ratio_step": Setting(_MONEY),
+    "selection_years": Setting(partial(read_whole, 1, 30), units.COUNT),
+    "strata": Setting(partial(read_whole, 3, 100), units.COUNT),
+    "population_decimals": Setting(partial(read_whole, 3, 12), units.COUNT),
+    "standard_limit": Setting(partial(read_number, 0.01, 10), units.MULTIPLE),
+    "whole_life_rates": Setting(_premiums, units.PER_1000),
+    "radix": Setting(partial(read_number, 1, 1e12), units.COUNT),
+    "tail": Setting(partial(read_choice, TAILS)),
+    "selection": Setting(partial(read_choice, SELECTIONS)),
+    "selectivity": Setting(partial(read_number, 0, 5)),
 }
-NAMES = tuple(_READERS)
+NAMES = tuple(SETTINGS)
+PRESETS = Presets("behavior", SETTINGS)
 _OPTIONAL = frozenset(
     {
         "population_decimals",
@@ -195,20 +201,18 @@ _OPTIONAL = frozenset(
 def read_assumptions(given: Cell | Grid) -> SharedAssumptions:
     """From a preset's name, or a list of names and values."""
     values = _values(given)
-    tables: dict[str, Any] = {
-        name: _table(value, name) for name, value in values if _READERS[name] is _table
-    }
+    tables: dict[str, Any] = {name: _table(value, name) for name, value in values if name in TABLES}
     others = _others(values)
     return (FittedAssumptions if "selectivity" in others else Assumptions)(**tables, **others)
 
 
-@lru_cache(maxsize=32)
+@cached_with_notes(32)
 def _values(given: Cell | Grid) -> tuple[tuple[str, Cell], ...]:
     return tuple(PRESETS.read(given, _OPTIONAL).items())
 
 
-@lru_cache(maxsize=32)
+@cached_with_notes(32)
 def _others(values: tuple[tuple[str, Cell], ...]) -> dict[str, Any]:
     """All but the tables, which are found afresh in case one is a file that has changed."""
-    readers = _READERS | ({"lapse_curve": _shock} if "selectivity" in dict(values) else {})
-    return {name: readers[name](v, name) for name, v in values if readers[name] is not _table}
+    known = SETTINGS | ({"lapse_curve": Setting(_shock)} if "selectivity" in dict(values) else {})
+    return {name: known[name].read(value, name) for name, value in values if name not in TABLES}

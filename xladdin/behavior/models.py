@@ -17,7 +17,7 @@ def policy_of(x: int, plan: Plan, convertible_years: int, a: SharedAssumptions) 
 def ziocks(a: SharedAssumptions) -> Assumptions:
     if not isinstance(a, Assumptions):
         raise InputError(
-            "this table is of Ziock's model. In the fitted model all new issues are in the first "
-            "stratum and moves depend on the issue age; TERM_YEAR shows them"
+            'TERM_SELECTION and TERM_DETERIORATION need the preset "Ziock 1970", or a list that '
+            'starts from it; for "Modern fitted" use TERM_YEAR'
         )
     return a

@@ -7,8 +7,10 @@ from xladdin.behavior.term_policy import TermPolicy
 from xladdin.cases import PER, Floats
 from xladdin.errors import LimitError, SpiralError
 from xladdin.life.projection import discount
+from xladdin.notes import note
+from xladdin.solving import Search, lowest_rate
 
-_LOWEST, _SEARCH_POINTS, _REFINING_POINTS, _ROUNDS = 1e-5, 120, 12, 12
+_LOWEST, _SEARCH_POINTS, _REFINING_POINTS = 1e-5, 120, 10
 _AGREEMENT = 1e-9
 
 
@@ -72,37 +74,30 @@ def gross_premium(policy: TermPolicy, rate: float) -> float:
 def equilibrium(policy: TermPolicy, tail: str = "") -> float:
     """The lowest first-year rate that is also the gross premium which results from it.
 
-    Rates are tried upward to the size of the benefit; the first that makes no loss is narrowed.
+    Rates are tried upward to the size of the benefit, and the first that makes no loss is narrowed.
     """
 
     def gains(rates: Floats) -> Floats:
-        outgo, income = _values(policy, rates, tail)
-        return rates * income - outgo
+        outgo, income = _values(policy, rates[:, 0], tail)
+        gain = rates[:, 0] * income - outgo
+        return np.where(abs(gain) <= _AGREEMENT * rates[:, 0], 0, gain)[:, None]
 
     most = float(policy.benefit.max())
-    rates = np.geomspace(_LOWEST * most, most, _SEARCH_POINTS)
-    found = gains(rates)
-    if not (found >= 0).any():
+    first = np.geomspace(_LOWEST * most, most, _SEARCH_POINTS)[:, None]
+    solved = lowest_rate(gains, first, Search(first[0], most, between=_REFINING_POINTS))
+    if solved.rate[0] == np.inf:
         raise SpiralError(
             f"the plan spirals at issue age {policy.x}: each higher premium drives off more "
             f"healthy lives, and none up to the benefit of {most:g} pays for those who stay"
         )
-    if found[0] >= 0:
+    if solved.is_least[0]:
         raise LimitError(f"the expenses saved exceed all costs at issue age {policy.x}")
-    for _ in range(_ROUNDS):
-        first = int(np.argmax(found >= 0))
-        low, high = rates[first - 1 : first + 1]
-        guess = low - found[first - 1] * (high - low) / (found[first] - found[first - 1])
-        rates = np.sort(np.append(np.linspace(low, high, _REFINING_POINTS), guess))
-        found = gains(rates)
-        first = int(np.argmax(found >= 0))
-        for near in (first - 1, first):
-            if abs(found[near]) <= _AGREEMENT * rates[near] and near >= 0:
-                return float(rates[near])
-    raise LimitError(
-        f"no premium equals its own result at issue age {policy.x}, because rounding the ratios "
-        f"makes the result jump at {high:.4f}; set ratio_step to 0"
-    )
+    if not solved.is_exact[0]:
+        note(
+            f"At issue age {policy.x} no premium equals its own result, because rounding the "
+            "ratios to ratio_step makes the result jump. This is the lowest that makes no loss."
+        )
+    return float(solved.rate[0])
 
 
 def rate_seen(policy: TermPolicy, trial_rate: float | None) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 from xladdin.errors import CellError, InputError, LimitError, PassedError, XladdinError
 from xladdin.functions.declaration import Arg, Function, Gives
 from xladdin.functions.kinds import Number, Untouched
+from xladdin.notes import collected_notes, note
 from xladdin.reading.grid import Cell, Grid, tidy
 from xladdin.reading.limits import RESULT_CELLS
 
@@ -84,7 +85,7 @@ def _read(arg: Arg, value: Any, in_arrays: bool) -> Any:
     if type(value) is Coded:
         return _choices(arg, value)
     if not isinstance(value, list | tuple | np.ndarray):
-        return _remembered(arg, value, read_one(arg, value))
+        return _remembered(arg, value)
     if not isinstance(value, np.ndarray) and len(value) == 1 and len(value[0]) == 1:
         return read_one(arg, value[0][0])
     if kind.spreads:
@@ -96,9 +97,17 @@ def _read(arg: Arg, value: Any, in_arrays: bool) -> Any:
     return _block(arg, Grid.of(arg.name, value))
 
 
-def _remembered(arg: Arg, cell: Cell, value: Any) -> Any:
-    """A sheet gives the same few cells again and again. A file may change, so it is not kept."""
-    if type(cell) in _PLAIN and (type(cell) is not str or arg.kind.spreads or "." not in cell):
+def _remembered(arg: Arg, cell: Cell) -> Any:
+    """A sheet gives the same few cells again and again, so what they are read as is kept.
+
+    A file is not, since it may change; nor is a value that draws a note.
+    """
+    with collected_notes() as notes:
+        value = read_one(arg, cell)
+    for text in notes:
+        note(text)
+    may_be_file = type(cell) is str and not arg.kind.spreads and "." in cell
+    if type(cell) in _PLAIN and not (notes or may_be_file):
         if len(arg.remembered) >= (256 if arg.kind.spreads else 8):
             arg.remembered.clear()
         arg.remembered[cell] = value
@@ -125,7 +134,7 @@ def _varying(arg: Arg, given: Any, in_arrays: bool) -> Varying:
     if given.dtype.kind not in "iuf":
         return _choices(arg, coded(given.ravel().tolist(), given.shape))
     if in_arrays and arg.kind.in_arrays and isinstance(arg.kind, Number):
-        numbers = arg.kind.checked(given)
+        numbers = arg.kind.checked(given, arg.name)
         if numbers is not None:
             return Varying(numbers)
     if pandas := sys.modules.get("pandas"):  # it hashes, where numpy would sort

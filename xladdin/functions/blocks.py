@@ -20,11 +20,14 @@ from xladdin.mortality.lapse_tables import library_lapses
 from xladdin.mortality.names import find_table, table_from_cells
 from xladdin.mortality.table import Table
 from xladdin.nonforfeiture.scales import RateClass, classes_from_grid
+from xladdin.reading import units
 from xladdin.reading.files import FileRef, find_file, is_file_name, read_grid
 from xladdin.reading.grid import Cell, Grid, as_text, label, shown
 from xladdin.reading.series import Series, read_series
 from xladdin.reading.settings import read_points, read_yearly
 from xladdin.renewable.chain import Shares
+
+_SCALED = re.compile(r"[\d.,]+ ?% of ")  # a table in words, though it may name a file
 
 
 @lru_cache(maxsize=8)
@@ -44,7 +47,7 @@ class Block(Kind):
     may_be_blank: bool = True
 
     def one(self, cell: Cell, name: str) -> Any:
-        if type(cell) is str and is_file_name(cell):
+        if type(cell) is str and is_file_name(cell) and not _SCALED.match(cell):
             return self.from_grid(_file_grid(find_file(cell)))
         if self.from_cell is None:
             raise InputError(f"{name} is {shown(cell)}; it must be a range with headers, or a file")
@@ -136,7 +139,7 @@ def _by_year(series: Series, name: str, high: float) -> tuple[float, ...]:
     return _within(series.values, high, name)
 
 
-def yearly(high: float, use: str | None = None) -> Block:
+def yearly(high: float, unit: units.Unit, use: str | None = None) -> Block:
     """Values by policy year, the last continuing. `use` names the published sets that may serve."""
 
     def from_cell(cell: Cell, name: str) -> tuple[float, ...]:
@@ -144,10 +147,14 @@ def yearly(high: float, use: str | None = None) -> Block:
             return studied
         if use and _is_name(cell):
             return published.yearly(published.find(str(cell), use))
-        return _within(read_yearly(cell, name), high, name)
+        unit.check_written(cell, name)
+        values = _within(read_yearly(cell, name), high, name)
+        unit.note_unusual(values, name)
+        return values
 
     def from_grid(grid: Grid) -> tuple[float, ...]:
-        values = _by_year(read_series(grid), grid.name, high)
+        values = _by_year(read_series(grid, unit), grid.name, high)
+        unit.note_unusual(values, grid.name)
         is_headed = any("since_issue" in label(cell) for row in grid.rows[:3] for cell in row[-1:])
         return SinceIssue(values) if use == "multiples" and is_headed else values
 
@@ -162,13 +169,14 @@ def _conversion_rates(cell: Cell, name: str) -> ConversionRates:
 
 
 def _conversion_grid(grid: Grid) -> ConversionRates:
-    series = read_series(grid)
+    series = read_series(grid, units.DECREMENT)
     return ConversionRates(_by_year(series, grid.name, 1), "before" in series.heading)
 
 
 def _single_premiums(cell: Cell, name: str) -> tuple[tuple[float, float], ...]:
     if _is_name(cell):
         cell = published.find(str(cell), "single_premiums")["values"]
+    units.PER_1000.check_written(cell, name)
     points = read_points(cell, name)
     if ":" in str(cell):
         return points
@@ -178,7 +186,7 @@ def _single_premiums(cell: Cell, name: str) -> tuple[tuple[float, float], ...]:
 
 
 def _single_premium_grid(grid: Grid) -> tuple[tuple[float, float], ...]:
-    series = read_series(grid)
+    series = read_series(grid, units.PER_1000)
     if not series.keys:
         raise InputError(f"{grid.name} needs two columns: ages at conversion, then single premiums")
     return tuple(zip(series.keys, series.values, strict=True))
@@ -190,7 +198,7 @@ def _shares(cell: Cell, name: str) -> Shares:
 
 
 def _shares_grid(grid: Grid) -> Shares:
-    series = read_series(grid)
+    series = read_series(grid, units.SHARE)
     by_turn = series.keys[:1] == (1,) and "age" not in series.heading
     values = _by_year(series, grid.name, 1) if by_turn else _within(series.values, 1, grid.name)
     return Shares(values, () if by_turn else series.keys)
@@ -224,7 +232,8 @@ TABLE, TEXT, AS_GIVEN, CLASSES = _Tables(), _Text(), _AsGiven(), _Classes()
 SCALE = _Scales()
 PLAN = _Plans(lambda grid: picked(product_from_grid(grid)), _plan)
 PRODUCT = _Plans(product_from_grid, lambda cell, name: product_of(_plan(cell, name)))
-LAPSES, MULTIPLES = yearly(1, "lapses"), yearly(50, "multiples")
+LAPSES, MULTIPLES = yearly(1, units.DECREMENT, "lapses"), yearly(50, units.MULTIPLE, "multiples")
+OWN_MULTIPLES, YEARLY_AMOUNTS = yearly(50, units.MULTIPLE), yearly(1000, units.PER_1000)
 CONVERSION_RATES = Block(_conversion_grid, _conversion_rates)
 SINGLE_PREMIUMS = Block(_single_premium_grid, _single_premiums)
 SHARES = Block(_shares_grid, _shares)

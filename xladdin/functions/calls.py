@@ -23,8 +23,8 @@ def call(function: Function, given: Sequence[Any]) -> Result:
     try:
         values, varies = read_arguments(function, given)
         if varies:
-            return _many(function, values)
-        answer = function.run(values)
+            return _many(function, values, given)
+        answer = function.answer(values, given)
     except XladdinError as error:
         return error.in_cell()
     except ZeroDivisionError:
@@ -56,8 +56,9 @@ def _cells(column: Any) -> list[Cell]:
     return [as_cell(value) for value in column]
 
 
-def _many(function: Function, values: list[Any]) -> Result:
-    spread = Spread(function, values, common_shape(function, values, limit=True), strict=False)
+def _many(function: Function, values: list[Any], given: Sequence[Any]) -> Result:
+    shape = common_shape(function, values, limit=True)
+    spread = Spread(function, values, given, shape, strict=False)
     if function.gives is Gives.SCHEDULE:
         return schedule_rows(spread.schedules())
     results = spread.results()

@@ -10,6 +10,7 @@ import numpy as np
 from xladdin.errors import InputError, LimitError
 from xladdin.life.timing import ANNUAL, CONTINUOUS, SEMICONTINUOUS, Timing
 from xladdin.mortality.table import LIFE, MAX_AGE
+from xladdin.reading import units
 from xladdin.reading.grid import Cell, Grid, label, shown
 from xladdin.reading.numbers import number_in, read_figure
 
@@ -52,6 +53,7 @@ class Number(Kind):
     in_arrays: bool = True
     arrays_from: float = math.inf
     words: Mapping[str, int] = field(default_factory=dict)
+    unit: units.Unit = field(kw_only=True)
     spreads = True
 
     def one(self, cell: Cell, name: str) -> float:
@@ -59,20 +61,25 @@ class Number(Kind):
         if type(cell) is str:
             if label(cell) in self.words:
                 return self.words[label(cell)]
+            self.unit.check_written(cell, name)
             number = number_in(cell, name)
         if type(number) is not float and type(number) is not int:
             raise InputError(f"{name} is {shown(cell)}; it must be {self.allowed}")
         if self.low <= number <= self.high:
             if not self.whole:
+                if not self.unit.is_usual(number):
+                    self.unit.note_unusual([number], name)
                 return float(number)
             if abs(number - (nearest := round(number))) < 1e-9:
                 return int(nearest)
         raise LimitError(f"{name} is {shown(cell)}; it must be {self.allowed}")
 
-    def checked(self, numbers: np.ndarray) -> np.ndarray | None:
+    def checked(self, numbers: np.ndarray, name: str) -> np.ndarray | None:
         """The array as the engine takes it, or None if some case needs a closer look."""
-        if numbers.size and not (self.low <= numbers.min() and numbers.max() <= self.high):
+        least, most = (numbers.min(), numbers.max()) if numbers.size else (self.low, self.low)
+        if not (self.low <= least and most <= self.high):
             return None
+        self.unit.note_unusual((least, most), name)
         if not self.whole:
             return numbers.astype(float, copy=False)
         whole = numbers.astype(np.intp, copy=False)
@@ -104,7 +111,7 @@ class Choice(Kind):
 class _Timings(Choice):
     def _other(self, cell: Cell, name: str) -> Timing:
         allowed = f"{self._listed} or a whole number of payments a year, from 1 to 365"
-        payments = int(Number(allowed, 1, 365, whole=True).one(cell, name))
+        payments = int(whole(allowed, 1, 365).one(cell, name))
         return Timing(payments, payments)
 
 
@@ -126,24 +133,34 @@ class Symbol(Choice):
         return self.options.get(f"{str(cell).removesuffix('x')}x") or self._other(cell, name)
 
 
-AGE = Number(f"a whole age from 0 to {MAX_AGE}", 0, MAX_AGE, whole=True)
-YEARS = Number(f"a whole number of years from 0 to {MAX_AGE}", 0, MAX_AGE, whole=True)
-SOME_YEARS = Number(f"a whole number of years from 1 to {MAX_AGE}", 1, MAX_AGE, whole=True)
-YEARS_OR_LIFE = Number(
-    'a whole number of years from 0, or "life"',
-    0,
-    LIFE,
-    whole=True,
-    words={"life": LIFE, "whole_life": LIFE},
+def whole(allowed: str, low: float, high: float, **more: Any) -> Number:
+    return Number(allowed, low, high, whole=True, unit=units.COUNT, **more)
+
+
+AGE = whole(f"a whole age from 0 to {MAX_AGE}", 0, MAX_AGE)
+YEARS = whole(f"a whole number of years from 0 to {MAX_AGE}", 0, MAX_AGE)
+SOME_YEARS = whole(f"a whole number of years from 1 to {MAX_AGE}", 1, MAX_AGE)
+YEARS_OR_LIFE = whole(
+    'a whole number of years from 0, or "life"', 0, LIFE, words={"life": LIFE, "whole_life": LIFE}
 )
 INTEREST = Number(
-    "a rate from -0.1 to below 0.5; type 4% as 0.04", -0.1, math.nextafter(0.5, 0), in_arrays=False
+    "a rate from -0.1 to below 0.5; type 4% as 0.04",
+    -0.1,
+    math.nextafter(0.5, 0),
+    in_arrays=False,
+    unit=units.RATE,
 )
-SHARE = Number("a share from 0 to 1; type 50% as 0.5", 0, 1)
-PART_YEAR = Number("a fraction of a year from 0 to below 1", 0, math.nextafter(1, 0))
-MONEY = Number("an amount of 0 or more")
-SIGNED_MONEY = Number("a number", -1e12)
-TIME = Number(f"a number of years from 0 to {MAX_AGE}", 0, MAX_AGE)
-YEAR = Number("a calendar year from 1800 to 2300", 1800, 2300, whole=True)
-POSITIVE = Number("a number above 0", 1e-12)
+SHARE = Number("a share from 0 to 1; type 50% as 0.5", 0, 1, unit=units.SHARE)
+PART_YEAR = Number(
+    "a fraction of a year from 0 to below 1", 0, math.nextafter(1, 0), unit=units.SHARE
+)
+MONEY = Number("an amount of 0 or more", unit=units.PER_1000)
+SIGNED_MONEY = Number("a number", -1e12, unit=units.PER_1000)
+DOLLARS = replace(MONEY, unit=units.DOLLARS)
+TIME = Number(f"a number of years from 0 to {MAX_AGE}", 0, MAX_AGE, unit=units.COUNT)
+YEAR = whole("a calendar year from 1800 to 2300", 1800, 2300)
+POSITIVE = Number("a number above 0", 1e-12, unit=units.PER_1000)
+FACE = replace(POSITIVE, unit=units.DOLLARS)
+LIVES = replace(POSITIVE, unit=units.COUNT)
+MULTIPLE = replace(POSITIVE, unit=units.MULTIPLE)
 TIMING = _Timings({"annual": ANNUAL, "semicontinuous": SEMICONTINUOUS, "continuous": CONTINUOUS})

@@ -3,6 +3,7 @@
 import inspect
 import os
 import sys
+import warnings
 from collections import namedtuple
 from collections.abc import Callable, Mapping
 from numbers import Number
@@ -15,6 +16,7 @@ from xladdin.functions.arguments import Coded, coded, common_shape, read_argumen
 from xladdin.functions.declaration import Arg, Function, Gives
 from xladdin.functions.spread import Spread, no_value
 from xladdin.mortality.headers import is_age
+from xladdin.notes import ResultNote, collected_notes
 
 WHOLE_RESULTS = ("years", "days")
 # What a bad case among many does: stop the call, give NaN, or give its error.
@@ -51,11 +53,17 @@ def as_python(function: Function) -> Callable[..., Any]:
             bound = parameters.bind(*args, **kwargs).arguments
             args = tuple(bound.get(arg.name) for arg in function.args)
         given = [_as_cells(arg, value) for arg, value in zip(function.args, args, strict=False)]
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), collected_notes() as notes:
             values, varies = read_arguments(function, given)
             if varies:
-                return _many(function, values, errors)
-            answer = function.run(values)
+                result = _many(function, values, given, errors)
+            else:
+                result = one(function.answer(values, given))
+        for text in notes:
+            warnings.warn(text, ResultNote, stacklevel=2)
+        return result
+
+    def one(answer: Any) -> Any:
         if function.gives is Gives.SCHEDULE:
             return _frame(answer)
         if not function.results:
@@ -69,9 +77,9 @@ def as_python(function: Function) -> Callable[..., Any]:
     return run
 
 
-def _many(function: Function, values: list[Any], errors: str) -> Any:
+def _many(function: Function, values: list[Any], given: list[Any], errors: str) -> Any:
     shape = common_shape(function, values, limit=False)
-    spread = Spread(function, values, shape, strict=errors == RAISE)
+    spread = Spread(function, values, given, shape, strict=errors == RAISE)
     if function.gives is Gives.SCHEDULE:
         frame = _frame(spread.schedules())
         if spread.failures and errors == COERCE:

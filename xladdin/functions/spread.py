@@ -12,6 +12,7 @@ from xladdin.functions.arguments import Varying, check_size
 from xladdin.functions.declaration import Function, Gives
 
 _CHUNK = 16_384  # cases at a time: the working arrays then stay in the processor's cache
+_PROBES = 64  # if so many cases, spread through a listing, fail alike alone, then all do
 Failures = dict[int, XladdinError]
 
 
@@ -23,8 +24,19 @@ class Spread:
     """The cases of one call, in row order. With `strict`, the first failure is raised."""
 
     def __init__(
-        self, function: Function, values: Sequence[Any], shape: tuple[int, ...], strict: bool
+        self,
+        function: Function,
+        values: Sequence[Any],
+        given: Sequence[Any],
+        shape: tuple[int, ...],
+        strict: bool,
     ) -> None:
+        self._given = given
+        self._varying = [
+            arg.name
+            for arg, value in zip(function.args, values, strict=True)
+            if isinstance(value, Varying) and (value.choices is None or len(value.choices) > 1)
+        ]
         self.function, self.values, self.shape, self.strict = function, values, shape, strict
         self.count = math.prod(shape)
         self.failures: Failures = {}
@@ -88,30 +100,45 @@ class Spread:
             for start in range(0, len(group), _CHUNK):
                 yield values, group[start : start + _CHUNK]
 
+    def _run(self, values: list[Any], cases: Any) -> Any:
+        for place, data in self._arrays.items():
+            values[place] = data[cases]
+        return self.function.answer(values, self._given, self._varying)
+
     def _answers(self) -> Iterator[tuple[Any, Any]]:
         """Cases with the engine's answer for them. If some are refused, the rest are rerun."""
-        for values, cases in self._groups():
-            while True:
-                for place, data in self._arrays.items():
-                    values[place] = data[cases]
+        for values, group in self._groups():
+            waiting = [group]
+            while waiting:
+                cases = waiting.pop()
                 try:
-                    yield cases, self.function.run(values)
-                    break
+                    yield cases, self._run(values, cases)
                 except XladdinError as error:
-                    cases = self._set_aside(cases, error)
-                    if not len(cases):
-                        break
+                    waiting += filter(len, self._set_aside(values, cases, error))
 
-    def _set_aside(self, cases: Any, error: XladdinError) -> np.ndarray:
+    def _set_aside(self, values: list[Any], cases: Any, error: XladdinError) -> list[np.ndarray]:
+        """Fail the cases that caused an error, and give those that are still to be tried."""
         numbered = np.arange(*cases.indices(self.count)) if isinstance(cases, slice) else cases
-        if not (isinstance(error, CaseError) and self._arrays):
-            for case in numbered.tolist():
-                self._fail(case, error)
-            return numbered[:0]
-        for place in np.flatnonzero(error.bad).tolist():
-            self._fail(int(numbered[place]), LimitError(error.message(place)))
-        left: np.ndarray = numbered[~error.bad]
-        return left
+        if self._arrays and isinstance(error, CaseError) and len(error.bad) == len(numbered):
+            for place in np.flatnonzero(error.bad).tolist():
+                self._fail(int(numbered[place]), LimitError(error.message(place)))
+            return [numbered[~error.bad]]
+        if self._arrays and len(numbered) > 1 and not self._fails_all(values, numbered, error):
+            return np.array_split(numbered, 2)[::-1]
+        for case in numbered.tolist():
+            self._fail(case, error)
+        return []
+
+    def _fails_all(self, values: list[Any], cases: np.ndarray, error: XladdinError) -> bool:
+        """Whether an error that names no case comes from what the cases have in common."""
+        for probe in cases[:: 1 + (len(cases) - 1) // _PROBES]:
+            try:
+                self._run(values, [probe])
+            except XladdinError as own:
+                if str(own) == str(error):
+                    continue
+            return False
+        return True
 
     def results(self) -> np.ndarray:
         """A row of results for each case."""
@@ -138,7 +165,7 @@ class Spread:
             check_size(size)
         if not found:
             raise next(iter(self.failures.values()), LimitError("there are no cases"))
-        names = list(next(iter(found.values())))
+        names = list(dict.fromkeys(name for schedule in found.values() for name in schedule))
         leading = {
             arg.name: self._flat(value.given).tolist()
             for arg, value in zip(self.function.args, self.values, strict=True)

@@ -1,33 +1,49 @@
 """A product from a range: a row for each policy year, and each class, band and issue age."""
 
-from functools import lru_cache
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
-from xladdin.cases import Floats, Ints
-from xladdin.errors import InputError, LimitError
+from xladdin.cases import PER, Floats, Ints
+from xladdin.errors import InputError, LimitError, PassedError
 from xladdin.life.bands import least_face
-from xladdin.life.plans import ALL_AGES, Plan, PlanYears
+from xladdin.life.plans import ALL_AGES, Plan, PlanYears, Unread
 from xladdin.life.products import Product, Tier
 from xladdin.life.rate_sense import implausible
 from xladdin.mortality.table import MAX_AGE
-from xladdin.reading.grid import Grid, name_key
+from xladdin.notes import cached_with_notes, note
+from xladdin.reading.grid import Grid, label, name_key, shown
 from xladdin.reading.records import Records, read_records
 
 _KEYS = ("class", "band", "issue_age", "year", "age")
-# Columns that a schedule may add. Only lapse_shift may be negative.
-_AMOUNTS = (
+# Columns that a schedule may add. Only those that are _SIGNED may be negative.
+AMOUNTS = (
     "endowment", "policy_fee", "extra_premium", "current_premium", "dividend", "cash_value",
     "expense", "lapse_shift", "convertible", "conversion_credit", "current_extra_premium",
     "reserve", "refund", "benefit_of_premiums",
 )  # fmt: skip
+_SIGNED = ("lapse_shift", "reserve")
 _OF_THE_PLAN = ("continues", "face")
-PLAN_COLUMNS = (*_KEYS, *_AMOUNTS, *_OF_THE_PLAN)
+PLAN_COLUMNS = (*_KEYS, *AMOUNTS, *_OF_THE_PLAN)
 # Results that stand beside a plan in Ziock's tables, and so on the templates' Paper sheets.
 _RESULTS = ("units", "deaths", "conversions", "withdrawals", "conversion_single_premium")
 
 
-@lru_cache(maxsize=16)
+# Words in an unknown header that suggest one of those columns.
+_SUGGESTS = {
+    "endowment": r"matur|endow|survival_b|refund|return|(^|_)rop(_|$)",
+    "cash_value": r"cash|surrender_(v|b)|(^|_)g?cs?v(_|$)|nonforfeit",
+    "dividend": r"divid|bonus",
+    "policy_fee": r"(^|_)fees?(_|$)",
+    "current_premium": r"current",
+}
+ASSUMED, _ASSUMPTIONS = "assumption", r"commis|expens|lapse"  # the profit test takes these apart
+_DIVIDES_ROWS = r"sex|gender|smok|tobacco|class|band|plan|product|code|form"
+
+
+@cached_with_notes(16)
 def product_from_grid(grid: Grid) -> Product:
     rows = _PlanRows(read_records(grid, ("benefit", "premium"), PLAN_COLUMNS, unused=_RESULTS))
     return Product({tier: rows.plan(tier, by_age) for tier, by_age in rows.groups().items()})
@@ -36,18 +52,89 @@ def product_from_grid(grid: Grid) -> Product:
 class _PlanRows:
     def __init__(self, records: Records) -> None:
         self.records, self.is_keyed = records, records.has("issue_age")
-        given = ["benefit", "premium", *filter(records.has, _AMOUNTS)]
-        required = ("benefit", "premium", "current_premium", "expense")
-        self.amounts = {
-            name: records.array(name, None if name in required else 0.0, name == "lapse_shift")
-            for name in given
-        }
+        self.unread: list[Unread] = []
+        self.amounts = {name: records.array(name) for name in ("benefit", "premium")}
+        for name in filter(records.has, AMOUNTS):
+            with self._or_unread(name):
+                blank = None if name in ("current_premium", "expense") else 0.0
+                self.amounts[name] = records.array(name, blank, name in _SIGNED)
+        self._check_unit()
+        self._check_refund()
+        self._sort_others()
         self.years, self.ages = (
             records.whole(name, least) if records.has(name) else None
             for name, least in (("year", 1), ("age", 0))
         )
         self.continues = records.array("continues", 0.0) if records.has("continues") else None
-        self.face = records.array("face") if records.has("face") else None
+        self.face = None
+        if records.has("face"):
+            with self._or_unread("face"):
+                self.face = self._faces()
+
+    @contextmanager
+    def _or_unread(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except PassedError:
+            raise
+        except InputError as error:
+            self.unread.append(Unread(shown(self.records.heading(name)), name, str(error)))
+
+    def _faces(self) -> Floats:
+        faces = self.records.array("face")
+        for by_age in self.groups().values():
+            own = faces[np.concatenate(list(by_age.values()))]
+            if np.ptp(own) or not own[0]:
+                raise InputError(f"{self.records.grid.name}: face must be one amount, above 0")
+        return faces
+
+    def _check_unit(self) -> None:
+        """Premiums are for the benefits beside them, whatever their size."""
+        stated = self.records.stated_amount("premium")
+        if stated and stated[0] not in (PER, self.amounts["benefit"].max()):
+            raise InputError(
+                f"{self.records.grid.name} says {shown(stated[1])}, but its benefit is "
+                f"{self.amounts['benefit'].max():,g}; give both per 1,000"
+            )
+
+    def _check_refund(self) -> None:
+        """That column only describes an endowment or a cash value, and pays nothing itself."""
+        paid = sum(self.amounts.get(name, 0) for name in ("endowment", "cash_value"))
+        if np.any(self.amounts.get("refund", 0)) and not np.any(paid):
+            del self.amounts["refund"]
+            fault = "a refund is paid only if its amount is in the endowment or cash_value column"
+            self.unread.append(
+                Unread('"refund"', "endowment", f"plan has a refund column; {fault}")
+            )
+
+    def _sort_others(self) -> None:
+        records, name = self.records, self.records.grid.name
+        for place, head in records.others.items():
+            cells = [records.grid.rows[row][place] for row in records.rows]
+            is_key = re.search(_DIVIDES_ROWS, label(head)) and 1 < len(set(cells)) < len(cells)
+            is_unordered = re.fullmatch("t|dur(ation)?", label(head)) and cells[0] not in (0, 1)
+            if (is_key or is_unordered) and not records.has("year"):
+                raise InputError(
+                    f"{name}: the column {head} seems to say which row is which, but it is not "
+                    f"one of {', '.join(_KEYS)}; rename it, or remove it"
+                )
+            like = [c for c, words in _SUGGESTS.items() if re.search(words, label(head))]
+            if like and not records.has(like[0]):
+                fault = (
+                    f"{name}: the column {head} would be left out; if it is {like[0]}, give it "
+                    'that header, and otherwise begin its header with "note"'
+                )
+                self.unread.append(Unread(head, like[0], fault))
+            elif re.search(_ASSUMPTIONS, label(head)):
+                fault = f"{name}: the column {head} belongs in the assumptions, not in the plan"
+                self.unread.append(Unread(head, ASSUMED, fault))
+            else:
+                note(f"The column {head} in {name} is not used.")
+
+    @property
+    def _is_built(self) -> bool:
+        header = [c for c in self.records.grid.rows[self.records.top] if c not in _KEYS[:2]]
+        return header[:4] == ["issue_age", "year", "benefit", "premium"]
 
     def groups(self) -> dict[Tier, dict[int | None, list[int]]]:
         """The rows of each class and band, by issue age."""
@@ -129,12 +216,12 @@ class _PlanRows:
             by_year[np.arange(years.max()) < years[:, None]] = values[rows]
             return by_year
 
-        if self.face is not None and (np.ptp(self.face[rows]) or not self.face[rows[0]]):
-            raise InputError(f"{self.records.grid.name}: face must be one amount, above 0")
         columns = {name: laid_out(values) for name, values in self.amounts.items()}
         return Plan(
             str(tier) or ("rate book" if self.is_keyed else f"{years[0]}-year schedule"),
             continues=self.continues is not None and bool(self.continues.any()),
             schedule=PlanYears(columns, years, served),
             face=None if self.face is None else float(self.face[rows[0]]),
+            unread=tuple(self.unread),
+            is_built=self._is_built,
         )

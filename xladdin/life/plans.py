@@ -48,6 +48,14 @@ class PlanYears:
         return len(self.ages) > MAX_AGE
 
 
+class Unread(NamedTuple):
+    """A column that could not be read. Only a function that has no use for it may go on."""
+
+    header: str
+    column: str  # the one that it is, or seems meant to be
+    fault: str
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """Benefits and premiums per 1,000. A plan in words has level ones, and premiums of 1."""
@@ -59,6 +67,8 @@ class Plan:
     continues: bool = False  # it then stays in force with that value, until death
     schedule: PlanYears | None = None
     face: float | None = None  # the policy's size, if that has been chosen
+    unread: tuple[Unread, ...] = ()
+    is_built: bool = False  # it is laid out just as PLAN_TERM and PLAN_LIFE spill one
 
     @property
     def is_whole_life(self) -> bool:

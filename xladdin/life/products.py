@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +31,12 @@ class Product:
     @property
     def classes(self) -> list[str]:
         return list(dict.fromkeys(tier.rate_class for tier in self.plans if tier.rate_class))
+
+    @cached_property
+    def has_several_rates(self) -> bool:
+        """Whether its first premium differs by issue age, class or band."""
+        schedules = (plan.schedule for plan in self.plans.values() if plan.schedule)
+        return len({rate for s in schedules for rate in s.columns["premium"][:, 0].tolist()}) > 1
 
     def in_class(self, rate_class: str | None) -> dict[Tier, Plan]:
         """Its plan for each band. A product without classes serves for any."""

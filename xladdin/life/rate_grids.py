@@ -3,22 +3,28 @@
 import re
 from typing import NamedTuple
 
+from xladdin.cases import PER
 from xladdin.errors import CellError, InputError, LimitError, PassedError
 from xladdin.life.bands import least_face
 from xladdin.life.plans import spans
 from xladdin.life.products import Tier
 from xladdin.mortality import headers
 from xladdin.mortality.table import MAX_AGE
+from xladdin.notes import note
 from xladdin.reading.grid import Cell, Grid, as_text, label, name_key, shown
 from xladdin.reading.records import REMARK, is_footer
+from xladdin.reading.units import check_annual, stated_amount
 
 _NOT_SOLD = re.compile(r"n\.?/?a\.?|[-\u2013\u2014]+|x", re.IGNORECASE)
 _BAND = re.compile(r"(size_|face_)?band|min(imum)?_(face|size)(_amount)?")
 _NO_CLASS = re.compile(
-    r"((rates?|premiums?|per|1|000|1000|thousand|level|renewal|art|yrt|guaranteed|current|annual"
-    r"|gross|value)(_|$))*"
+    r"((rates?|premiums?|per|\d*0+|1|\d+k|thousand|level|renewal|art|yrt|guaranteed|current"
+    r"|annual|gross|value|of|face|cover(age)?|insurance)(_|$))*"
 )
-_NOT_A_CLASS = re.compile(r"(.*_)?(fees?|class|sex|gender|extra|commission|factor|total)(_.*)?")
+_NOT_A_CLASS = re.compile(
+    r"(.*_)?(fees?|sex|gender|commissions?|factors?|total)(_.*)?"
+    r"|((risk|rate|premium|underwriting|uw)_)?class|((flat|table|rated)_)?extra(_(premium|per).*)?"
+)
 _SLIP = 4  # a rate this many times those at the ages beside it is mistyped
 
 
@@ -43,6 +49,7 @@ class RateGrid:
         columns = grid.filled_columns([*rows, *[top] * (top >= 0)])
         columns = [c for c in columns if not REMARK.match(label(self._heads[c]))]
         band = next((c for c in columns if _BAND.fullmatch(label(self._heads[c]))), None)
+        self._thousands = self._stated_thousands([row for row in filled if row not in rows])
         self._columns = self._classes([c for c in columns if c not in (self._age_column, band)])
         self._rows: dict[tuple[float | None, int], int] = {}
         for row in rows:
@@ -67,6 +74,15 @@ class RateGrid:
                 return filled[place - 1] if place else -1, first
         return filled[-1], 0
 
+    def _stated_thousands(self, rows: list[int]) -> float:
+        """The thousands of insurance that a rate is for, by its titles, headers and notes."""
+        texts = [cell for row in rows for cell in self.grid.rows[row] if isinstance(cell, str)]
+        check_annual(texts, self.name)
+        amount, words = stated_amount(texts, self.name) or (PER, "")
+        if amount != PER:
+            note(f"{self.name} says {shown(words)}, so its rates are converted to rates per 1,000.")
+        return amount / PER
+
     def _classes(self, columns: list[int]) -> dict[str, int]:
         if len(columns) == 1 and _NO_CLASS.fullmatch(label(self._heads[columns[0]])):
             return {"": columns[0]}
@@ -77,7 +93,7 @@ class RateGrid:
                 raise PassedError(where, head)
             if head is None:
                 raise InputError(f"{where}: this column needs a class's name above it")
-            if _NOT_A_CLASS.fullmatch(label(head)) and not re.search(r"class_\w", label(head)):
+            if _NOT_A_CLASS.fullmatch(label(head)):
                 raise InputError(
                     f"{where}: {shown(head)} is not a class. Each class has its own column of "
                     'rates, such as "Male Preferred", and a fee goes in policy_fee'
@@ -133,7 +149,7 @@ class RateGrid:
                 f"{where} is {figure.value:g}, far out of line with {beside} at the ages beside "
                 "it; rates are per 1,000, not per policy"
             )
-        return Rate(figure.value, where)
+        return Rate(figure.value / self._thousands, where)
 
     def _near(self, band: float | None, column: int, *ages: int) -> list[float]:
         rows = (self._rows.get((band, age)) for age in ages)

@@ -8,6 +8,7 @@ import numpy as np
 from xladdin.cases import Floats, survival
 from xladdin.errors import LimitError, TableError
 from xladdin.mortality.table import MAX_AGE, About, Table
+from xladdin.notes import cached_with_notes, note
 
 JOINT, LAST_SURVIVOR = "joint life", "last survivor"
 SIZE = MAX_AGE + 1
@@ -37,7 +38,9 @@ def about_all(name: str, tables: Sequence[Table]) -> About:
     abouts = [table.about for table in tables]
     bases = dict.fromkeys(about.age_basis for about in abouts if about.age_basis != "not stated")
     doubts = [doubt for about in abouts for doubt in about.cautions]
-    doubts += ["Its tables are on different age bases."] * (len(bases) > 1)
+    if len(bases) > 1:
+        doubts.append("Its tables are on different age bases.")
+        note(f"{name} mixes tables by {' and by '.join(bases)}.")
     sources = " ".join(dict.fromkeys(about.source for about in abouts))
     return About(name, sources, None, " and ".join(bases) or "not stated", cautions=tuple(doubts))
 
@@ -101,7 +104,7 @@ def _combined(
     return from_rates(about_all(name, tables), rates, ultimate, period if has_ultimate else SIZE)
 
 
-@lru_cache(maxsize=32)
+@cached_with_notes(32)
 def blend(tables: tuple[Table, ...], shares: tuple[float, ...], pivot: int | None = None) -> Table:
     """Rates in fixed shares; or, from a pivotal age, in the shares of their ultimate survivors."""
     if abs(sum(shares) - 1) > 1e-9:
@@ -123,7 +126,7 @@ def blend(tables: tuple[Table, ...], shares: tuple[float, ...], pivot: int | Non
     return _combined(name + f", by lives at age {pivot}" * (pivot is not None), tables, mean)
 
 
-@lru_cache(maxsize=32)
+@cached_with_notes(32)
 def two_lives(first: Table, second: Table, status: str) -> Table:
     """Independent lives of the same tabular age. For a last survivor this is Frasier's method."""
     name = f"{status.capitalize()} of {first.name} and {second.name}"

@@ -18,6 +18,9 @@ from xladdin.mortality.select_grids import select_grid
 from xladdin.mortality.stacks import Stack
 from xladdin.mortality.table import OPEN_BELOW, About, Table, rates_from_survivors
 from xladdin.reading.grid import Grid, as_text, label, shown
+from xladdin.reading.units import check_annual
+
+_OF_RATES = r"(?i)\b(monthly|quarterly|weekly) (\w+ )?(rates?|mortality|probabilit|q)"
 
 
 def table_from_grid(grid: Grid, column: str | None = None) -> Table:
@@ -25,6 +28,7 @@ def table_from_grid(grid: Grid, column: str | None = None) -> Table:
     title = f"{grid.name} column {column}" if column else grid.name
     about = About("Rates in a range" if grid.name == "table" else title, "Supplied by the user.")
     sheet, chosen = picked_sheet(grid, column)
+    check_annual((text for text in sheet.titles if re.search(_OF_RATES, text)), grid.name)
     columns = _figure_columns(sheet)
     select = select_grid(sheet, columns)
     if chosen is not None:
@@ -175,7 +179,8 @@ def only_column(sheet: RateSheet, columns: list[int]) -> int:
     heads = [sheet.header[column] for column in columns]
     if None in heads:
         raise TableError(
-            f"{sheet.grid.name} has {len(columns)} columns of figures, and not all have a heading; "
+            f"{sheet.grid.name} has {len(columns)} columns of figures that lack a heading, and do "
+            "not rise from left to right as select rates do; "
             f'add "#{_name(sheet.heading, columns[0])}" after its name to use that one, or add '
             f'"{ISSUE}" or "{ATTAINED}" if they are select years and then ultimate rates'
         )

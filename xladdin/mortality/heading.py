@@ -5,7 +5,8 @@ import re
 from xladdin.errors import CellError, TableError
 from xladdin.mortality import headers
 from xladdin.mortality.table import MAX_AGE
-from xladdin.reading.grid import Cell, Grid, as_text, name_key, shown
+from xladdin.notes import note
+from xladdin.reading.grid import Cell, Grid, as_text, label, name_key, shown
 
 _YEARS = r"(?: ?(?:years?(?: old)?|yrs?|y|jahre?|ans?|a\u00f1os?|anos?))?"
 _ONWARD = r"(?: ?(?:\+|(?:and|or|&) (?:over|older|more|above)))"
@@ -15,6 +16,7 @@ _AGE_TEXT = re.compile(
     re.IGNORECASE,
 )
 _FIRST_YEAR = re.compile(rf"(?:< ?|under |less than |y_lt)(?:1|one){_YEARS}", re.IGNORECASE)
+_OLD = 90  # a table that starts at birth runs at least to this age
 _MOST_ROWS = 3  # of headings above the last
 
 
@@ -78,7 +80,18 @@ class Heading:
         cells = [cell for row in grid.rows[: max(self.top, 0)] for cell in row]
         self.titles = [cell for cell in cells if isinstance(cell, str)]
         if headers.is_time(first := self.header[self.age_column]):
-            raise TableError(f'{grid.name} runs by {shown(first)}; it needs a column headed "age"')
+            self._check_years_are_ages(first)
+
+    def _check_years_are_ages(self, header: Cell) -> None:
+        """Policy years count from 0 or 1 for a few decades, and calendar years are no ages."""
+        found = (age_in(self.grid, row, self.age_column) for row in self.body)
+        ages = [age for age in found if age is not None]
+        is_duration = min(ages) <= 1 and max(ages) < _OLD and self.grid.width < 3
+        if not re.fullmatch("years?", label(header)) or is_duration or max(ages) > MAX_AGE:
+            raise TableError(
+                f'{self.grid.name} runs by {shown(header)}; it needs a column headed "age"'
+            )
+        note(f"The column {shown(header)} in {self.grid.name} is read as ages.")
 
     def _numbers_the_columns(self, row: int) -> bool:
         cells = self.grid.rows[row]

@@ -8,12 +8,14 @@ import numpy as np
 
 from xladdin.cases import Floats
 from xladdin.errors import InputError, LimitError, TableError
-from xladdin.mortality import catalogue, derived, library
+from xladdin.mortality import catalogue, derived, headers, library
 from xladdin.mortality.derived import ATTAINED, SIZE
 from xladdin.mortality.grids import picked_sheet
+from xladdin.mortality.lives import other_lives
 from xladdin.mortality.soa_formats import Published, is_soa_export, read_soa_export, read_xtbml
 from xladdin.mortality.table import Table
-from xladdin.reading import limits
+from xladdin.notes import cached_with_notes, note
+from xladdin.reading import limits, units
 from xladdin.reading.files import find_file, is_file_name, read_grid
 from xladdin.reading.grid import Cell, Grid, as_text
 from xladdin.reading.numbers import read_figure
@@ -67,24 +69,57 @@ def _published(table: Published) -> Improvement:
     return Improvement.of(which, table.parts[0].values)
 
 
-@lru_cache(maxsize=16)
+@cached_with_notes(16)
 def scale_from_grid(grid: Grid, column: str | None = None) -> Improvement:
-    """Ages down, and one column of rates or a column for each calendar year."""
+    """Ages down, and one column of rates or a column for each calendar year; or in long form."""
     if is_soa_export(grid):
         return _published(read_soa_export(grid))
-    sheet, _ = picked_sheet(grid, column)
+    sheet, _ = picked_sheet(_by_year_across(grid), column)
     columns = list(filter(sheet.has_figures, sheet.columns))
     years = [re.fullmatch(r"(\d{4})\+?", as_text(sheet.header[c])) for c in columns]
     if len(columns) != 1 and not (columns and all(years)):
         raise TableError(f"{grid.name} needs ages, then one column of rates or one for each year")
-    rates = {}
+    rates, is_bare = {}, not sheet.said.lives
     for c, year in zip(columns, years, strict=True):
         for age, row in sheet.rows.items():
             key = (age, int(year[1]) if year and len(columns) > 1 else None)
             if key in rates:
                 raise TableError(f"{grid.name} has two columns for {key[1]}")
-            rates[key] = sheet.share(row, c)
+            rates[key] = (
+                sheet.share(row, c) if sheet.said.lives else sheet.grid.number(row, c, "it")
+            )
+            is_bare = is_bare and "%" not in str(sheet.grid.rows[row][c])
+    words = [*sheet.prose, *(head for c in columns for head in sheet.heading.labels(c))]
+    if is_bare:
+        heading = " ".join(dict.fromkeys(word for word in words if isinstance(word, str)))
+        shares = units.IMPROVEMENT.under(heading, list(rates.values()), grid.name)
+        rates = dict(zip(rates, shares, strict=True))
     return Improvement.of(grid.name if grid.name != "scale" else "the scale given", rates)
+
+
+def _by_year_across(grid: Grid) -> Grid:
+    """A scale with a row for each age and year, as one with a column for each year."""
+    for top in grid.filled_rows()[:10]:
+        head = grid.rows[top]
+        ages, years = ([*map(test, head)] for test in (headers.is_age, headers.is_time))
+        if True in ages and True in years:
+            break
+    else:
+        return grid
+    age, year = ages.index(True), years.index(True)
+    rows = [grid.rows[r] for r in grid.filled_rows() if r > top and grid.figure(r, year)]
+    others = [c for c, cell in enumerate(head) if cell is not None and c not in (age, year)]
+    if len(others) != 1:
+        raise TableError(
+            f"{grid.name} has a row for each age and year, so it must have just one other column, "
+            "of rates; keep only the rows and the column that you mean"
+        )
+    cells = {(row[age], row[year]): row[others[0]] for row in rows}
+    if len(cells) < len(rows):
+        raise TableError(f"{grid.name} has two rows for the same age and year")
+    down, across = (list(dict.fromkeys(key[axis] for key in cells)) for axis in (0, 1))
+    wide = [["age", *across], *([x, *(cells.get((x, y)) for y in across)] for x in down)]
+    return Grid.of(grid.name, [*grid.rows[:top], [head[others[0]]], [], *wide], grid.usual_mark)
 
 
 def find_scale(cell: Cell) -> Improvement:
@@ -116,12 +151,14 @@ def _named(text: str) -> Improvement:
     return _published(library.published(int(scales[0].key)))
 
 
-@lru_cache(maxsize=16)
+@cached_with_notes(16)
 def improved(table: Table, scale: Improvement, base_year: int, issue_year: int) -> Table:
     """Year t+1's rate, improved from the base year to the issue year plus t. A rate of 1 stays."""
     for year in (base_year, issue_year):
         if year not in YEARS:
             raise LimitError(f"{year} is not a calendar year from {YEARS[0]} to {YEARS[-1]}")
+    if lives := other_lives(table.about.name, scale.name):
+        note(f"{table.name} is for {lives[0]}, but the scale {scale.name} is for {lives[1]}.")
     rates = derived.all_rates(table)
     factors = scale.factors(base_year, issue_year)[ATTAINED.clip(max=SIZE - 1), np.arange(SIZE)]
     name = f"{table.name} improved by {scale.name} from {base_year} for issues in {issue_year}"

@@ -16,6 +16,7 @@ from xladdin.mortality.laws import own_table
 from xladdin.mortality.picks import HINT, apart
 from xladdin.mortality.soa_formats import is_soa_export, read_soa_export, read_xtbml
 from xladdin.mortality.table import LIFE, TABLE_STEP, Table
+from xladdin.notes import cached_with_notes
 from xladdin.reading import limits
 from xladdin.reading.files import FileRef, find_file, is_file_name, read_grid
 from xladdin.reading.grid import Grid
@@ -125,7 +126,7 @@ def _blend(parts: list[str], pivot: re.Match[str] | None) -> Callable[[], Table]
     return lambda: derived.blend(tuple(make() for make in tables), shares, age)
 
 
-@lru_cache(maxsize=32)
+@cached_with_notes(32)
 def table_from_cells(grid: Grid, column: str | None = None) -> Table:
     if is_soa_export(grid):
         return assemble(read_soa_export(grid))
@@ -164,7 +165,7 @@ def _identify(text: str) -> int | str:
     return catalogue.short_name(text) or catalogue.identify(text)
 
 
-@lru_cache(maxsize=64)
+@cached_with_notes(64)
 def _load(request: _Request, file: FileRef | None) -> Table:
     if file:
         table = _read_file(file, request.method)

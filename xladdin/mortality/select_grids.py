@@ -6,6 +6,7 @@ By attained age, it holds q[x], q[x-1]+1 and so on, then the ultimate rate at x.
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import median
 
 from xladdin.errors import TableError
@@ -14,9 +15,13 @@ from xladdin.mortality.headers import Holds
 from xladdin.mortality.picks import ATTAINED, ISSUE
 from xladdin.mortality.rate_sheet import RateSheet
 from xladdin.mortality.table import MAX_AGE, About, Table, by_issue_age, rates_from_survivors
+from xladdin.notes import note
 from xladdin.reading.grid import as_text
 
 _ULTIMATE_SYMBOL = re.compile(r"(?:1,?000 ?)?[ql]_?\(?x(?: ?\+ ?(\d+))?\)?", re.IGNORECASE)
+
+
+_ADULT, _STEEPEST = 35, 10  # from this age a year adds to mortality, but never so many times
 
 
 @dataclass(frozen=True)
@@ -67,7 +72,9 @@ class SelectGrid:
             return self._shows_attained_age != self._shows_issue_age
         last = "" if self.ultimate is None else self._heading(self.ultimate).lower()
         ages, first = (self.sheet.header[c] for c in (self.sheet.age_column, self.years[0]))
-        is_ours = headers.duration(first) in (1, None) and (ages is None or headers.is_age(ages))
+        is_ours = headers.duration(first) in (1, None) and (
+            ages is None or headers.is_age(ages) or headers.is_time(ages)
+        )
         return bool(_ULTIMATE_SYMBOL.fullmatch(last)) or (is_ours and (not last or "ult" in last))
 
     def table(self, about: About) -> Table:
@@ -77,6 +84,12 @@ class SelectGrid:
                 f'attained age; after its name add "{ISSUE}" if a row is q[x], q[x]+1 ... and the '
                 f'ultimate rate after them, or "{ATTAINED}" if it is q[x], q[x-1]+1 ... and qx. '
                 'Or head its ages "issue age" or "attained age"'
+            )
+        is_bare = self.sheet.header[self.years[0]] is None and not self.sheet.said.rows
+        if is_bare and not self._shows_attained_age:
+            note(
+                f"{self.sheet.grid.name} has no headers, so it is read as issue ages, then select "
+                f"rates for {len(self.years)} policy year(s), then the ultimate rate after them."
             )
         by_year = (self._figures(column, t) for t, column in enumerate(self.years))
         select = {(x, t): q for t, rates in enumerate(by_year) for x, q in rates.items()}
@@ -146,7 +159,7 @@ class SelectGrid:
         if self._is_survivors:
             return period
         last = self._figures(self.years[-1], period - 1)
-        adult = [ultimate[x] / q for x, q in last.items() if x >= 35 and x in ultimate and q]
+        adult = [ultimate[x] / q for x, q in last.items() if x >= _ADULT and x in ultimate and q]
         if adult and median(adult) < 1:
             raise TableError(
                 f"{name}: the last column is read as the ultimate rate {period} years after "
@@ -154,6 +167,19 @@ class SelectGrid:
                 'a last column headed "attained age", or if these are separate tables, name one'
             )
         return period
+
+
+def _rises_across(sheet: RateSheet, columns: list[int]) -> bool:
+    """Whether adults' rates rise from column to column, as they do from select to ultimate."""
+    figures = [
+        {age: f.value for age, row in sheet.rows.items() if (f := sheet.grid.figure(row, column))}
+        for column in columns
+    ]
+    for earlier, later in pairwise(figures):
+        ratios = [later[x] / q for x, q in earlier.items() if x >= _ADULT and q and x in later]
+        if ratios and not 1 <= median(ratios) <= _STEEPEST:
+            return False
+    return True
 
 
 def select_grid(sheet: RateSheet, columns: list[int]) -> SelectGrid | None:
@@ -164,9 +190,7 @@ def select_grid(sheet: RateSheet, columns: list[int]) -> SelectGrid | None:
         return None
     *heads, last = (sheet.header[column] for column in columns)
     if last is None and not any(heads):
-        # Only an ultimate column runs on to ages for which the others all have no rate.
-        ends = [sheet.ages(column)[-1] for column in columns]
-        is_grid = sheet.said.rows or (len(ends) > 2 and max(ends[:-1]) < ends[-1])
+        is_grid = sheet.said.rows or _rises_across(sheet, columns)
         return SelectGrid(sheet, columns[:-1], columns[-1], None) if is_grid else None
     is_symbol = ("[" in str(heads[0]) or sheet.said.rows) and _ULTIMATE_SYMBOL.fullmatch(
         as_text(last)

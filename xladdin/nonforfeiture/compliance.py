@@ -112,7 +112,11 @@ def _scale_rows(form: Form, name: str | None, x: int, scale: Scale) -> tuple[Int
         raise LimitError(f"{where}: year {len(rows)} is past the plan's end at issue age {x}")
     cash, own = scale.values.cash_value[rows], form.plan.column("cash_value", x)
     if own is not None and own.any() and (off := _differ(cash, own)).any():
-        raise InputError(f"{scale.where(rows[off.argmax()])}: the plan has another cash_value")
+        at = off.argmax()
+        raise InputError(
+            f"{scale.where(rows[at])} has a cash value of {cash[at]:g}, but the plan's own is "
+            f"{own[at]:g}; make them agree, or leave out own_scale"
+        )
     if any(finding.exempt for finding in findings(m, x, scale.offers_values(rows))):
         return rows[:0], 0, rows
     # No life reaches the years after the last, so a value there need only be the formula's.

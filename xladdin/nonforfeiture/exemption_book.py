@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.cases import PER, Schedule
+from xladdin.cases import PER, Floats, Schedule
 from xladdin.errors import InputError
 from xladdin.life.level_rates import at_level
 from xladdin.life.plans import PlanYears, level_years
@@ -13,8 +13,9 @@ from xladdin.nonforfeiture.book import Chapter, RateBook
 from xladdin.nonforfeiture.exemptions import EXEMPT, NOT_EXEMPT, SMALL_SHARE, findings, value_shares
 from xladdin.nonforfeiture.lawful import Issue, basis_rulings
 from xladdin.nonforfeiture.verdicts import FAIL, INCOMPLETE, PASS, once, worst
+from xladdin.solving import Search, lowest_rate
 
-ALL_CELLS = "all cells"
+ALL_CELLS, CENT = "all cells", 0.01
 
 
 class ExemptionRow(NamedTuple):
@@ -46,19 +47,19 @@ def _exempting_premiums(chapter: Chapter, ages: list[int]) -> list[float | None]
     if s is None or not plan.is_term or plan.has("cash_value"):
         return [None] * len(ages)
     columns, years = {name: column[s.row[x]] for name, column in s.columns.items()}, s.years[x]
-    rows, floor = {age: row for row, age in enumerate(ages)}, 100 * form.provisions.policy_fee // 1
-    low, high = np.full(len(x), floor), np.ceil(100 * columns["premium"][:, 0])
-    while (high - low > 1).any():
-        cents = np.maximum((low + high) // 2, floor + 1)
-        tried = replace(
-            plan, schedule=PlanYears(at_level(columns, years, cents / 100), years, rows)
-        )
-        is_exempt = value_shares(form._replace(plan=tried).minimum)[x].max(axis=1) <= SMALL_SHARE
-        low, high = np.where(is_exempt, cents, low), np.where(is_exempt, high, cents)
-    has_tail = level_years(columns["premium"], years) < years
+    rows = {age: row for row, age in enumerate(ages)}
+
+    def above_the_limit(rates: Floats) -> Floats:
+        tried = replace(plan, schedule=PlanYears(at_level(columns, years, rates[0]), years, rows))
+        largest = value_shares(form._replace(plan=tried).minimum)[x].max(axis=1)
+        return np.array([largest - np.nextafter(SMALL_SHARE, 1)])
+
+    own, least = columns["premium"][:, 0], (100 * form.provisions.policy_fee // 1 + 1) * CENT
+    not_exempt = lowest_rate(above_the_limit, own[None], Search(least, own, CENT))
+    helps = (level_years(columns["premium"], years) < years) & ~not_exempt.is_least
     return [
-        cents / 100 if cents > floor and helps else None
-        for cents, helps in zip(low, has_tail, strict=True)
+        round(rate - CENT, 2) if is_cure and rate < np.inf else None
+        for rate, is_cure in zip(not_exempt.rate.tolist(), helps, strict=True)
     ]
 
 

@@ -1,6 +1,5 @@
 """Whether a basis is lawful: its table, its method and its interest rate, by year of issue."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xladdin.mortality import library
+from xladdin.mortality.lives import SMOKERS, other_lives
 from xladdin.mortality.table import Table
 from xladdin.nonforfeiture.book import Chapter
 from xladdin.nonforfeiture.minimum import LAW_1980
@@ -21,13 +21,6 @@ BASIS = (TABLE, METHOD, RATE, YEAR)
 ORDINARY, SUBSTANDARD = "ordinary", "substandard"
 BUSINESSES = (ORDINARY, SUBSTANDARD, "guaranteed issue", "preneed")
 _BANDS = ("10 years or less", "11 to 20 years", "over 20 years")
-_KINDS_OF_LIFE = (
-    {
-        "nonsmokers": r"\bno[nt]?[ -]?(smok|tobacco|nicotine)|\b[mf]?n[st]\b|[ -]free\b|\bnever\b",
-        "smokers": r"smok|tobacco|nicotine|\b[mf]?sm\b",
-    },
-    {"females": r"\b(female|f|fns|fsm)\b", "males": r"\b(male|m|mns|msm)\b"},
-)
 _PROGRESSION_FROM = 1985  # Tex. Ins. Code 1105.012(a); later in some states
 
 
@@ -145,17 +138,9 @@ def _table(table: Table, family: _Family | None, issue: Issue) -> Ruling:
 
 def _suits(rate_class: str, table: Table) -> Iterator[Ruling]:
     """A class's name may show that the table is for other lives."""
-    for kinds in _KINDS_OF_LIFE:
-        of_class, of_table = (
-            next((kind for kind, words in kinds.items() if re.search(words, text.casefold())), None)
-            for text in (
-                rate_class,
-                re.sub(r"(?i)smoker.distinct|\d+% (fe)?male", "", table.about.name),
-            )
-        )
-        if of_class and of_table and of_class != of_table:
-            note = f"The class {rate_class} is valued on a table for {of_table}: {table.name}."
-            yield Ruling(TABLE, FAIL if of_class == "smokers" else INCOMPLETE, note)
+    if lives := other_lives(rate_class, table.standard.about.name):
+        note = f"The class {rate_class} is valued on a table for {lives[1]}: {table.name}."
+        yield Ruling(TABLE, FAIL if lives[0] == SMOKERS else INCOMPLETE, note)
 
 
 def _method(law: int, family: _Family | None, year: int | None) -> Ruling:

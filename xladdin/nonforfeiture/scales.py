@@ -8,14 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.cases import Floats, Ints
+from xladdin.cases import PER, Floats, Ints
 from xladdin.errors import InputError
 from xladdin.life.plans import Plan
+from xladdin.mortality.lives import mismatch
 from xladdin.mortality.names import find_table
 from xladdin.mortality.table import Table
 from xladdin.nonforfeiture.policy import ULTIMATE_PAID_UP, Values
-from xladdin.reading.grid import Grid, as_text, name_key
+from xladdin.notes import note
+from xladdin.reading.grid import Grid, as_text, check_named_once, name_key, shown
 from xladdin.reading.records import read_records
+
+# Words in a header that show a column to divide the rows, or to hold values that go untested.
+_UNREAD = r"sex|gender|smok|tobacco|band|rpu|paid|eti|extended|endow|days"
 
 
 class RateClass(NamedTuple):
@@ -26,15 +31,24 @@ class RateClass(NamedTuple):
 
 def classes_from_grid(grid: Grid) -> tuple[RateClass, ...]:
     records = read_records(grid, ("class", "table"), ("eti_table",), numeric=False)
-    names = records.texts("class")
-    if len(set(map(name_key, names))) < len(names):
-        raise InputError(f"{grid.name} names a class twice")
-    return tuple(
+    names = records.passing_over("multipl|rating|interest|extra|set_?back").texts("class")
+    check_named_once(names, grid.name)
+    classes = tuple(
         RateClass(name, find_table(table), None if eti is None else find_table(as_text(eti)))
         for name, table, eti in zip(
             names, records.texts("table"), records.cells("eti_table"), strict=True
         )
     )
+    first = classes[0]
+    for c in classes:
+        own, others = f"The table of {c.name}", f"that of {first.name}"
+        for said in (
+            mismatch((own, others), c.table, first.table, same_lives=False),
+            mismatch((own, "its eti_table"), c.table, c.eti_table),
+        ):
+            if said:
+                note(said)
+    return classes
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +116,9 @@ class Scale:
 
 def scale_from_grid(grid: Grid) -> Scale:
     optional = ("class", "issue_age", "age", *Values._fields[1:], ULTIMATE_PAID_UP)
-    records = read_records(grid, ("year", "cash_value"), optional)
+    records = read_records(grid, ("year", "cash_value"), optional).passing_over(_UNREAD)
+    if (stated := records.stated_amount("cash_value", "paid_up")) and stated[0] != PER:
+        raise InputError(f"{grid.name} says {shown(stated[1])}, but its values must be per 1,000")
     years = records.whole("year", 1)
     ages, attained = (records.whole(n, 0) if records.has(n) else None for n in optional[1:3])
     if ages is None and attained is not None and not np.diff(attained)[np.diff(years) == 1].any():

@@ -14,7 +14,8 @@ from xladdin.life.products import Product, picked
 from xladdin.life.rate_sense import sensible_rates
 from xladdin.nonforfeiture.minimum import LAW_1980, minimum
 from xladdin.pricing.assumptions import Pricing
-from xladdin.valuation.methods import DEFICIENCY, reserve
+from xladdin.valuation.methods import DEFICIENCY, NPR, reserve
+from xladdin.valuation.net_premium_reserve import STEEP_INCREASE
 
 # An assumption, and the plan's column that says the same thing.
 _SAID_TWICE = {
@@ -96,6 +97,16 @@ class Contract:
         """Above these, a level premium cannot be a rate per 1,000."""
         rows = zip(self["premium"], self["benefit"], self["endowment"], strict=True)
         return np.array([sensible_rates(x, *row)[1] for x, row in zip(self.x, rows, strict=True)])
+
+    @property
+    def shock_step(self) -> Floats:
+        """The level premium at which the net premium reserve's shock lapse rate changes."""
+        if self.a.reserve_method != NPR:
+            return np.full(len(self.x), np.inf)
+        fees = self["policy_fee"] * PER / self.face
+        rows, after = np.arange(len(self.x)), np.minimum(self.level_years, len(self.t) - 1)
+        step = (self["premium"] + fees)[rows, after] / (1 + STEEP_INCREASE) - fees[:, 0]
+        return np.where(self.level_years < self.years, step, np.inf)
 
     def __getitem__(self, name: str) -> Floats:
         return np.asarray(self.columns.get(name, 0.0 * self.running))

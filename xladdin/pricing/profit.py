@@ -7,9 +7,11 @@ import numpy as np
 from xladdin.behavior.assumptions import IGNORE, INCLUDE
 from xladdin.cases import PER, Floats, Schedule
 from xladdin.life.projection import Projection
-from xladdin.pricing.assumptions import CLAIM_TIMES
+from xladdin.notes import note
 from xladdin.pricing.contract import Contract
+from xladdin.pricing.declared import CLAIM_TIMES
 from xladdin.pricing.decrements import Decrements, decrements, table_rates
+from xladdin.pricing.measures import Profits
 from xladdin.pricing.steps import Steps
 
 
@@ -35,8 +37,8 @@ class ProfitTest:
         staying = surviving * (1 - lapsing - converting)
 
         benefit = units * s.each(c["benefit"])
-        reserve = units * self._reserves()
         cash_value = units * s.graded(c.cash_value, c["endowment"])
+        reserve = self._at_least(cash_value, units * self._reserves())
         at_risk = np.maximum(benefit - reserve, 0)
         ceded = a.reinsured_share * at_risk
         growth = s.discount(a.earned_rate, a.earned_shift)
@@ -103,6 +105,13 @@ class ProfitTest:
             "profit": (at_issue, profit),
         }
 
+    def _at_least(self, cash_value: Floats, reserve: Floats) -> Floats:
+        """A policy that pays cash values never holds a reserve below them."""
+        is_short = cash_value.any(axis=1, keepdims=True) & (reserve < cash_value)
+        if is_short.any() and (self.c.a.reserves or self.c.plan.has("reserve")):
+            note("Where a reserve that was given is below the cash value, the cash value is held.")
+        return np.where(is_short, cash_value, reserve)
+
     def _reserves(self) -> Floats:
         """Between premium dates they add the unearned net premium, and cover the time paid for."""
         c, s = self.c, self.s
@@ -134,6 +143,24 @@ class ProfitTest:
     @cached_property
     def without_tail(self) -> "ProfitTest":
         return ProfitTest(self.c, self.d, self.c.level_years)
+
+    @cached_property
+    def tail_value(self) -> Floats:
+        """The value of the post-level period, whether or not it is counted."""
+        return ProfitTest(self.c, self.d, self.c.years).npv - self.without_tail.npv
+
+    @property
+    def total_profit(self) -> Floats:
+        return np.asarray(self.signature.sum(axis=1))
+
+    @cached_property
+    def financing(self) -> Floats:
+        return self.s.financing
+
+    @cached_property
+    def profits(self) -> list[Profits]:
+        """Those of each issue age."""
+        return [Profits(row, self.s.per_year, self.financing) for row in self.signature]
 
     def schedule(self) -> Schedule:
         """The first issue age's working."""

@@ -1,69 +1,145 @@
-"""The level premium that meets a target, for many issue ages at once."""
+"""The level premium that meets a profit target, for many issue ages at once."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from xladdin.cases import PER, Floats, Ints, require
-from xladdin.errors import LimitError, XladdinError
+from xladdin.errors import CellError, LimitError, XladdinError
 from xladdin.life.plans import Plan
+from xladdin.notes import collected_notes, is_heard, note
 from xladdin.pricing.assumptions import Pricing
 from xladdin.pricing.contract import Contract
-from xladdin.pricing.measures import Returns
+from xladdin.pricing.measures import (
+    GENERALIZED_IRR,
+    IN_DOLLARS,
+    IRR,
+    MARGIN,
+    MEASURES,
+    NPV,
+    TOTAL_PROFIT,
+    Profits,
+)
 from xladdin.pricing.profit import ProfitTest, profit_test
+from xladdin.solving import Search, Solved, lowest_rate
 
-NPV, IRR, MARGIN = MEASURES = ("npv", "irr", "margin")
-_LEAST, _ROUNDS, _CLOSE = 1e-6, 100, 1e-11
+__all__ = ["IRR", "MARGIN", "MEASURES", "NPV", "Goal", "measured", "solve"]
+
+_LEAST, _NOISE = 1e-6, 1e-11
 _CLIMB = 4  # where lapses depend on the premium, it rises no faster, so as to find the lowest
+_NOT_UNIQUE = (
+    "Where late losses leave no single IRR, the generalized IRR stands in for it. Choose the "
+    f'measure "{GENERALIZED_IRR}" to treat every issue age and class alike.'
+)
+_LOSES = (
+    "Total profit is negative {}, though the {} is {}: late losses are discounted at a rate that "
+    f'the assets do not earn. The measure "{GENERALIZED_IRR}" discounts them at the finance rate.'
+)
 
 
 class Goal(NamedTuple):
     measure: str
     target: float
 
+    def _excess_return(self, profits: Profits) -> float:
+        if self.measure == GENERALIZED_IRR:
+            return profits.balance(self.target)
+        value = profits.value(self.target)
+        return value if profits.has_one_irr else min(value, profits.balance(self.target))
+
     def excess(self, test: ProfitTest) -> Floats:
-        """Above 0 where the premium does better than the target."""
-        if self.measure == IRR:
-            return np.asarray(test.signature @ (1 + self.target) ** -test.s.times)
-        return test.npv - self.target * (test.premiums_value if self.measure == MARGIN else 1)
+        """In dollars: above 0 where the premium does better than the target."""
+        if self.measure in (IRR, GENERALIZED_IRR):
+            excess = np.array([self._excess_return(profits) for profits in test.profits])
+        elif self.measure == TOTAL_PROFIT:
+            excess = test.total_profit - self.target
+        else:
+            excess = test.npv - self.target * (test.premiums_value if self.measure == MARGIN else 1)
+        size = test.premiums_value + abs(test.signature).sum(axis=1)
+        return np.where(abs(excess) <= _NOISE * size, 0, excess)
 
 
-def solve(x: Ints, plan: Plan, a: Pricing, goal: Goal) -> list[float | XladdinError]:
-    """By the secant method, kept between the best premiums known to be too low and too high."""
+def measured(test: ProfitTest, measure: str) -> list[float | CellError]:
+    """One measure at each issue age, read as a target for it is."""
+    values: list[float | CellError]
+    if measure in (IRR, GENERALIZED_IRR):
+        is_plain = [measure == IRR and profits.has_one_irr for profits in test.profits]
+        values = [
+            profits.irr if plain else profits.generalized_irr
+            for profits, plain in zip(test.profits, is_plain, strict=True)
+        ]
+        if measure == IRR and not all(is_plain):
+            note(_NOT_UNIQUE)
+    else:
+        amounts = test.total_profit if measure == TOTAL_PROFIT else test.npv
+        values = (amounts / (test.premiums_value if measure == MARGIN else 1)).tolist()
+    _note_losses(test, np.array([type(v) is float and v >= 0 for v in values]), measure, "not")
+    return values
+
+
+def _note_losses(test: ProfitTest, looks_good: np.ndarray, measure: str, state: str) -> None:
+    loses = looks_good & (test.total_profit < -_NOISE * abs(test.signature).sum(axis=1) * 100)
+    if loses.any():
+        first = int(loses.argmax())
+        where = f"({test.total_profit[first]:,.2f} a policy at issue age {test.c.x[first]})"
+        note(_LOSES.format(where, measure, state))
+
+
+def solve(
+    x: Ints, plan: Plan, a: Pricing, goal: Goal, unit: float = 0
+) -> list[float | XladdinError]:
+    """The lowest level premium that meets the target, as a multiple of `unit` if that is given."""
     template = "target is {:g}; for {} it is a rate, so type 10% as 0.1"
-    require(goal.measure == NPV or -0.95 < goal.target < 1, template, goal.target, goal.measure)
-    low, high = np.zeros(len(x)), np.full(len(x), np.inf)
-    rate, last = PER * a.table.rate(x, 0).clip(1e-4, 0.5), None
-    for _ in range(_ROUNDS):
-        test = profit_test(Contract(x, plan, a, rate))
-        excess, most = goal.excess(test), max(PER, test.c["benefit"][:, 0].max())
-        is_met = abs(excess) <= _CLOSE * (test.premiums_value + abs(test.signature).sum(axis=1))
-        low, high = np.where(excess < 0, rate, low), np.where(excess > 0, rate, high)
-        is_done = is_met | (low >= most) | (high <= _LEAST) | (high - low < 1e-13 * low)
-        if is_done.all():
-            break
-        guess = 2 * rate if last is None else rate - excess * (rate - last[0]) / (excess - last[1])
-        otherwise = np.where(
-            high == np.inf, 2 * low, np.where(low > 0, (low + high) / 2, high / 10)
+    is_sensible = goal.measure in IN_DOLLARS or -0.95 < goal.target < 1
+    require(is_sensible, template, goal.target, goal.measure)
+    first = PER * a.table.rate(x, 0).clip(1e-4, 0.5)
+    contract = Contract(x, plan, a, first)
+    most = max(PER, contract["benefit"][:, 0].max())
+    search = Search(_LEAST, most, unit, contract.shock_step, _CLIMB if a.behavior else np.inf)
+
+    def excess(rates: Floats) -> Floats:
+        return np.array([goal.excess(profit_test(Contract(x, plan, a, row))) for row in rates])
+
+    with collected_notes():  # those on a trial premium are of no interest
+        solved = lowest_rate(excess, first[None], search)
+        if unit and solved.is_least.any():  # one unit is a true answer, unless none is needed
+            is_free = excess(np.full((1, len(x)), _LEAST))[0] >= 0
+            solved = solved._replace(is_least=solved.is_least & is_free)
+    is_met = np.isfinite(solved.rate) & ~solved.is_least
+    if is_heard() and is_met.any():
+        test = profit_test(Contract(x, plan, a, np.where(is_met, solved.rate, first)))
+        _note_how_met(test, goal, is_met, is_met & ~solved.is_exact & (not unit))
+    return [
+        float(solved.rate[case]) if is_met[case] else _unmet(age, goal, solved, case, most)
+        for case, age in enumerate(x.tolist())
+    ]
+
+
+def _note_how_met(test: ProfitTest, goal: Goal, is_met: np.ndarray, jumps: np.ndarray) -> None:
+    if jumps.any():
+        note(
+            f"At issue age {test.c.x[jumps][0]} the {goal.measure} jumps past the target, as it "
+            "can where VM-20's shock lapse rate changes. This is the lowest rate that meets it."
         )
-        guess = np.where((low < guess) & (guess < high), guess, otherwise)
-        guess = np.minimum(guess, _CLIMB * rate) if a.behavior else guess
-        last, rate = (rate, excess), np.where(is_done, rate, guess.clip(_LEAST, most))
+    if goal.measure in (IRR, GENERALIZED_IRR):
+        met = [profits for profits, is_so in zip(test.profits, is_met, strict=True) if is_so]
+        if goal.measure == IRR and not all(profits.has_one_irr for profits in met):
+            note(_NOT_UNIQUE)
+        if not all(profits.needs_investment for profits in met):
+            note(
+                "The policy needs no investment, so it has no return, and the rate only covers "
+                "its costs. Add acquisition costs or capital, or solve for a margin."
+            )
+    _note_losses(test, is_met, goal.measure, "on target")
 
-    returns = Returns(test.signature, test.s.times) if goal.measure == IRR else None
 
-    def answer(case: int) -> float | XladdinError:
-        try:
-            aim = f"at issue age {x[case]}, no premium gives {goal.measure} of {goal.target:g}"
-            if not is_met[case]:
-                require(low[case] < most, "{}: none up to {:g} per 1,000 is enough", aim, most)
-                require(high[case] > _LEAST, "{}: it is passed with no level premium at all", aim)
-                raise LimitError(f"{aim}: the result jumps past it near {rate[case]:.4f}")
-            if returns:
-                below, above = returns.bracket(case)
-                require(below <= goal.target <= above, "{}: the return is then another", aim)
-        except LimitError as error:
-            return error
-        return float(rate[case])
-
-    return list(map(answer, range(len(x))))
+def _unmet(x: int, goal: Goal, solved: Solved, case: int, most: float) -> LimitError:
+    if solved.is_least[case]:
+        return LimitError(
+            f"at issue age {x}, the {goal.measure} is above the target of {goal.target:g} even "
+            "with a level premium of 0; check policy_fee and the renewal rates"
+        )
+    return LimitError(
+        f"at issue age {x}, no premium gives {goal.measure} of {goal.target:g}: none up to "
+        f"{most:g} per 1,000 is enough"
+    )

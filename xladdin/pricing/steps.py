@@ -3,7 +3,8 @@
 import numpy as np
 
 from xladdin.cases import Floats
-from xladdin.pricing.assumptions import Points, Pricing
+from xladdin.pricing.assumptions import Pricing
+from xladdin.pricing.declared import Points
 
 
 class Steps:
@@ -44,3 +45,14 @@ class Steps:
         if self.a.curve == "spot":
             return np.asarray((1 + rate(self.times)) ** -self.times)
         return np.append(1, np.cumprod((1 + rate(self.year + 1)) ** (-1 / self.per_year)))
+
+    @property
+    def financing(self) -> Floats:
+        """Each step's discount factor at the finance rate: by default, that earned after tax."""
+        a = self.a
+        if a.finance_rate:
+            value, kept = self.discount(a.finance_rate), 1.0
+        else:
+            value, kept = self.discount(a.earned_rate, a.earned_shift), 1 - a.tax_rate
+        annual_rate = (value[:-1] / value[1:]) ** self.per_year - 1
+        return np.asarray((1 + kept * annual_rate) ** (-1 / self.per_year))

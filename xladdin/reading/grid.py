@@ -58,6 +58,13 @@ def named(wanted: str, names: Sequence[Cell]) -> list[int]:
     return [place for place in found if names[place] == wanted] or found
 
 
+def check_named_once(classes: Sequence[str], where: str) -> None:
+    keys = list(map(name_key, classes))
+    for place, key in enumerate(keys):
+        if key in keys[:place]:
+            raise InputError(f'the class "{classes[place]}" is in {where} twice')
+
+
 @dataclass(frozen=True)
 class Grid:
     """Equal rows of tidied cells. Row numbers in messages count from the grid's first row."""

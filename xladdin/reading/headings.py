@@ -46,7 +46,9 @@ def _place(name: str, header: Sequence[Cell]) -> int:
     raise InputError(f"table has no column {shown(name)}; it has {names}")
 
 
-def in_words(table: Rows, columns: Rows | None, headers: Rows | None) -> Schedule:
+def in_words(
+    table: Rows, columns: Rows | None, headers: Rows | None, without: Rows | None = None
+) -> Schedule:
     grid = Grid.of("table", table)
     filled = grid.filled_rows()
     if not filled:
@@ -56,6 +58,9 @@ def in_words(table: Rows, columns: Rows | None, headers: Rows | None) -> Schedul
         if isinstance(cell, CellError):
             raise PassedError(grid.where(filled[0]), cell)
     places = [_place(name, header) for name in listed(columns)] or grid.filled_columns(filled)
+    places = [c for c in places if c not in (_place(name, header) for name in listed(without))]
+    if not places:
+        raise InputError("without leaves no column to show")
     names = listed(headers) or [heading(as_text(header[c] or "")) for c in places]
     if len(set(names)) != len(places):
         raise InputError(f"each of the {len(places)} columns needs a header of its own")

@@ -1,13 +1,17 @@
 """Named sets of assumptions in tables/, which a user's own list may start from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import chain
 
 from xladdin.cases import Schedule
 from xladdin.errors import InputError
+from xladdin.notes import note
 from xladdin.reading.grid import Cell, Grid, label, shown
-from xladdin.reading.settings import read_settings
+from xladdin.reading.needs import in_words
+from xladdin.reading.settings import Setting, read_settings
 from xladdin.resources import shipped
+
+PRESET = Setting(lambda value, _: value)
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,7 @@ class Presets:
     """The sets in one TOML file. Each entry is a value and a note; `""` is no value."""
 
     file: str
+    settings: Mapping[str, Setting]
 
     def _entries(self, name: Cell) -> dict[str, list[Cell]]:
         for key, entries in shipped(self.file).items():
@@ -30,9 +35,15 @@ class Presets:
                 name: entry[0] for name, entry in self._entries(given).items() if entry[0] != ""
             }
         models = [list(entries) for entries in shipped(self.file).values()]
-        values = read_settings(given, ["preset", *dict.fromkeys(chain(*models))])
+        listed = read_settings(given, {"preset": PRESET, **self.settings})
+        values: dict[str, Cell] = {
+            name: value for name, value in listed.items() if value is not None
+        }
         if preset := values.pop("preset", None):
-            names, values = list(self._entries(preset)), {**self.read(preset), **values}
+            own = self.read(preset)
+            if blank := [name for name in own if name in listed and name not in values]:
+                note(f"{shown(preset)} supplies {in_words(blank)}, left blank in {given.name}.")
+            names, values = list(self._entries(preset)), own | values
         else:
             names = max(models, key=lambda names: len(values.keys() & names))
         if strays := [name for name in values if name not in names]:

@@ -1,14 +1,16 @@
 """Columns under named headers, with titles above, notes below and empty rows allowed."""
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from xladdin.cases import Floats, Ints
 from xladdin.errors import CellError, InputError, LimitError, PassedError
+from xladdin.notes import note
 from xladdin.reading.grid import Cell, Grid, as_text, label, shown
+from xladdin.reading.units import check_annual, stated_amount
 
 _FOOTER = re.compile(r"(total|sum|average|note|source)s?(_|$)")
 REMARK = re.compile(r"(note|comment|remark|description|source|check)(s|ed)?(_|$)")
@@ -39,6 +41,29 @@ class Records:
     grid: Grid
     columns: dict[str, int]
     rows: Sequence[int]
+    top: int  # the header's row
+    others: Mapping[int, str] = field(default_factory=dict)  # unknown columns that may matter
+
+    def heading(self, name: str) -> str:
+        return as_text(self.grid.rows[self.top][self.columns[name]])
+
+    def stated_amount(self, *names: str) -> tuple[float, str] | None:
+        """What the titles, and these columns' headers, say that its annual amounts are for."""
+        titles = [c for row in self.grid.rows[: self.top] for c in row if isinstance(c, str)]
+        texts = [*titles, *(self.heading(name) for name in names if name in self.columns)]
+        check_annual(texts, self.grid.name)
+        return stated_amount(texts, self.grid.name)
+
+    def passing_over(self, matters: str = "") -> "Records":
+        """Note each unknown column; or refuse it, if its header has one of the words `matters`."""
+        for head in self.others.values():
+            if matters and re.search(matters, label(head)):
+                raise InputError(
+                    f"{self.grid.name}: the column {head} is not one that can be given here, and "
+                    'would be left out; rename it, remove it, or begin its header with "note"'
+                )
+            note(f"The column {head} in {self.grid.name} is not used.")
+        return self
 
     def cells(self, name: str) -> list[Cell]:
         column = self.columns.get(name)
@@ -103,7 +128,7 @@ class Records:
         """One row a year: in the order of a `year` column, or else with no row left empty."""
         if self.has("year"):
             places = self.counted(np.arange(len(self.rows)), self.whole("year", 1))
-            return Records(self.grid, self.columns, [self.rows[place] for place in places])
+            return replace(self, rows=[self.rows[place] for place in places])
         for before, row in zip(self.rows, self.rows[1:], strict=False):
             if row != before + 1:
                 raise InputError(
@@ -126,13 +151,12 @@ def read_records(
     optional: Sequence[str] = (),
     *,
     numeric: bool = True,
-    strict: bool = True,
     unused: Collection[str] = (),
 ) -> Records:
     """Find the header row that holds `required`.
 
-    Another column is refused if it is probably misspelt or, with `strict`, if it could change the
-    answer and is not `unused`. With `numeric`, rows without a number at the end are notes.
+    Another column is refused if it is probably misspelt. If it could change the answer and is not
+    `unused`, it is among the `others`. With `numeric`, rows without a number at the end are notes.
     """
     known = (*required, *optional)
     filled = grid.filled_rows()
@@ -154,20 +178,18 @@ def read_records(
         rows.pop()
     if not rows:
         raise InputError(f"{grid.name} has no rows under its headers")
-    records = Records(grid, {name: c for c, name in enumerate(names) if name in known}, rows)
-    for column in grid.filled_columns(rows) if strict else ():
-        if names[column] not in (*known, *unused) and _may_matter(records, column, names[column]):
-            head = grid.rows[top][column]
-            which = f"{column + 1}, with no header," if head is None else shown(head)
-            raise InputError(
-                f"{grid.name}: the column {which} is not one of {', '.join(known)}, and would be "
-                'left out; rename it, remove it, or begin its header with "note"'
-            )
-    return records
+    records = Records(grid, {name: c for c, name in enumerate(names) if name in known}, rows, top)
+    others = {
+        column: f"{column + 1}, with no header," if head is None else shown(head)
+        for column in grid.filled_columns(rows)
+        for head in [grid.rows[top][column]]
+        if names[column] not in (*known, *unused) and _may_matter(records, column, names[column])
+    }
+    return replace(records, others=others)
 
 
 def _may_matter(records: Records, column: int, name: str) -> bool:
-    """Figures may, unless they count the rows. So may words that divide the rows into groups."""
+    """Anything may but remarks, a count of the rows, and one name that is repeated."""
     grid, rows = records.grid, records.rows
     if REMARK.match(name):
         return False
@@ -176,9 +198,8 @@ def _may_matter(records: Records, column: int, name: str) -> bool:
         counts = figures in ([*range(first, first + len(rows))] for first in (0, 1))
         is_aside = not name and 2 * len(figures) < len(rows)
         return not (is_aside or (counts and _COUNTER.fullmatch(name)))
-    texts = [cell for row in rows if (cell := grid.rows[row][column]) is not None]
-    is_flag = {label(text) for text in texts} <= {"y", "n", "yes", "no", "true", "false"}
-    return is_flag or (1 < len(set(texts)) < len(texts) == len(rows) and not records.has("year"))
+    texts = {label(cell) for row in rows if (cell := grid.rows[row][column]) is not None}
+    return bool(name) and (len(texts) > 1 or texts <= {"y", "n", "yes", "no", "true", "false"})
 
 
 def _fills(grid: Grid, row: int, names: Sequence[str]) -> bool:

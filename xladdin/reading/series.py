@@ -1,11 +1,13 @@
 """A row or column of numbers, or two columns of keys and numbers."""
 
 import re
+from itertools import takewhile
 from typing import NamedTuple
 
 from xladdin.errors import CellError, InputError
 from xladdin.reading.grid import Grid, label
 from xladdin.reading.records import is_footer
+from xladdin.reading.units import NUMBER, Unit, check_annual
 
 _KEYS = re.compile(r"(\D*_)?(years?|age|duration)(_\D*)?")  # "Year 1" heads a value, not a key
 
@@ -16,8 +18,21 @@ class Series(NamedTuple):
     heading: str  # of the first column
 
 
-def read_series(grid: Grid) -> Series:
-    """Text above and below is passed over. Keys may come in any order, but not twice."""
+def read_series(grid: Grid, unit: Unit = NUMBER) -> Series:
+    """Text above may say what unit the values are in. Keys may come in any order, but not twice."""
+    series, rows = _as_written(grid), grid.filled_rows()
+    titles = takewhile(lambda row: not _has_data(grid, row), rows)
+    words = " ".join(str(cell) for row in titles for cell in grid.rows[row] if cell is not None)
+    texts = [c for row in rows if _has_data(grid, row) for c in grid.rows[row] if type(c) is str]
+    for text in texts:
+        unit.check_written(text, f"a value in {grid.name}")
+    if any("%" in text for text in texts):  # they carry their own unit
+        check_annual([words], grid.name)
+        return series
+    return series._replace(values=unit.under(words, series.values, grid.name))
+
+
+def _as_written(grid: Grid) -> Series:
     rows, heading = grid.filled_rows(), ""
     while rows and is_footer(grid, rows[-1]) and len(rows) > 1 and _is_prose(grid, rows[-1]):
         rows.pop()

@@ -1,17 +1,54 @@
 """Two-column lists of names and values, and lists of numbers written in one cell."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, NamedTuple
 
 from xladdin.errors import CellError, InputError, LimitError, PassedError
+from xladdin.notes import note
 from xladdin.reading.grid import Cell, Grid, label, shown
+from xladdin.reading.needs import Need
 from xladdin.reading.numbers import decimal_mark, figure_in
+from xladdin.reading.units import NUMBER, Unit
 
 _HEADERS = {"name", "assumption", "setting", "parameter", "item", "key"}
 
 
-def read_settings(grid: Grid, known: Collection[str]) -> dict[str, Cell]:
-    """The value beside each name. A third column is left for notes; a blank value is omitted."""
+class Setting(NamedTuple):
+    """One name that a list of assumptions may have."""
+
+    reader: Callable[[Any, str], Any]
+    unit: Unit = NUMBER
+    needs: tuple[Need, ...] = ()
+
+    def read(self, value: Any, name: str) -> Any:
+        self.unit.check_written(value, name)
+        found = self.reader(value, name)
+        items = found if isinstance(found, tuple) else (found,)
+        numbers = (item[-1] if isinstance(item, tuple) else item for item in items)
+        self.unit.note_unusual((n for n in numbers if isinstance(n, float)), name)
+        return found
+
+
+def named_alike(
+    names: str, reader: Callable[[Any, str], Any], unit: Unit = NUMBER, *needs: Need
+) -> dict[str, Setting]:
+    return dict.fromkeys(names.split(), Setting(reader, unit, needs))
+
+
+def setting_in(grid: Grid, row: int, column: int, name: str, unit: Unit, heading: str = "") -> Cell:
+    """A cell's value, as a number if it spells one. `heading` is the name as the user wrote it."""
+    cell, figure = grid.rows[row][column], grid.figure(row, column)
+    if isinstance(cell, CellError):
+        raise PassedError(grid.cell_at(row, column), cell)
+    unit.check_written(cell, f"{grid.where(row)}: {name}")
+    if figure is None or figure.is_share:
+        return figure.value if figure else cell
+    return unit.under(heading, [figure.value], grid.where(row))[0]
+
+
+def read_settings(grid: Grid, known: Mapping[str, Setting]) -> dict[str, Cell]:
+    """The value beside each name, which is None if it is blank. A third column is for notes."""
     filled = grid.filled_rows()
     columns = grid.filled_columns(filled)
     if len(columns) < 2:
@@ -39,11 +76,10 @@ def read_settings(grid: Grid, known: Collection[str]) -> dict[str, Cell]:
                     f"{grid.where(row)}: {name} has a second value, {shown(extra[0])}"
                     '; give one column of values, or head the other "note"'
                 )
-            figure = grid.figure(row, beside)
-            values[name] = figure.value if figure else value
+            values[name] = setting_in(grid, row, beside, name, known[name].unit, str(first))
         elif value is not None and name not in _HEADERS and not _is_prose(grid, row, named):
-            raise InputError(f"{grid.where(row)}: {_unknown(first, known)}")
-    return {name: value for name, value in values.items() if value is not None}
+            raise InputError(f"{grid.where(row)}: {unknown(first, known)}")
+    return values
 
 
 def _is_prose(grid: Grid, row: int, named: list[int]) -> bool:
@@ -55,11 +91,20 @@ def _is_prose(grid: Grid, row: int, named: list[int]) -> bool:
     return apart and (len(words.split()) > 3 or ":" in words)
 
 
-def _unknown(name: Cell, known: Collection[str]) -> str:
+def unknown(name: Cell, known: Collection[str]) -> str:
+    """The hint is the longest name that is all among the words, as table in "Mortality table"."""
     from difflib import get_close_matches
 
-    near = get_close_matches(label(name), list(known), 1)
-    advice = f"did you mean {near[0]}?" if near else f"the names are {', '.join(known)}"
+    def words(text: str) -> set[str]:
+        return {word.removesuffix("s") for word in text.split("_")}
+
+    within = sorted((k for k in known if words(k) <= words(label(name))), key=len, reverse=True)
+    near = (
+        get_close_matches(label(name), list(known), 1, 0.85)
+        or within
+        or get_close_matches(label(name), list(known), 3)
+    )
+    advice = f"did you mean {' or '.join(near)}?" if near else f"the names are {', '.join(known)}"
     return f"{shown(name)} is not a known name; {advice}"
 
 
@@ -133,3 +178,17 @@ def read_choice(options: Collection[str], value: Cell, where: str) -> str:
             return option
     listed = ", ".join(f'"{option}"' for option in options)
     raise InputError(f"{where} is {shown(value)}; it must be one of {listed}")
+
+
+def read_premium_shares(value: Cell, where: str) -> tuple[float, ...]:
+    """Costs as shares of each year's premium. Only the first year's may take all of it."""
+    shares = read_rates(3, value, where)
+    for share in shares[1:] or shares:
+        if share >= 1:
+            raise LimitError(
+                f"{where} is {shown(value)}, which would take {share:.0%} of a renewal premium; "
+                'type 2% as 0.02, and a first year of its own as in "1: 1.2; 2: 0.02"'
+            )
+    if shares[-1] > 0.4:
+        note(f"{where} takes {shares[-1]:.0%} of every later premium; type 0.5% as 0.005.")
+    return shares

@@ -1,11 +1,21 @@
 """Huntington's (1958) expense structure."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from functools import partial
 
 from xladdin.cases import PER, require
+from xladdin.reading import units
 from xladdin.reading.presets import Presets
+from xladdin.reading.settings import named_alike, read_number
 
-PRESETS = Presets("expenses")
+_AMOUNT, _COSTS = partial(read_number, 0, 1e12), ("issue", "yearly", "conversion")
+SETTINGS = {
+    **named_alike("term_first_year renewal life_first_year life_later", _AMOUNT, units.OF_PREMIUM),
+    **named_alike("average_size claim_per_policy", _AMOUNT, units.DOLLARS),
+    **named_alike(" ".join(f"{cost}_per_policy" for cost in _COSTS), _AMOUNT, units.DOLLARS),
+    **named_alike(" ".join(f"{cost}_per_1000" for cost in _COSTS), _AMOUNT, units.PER_1000),
+}
+PRESETS = Presets("expenses", SETTINGS)
 
 
 @dataclass(frozen=True)
@@ -26,9 +36,6 @@ class Expenses:
     conversion_per_1000: float
 
     def __post_init__(self) -> None:
-        for item in fields(self):
-            value = getattr(self, item.name)
-            require(value >= 0, "{} is {:g}; it cannot be negative", item.name, value)
         for name, most in (
             ("term_first_year", 2),
             ("life_first_year", 2),

@@ -14,6 +14,7 @@ from xladdin.valuation.funding import Funding, next_year
 
 ADJUSTED_SHARES = (0, 0.9, 0.9, 0.9, 0.9, 1)  # of the gross premium, by year
 ALLOWANCE, LEAST_SHOCK, MOST_AFTER_SHOCK = 2.50, 0.25, 1.35
+STEEP_INCREASE = 4  # from an increase of 400%, the shock lapse rate is higher
 _LONG, _SHORT = 0.06, 0.10  # lapses in a level period of five years or more, and in any other
 
 
@@ -24,7 +25,7 @@ def _shock(level: int, following: int, increase: float) -> float:
     if level <= 5:
         return 0.50 if following == 1 else 0.25
     if following == 1:
-        return 0.80 if increase >= 4 - 1e-9 else 0.70
+        return 0.80 if increase >= STEEP_INCREASE - 1e-9 else 0.70
     if level <= 10:
         return 0.50 if following <= 5 else 0.25
     return 0.70 if following <= 5 else 0.50

@@ -16,8 +16,13 @@ from xladdin.cases import Schedule
 from xladdin.functions import blocks, kinds
 from xladdin.functions.declaration import Arg, Gives, Group
 from xladdin.functions.declared.common import AGES, CONVERTIBLE_YEARS, PLAN, TABLE, X
+from xladdin.functions.declared.needs import reads
+from xladdin.life.keyed_plans import AMOUNTS
 from xladdin.life.plans import Plan
+from xladdin.mortality.lives import mismatch
 from xladdin.mortality.table import Table
+from xladdin.notes import note
+from xladdin.reading import units
 
 GROUP = Group("Model lapses and anti-selection", "term-pricing.md")
 ASSUMPTIONS = Arg(
@@ -32,7 +37,7 @@ POLICY = (
     PLAN.says(
         'Text such as "20 year term", or a range headed benefit and premium. It may add expense, '
         "lapse_shift, cash_value, convertible and conversion_credit."
-    ),
+    ).needing(*reads(set(AMOUNTS) - {"reserve"})),
     CONVERTIBLE_YEARS.says("Years for which conversion is allowed; 0 for none."),
     ASSUMPTIONS,
 )
@@ -42,7 +47,7 @@ TRIAL_RATE = Arg(
     "First-year premium that policyholders react to. If omitted: a range's own first premium, or "
     "for a plan in words the equilibrium premium.",
 ).optional()
-SELECT_TABLE = TABLE.optional(
+SELECT_TABLE = replace(TABLE, may_have_gaps=False).optional(
     help="A select table, such as a range, in place of the assumptions' own."
 )
 YEAR = Arg("year", kinds.SOME_YEARS, "Policy year.")
@@ -50,7 +55,7 @@ YEARS = Arg("years", kinds.SOME_YEARS, "Policy years to show.")
 LAPSE_RATES = Arg("lapse_rates", blocks.LAPSES, "Observed lapse rates by policy year, from year 1.")
 MORTALITY_RATIOS = Arg(
     "mortality_ratios",
-    blocks.yearly(50),
+    blocks.OWN_MULTIPLES,
     'For "Modern fitted": actual over select deaths by policy year from 1, with 0 where unknown.',
 ).optional()
 METHODS = kinds.Choice({name: name for name in selective_lapse.METHODS})
@@ -66,6 +71,9 @@ OnTable = Annotated[SharedAssumptions, _on]
 
 
 def _policy(x: int, plan: Plan, convertible_years: int, on: OnTable) -> TermPolicy:
+    names = ("The select table", "the assumptions' reserve_table")
+    if convertible_years and (said := mismatch(names, on.select_table, on.reserve_table)):
+        note(said)
     return policy_of(x, plan, convertible_years, on)
 
 
@@ -288,7 +296,7 @@ GROUP.declare(
     LAPSE_RATES.says("The part that would lapse without a premium jump, by year.", "base_lapse"),
     Arg(
         "effectiveness",
-        blocks.yearly(1),
+        blocks.yearly(1, units.SHARE),
         "Share of the excess lapses who are newly select, by year.",
     ),
     TABLE,

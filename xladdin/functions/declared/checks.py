@@ -1,9 +1,12 @@
 """Checking a sheet."""
 
+from dataclasses import replace
+
 from xladdin.checking.verdict import compare_ranges
 from xladdin.errors import CellError
 from xladdin.functions import kinds
 from xladdin.functions.declaration import Arg, Gives, Group
+from xladdin.reading import units
 from xladdin.reading.grid import Rows
 from xladdin.reading.headings import in_words
 
@@ -38,7 +41,7 @@ GROUP.declare(
     Arg("ours", kinds.Untouched(), "Our results, in the same shape."),
     Arg(
         "absolute",
-        kinds.MONEY,
+        replace(kinds.MONEY, unit=units.NUMBER),
         "Largest difference allowed; by default the legacy column's precision.",
     ).optional(),
     Arg(
@@ -54,5 +57,8 @@ GROUP.declare(
     Arg("table", kinds.Untouched(), "A range or a spill, with its header row."),
     Arg("columns", kinds.Untouched(), 'The columns to keep, such as "year; profit".').optional(),
     Arg("headers", kinds.Untouched(), "What to call them.").optional(),
+    Arg(
+        "without", kinds.Untouched(), "Columns to leave out, in place of those to keep."
+    ).optional(),
     example='{"issue_age","paid_up";35,120}',
 )

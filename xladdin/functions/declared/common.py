@@ -5,6 +5,8 @@ from typing import Annotated
 
 from xladdin.functions import blocks, kinds
 from xladdin.functions.declaration import Arg
+from xladdin.functions.declared.needs import HAS_CLASSES, reads
+from xladdin.life.keyed_plans import AMOUNTS
 from xladdin.life.plans import Plan
 from xladdin.life.products import picked
 
@@ -31,9 +33,12 @@ PRODUCT = Arg(
     "class, band, issue_age and year.",
     parameter="product",
 )
+# Most functions value a plan's death benefits, premiums and endowments, and nothing else.
+PLAIN_PLAN = PLAN.needing(*reads(["endowment"]))
+WHOLE_PRODUCT = PRODUCT.needing(*reads(AMOUNTS))
 RATE_CLASS = Arg("rate_class", blocks.TEXT, "The class, if there are several.").optional()
-FACE = Arg("face", replace(kinds.POSITIVE, in_arrays=False), "The policy's face amount.")
-OF_A_POLICY = (RATE_CLASS, FACE.optional(help="The face amount, if the plan has bands or a fee."))
+PLANS_CLASS = RATE_CLASS.needing(HAS_CLASSES)
+FACE = Arg("face", replace(kinds.FACE, in_arrays=False), "The policy's face amount.")
 ThePlan = Annotated[Plan, picked]
 TIMING = Arg(
     "timing", kinds.TIMING, '"annual", "semicontinuous", "continuous", or payments a year.'

@@ -8,8 +8,9 @@ from xladdin.conversion import asset_shares, charges, costs, impaired, multiples
 from xladdin.functions import blocks, kinds
 from xladdin.functions.declaration import Arg, Gives, Group
 from xladdin.functions.declared.behavior import ASSUMPTIONS
-from xladdin.functions.declared.common import INTEREST, LAPSES, PLAN, TABLE, T, X
+from xladdin.functions.declared.common import INTEREST, LAPSES, PLAIN_PLAN, TABLE, T, X
 from xladdin.pricing import insurability, options
+from xladdin.reading import units
 from xladdin.reading.records import read_records
 
 GROUP = Group("Cost a conversion option", "conversion.md")
@@ -51,10 +52,14 @@ CONVERTED_MORTALITY = Arg(
     "Converts' mortality as a multiple of the new policy's standard rates, or multiples by year "
     "since conversion, the last continuing. Required on an ultimate table.",
 ).optional()
-NEW_PLAN = PLAN.optional(help="The plan converted to; whole life if omitted.")
+NEW_PLAN = PLAIN_PLAN.optional(help="The plan converted to; whole life if omitted.")
 EXPENSE_SAVED = Arg("expense_saved", kinds.SIGNED_MONEY, "Expense saved per 1,000 converted.")
 HISTORY = blocks.Block(
-    lambda grid: read_records(grid, costs.HISTORY_REQUIRED, costs.HISTORY_OPTIONAL).by_policy_year()
+    lambda grid: (
+        read_records(grid, costs.HISTORY_REQUIRED, costs.HISTORY_OPTIONAL)
+        .passing_over("div")
+        .by_policy_year()
+    )
 )
 CHARGE_ARGS = (
     X,
@@ -88,12 +93,12 @@ CHARGE_ARGS = (
     SELECT_FROM,
     Arg(
         "term_multiple",
-        kinds.Number("a multiple up to 20, so type 115% as 1.15", 1e-12, 20),
+        kinds.Number("a multiple up to 20, so type 115% as 1.15", 1e-12, 20, unit=units.MULTIPLE),
         "Mortality before conversion: 1.15 for Hart.",
     ).optional(1),
     Arg(
         "loading",
-        kinds.Number("a share from 0 to 0.9", 0, 0.9),
+        kinds.Number("a share from 0 to 0.9", 0, 0.9, unit=units.SHARE),
         "The share of the charge that goes in commission and tax.",
     ).optional(0),
     Arg(
@@ -121,8 +126,13 @@ GROUP.declare(
         kinds.YEARS,
         "Years the new policy is dated back: 0 for attained age, n for original date.",
     ),
-    TABLE.optional("O[M]", "Mortality, given as for any function. O[M] is a reconstruction."),
-    INTEREST.optional(0.025),
+    TABLE.assuming(
+        "O[M]",
+        "Fassel's O[M] table",
+        "interest",
+        "Mortality, given as for any function. O[M] is a reconstruction.",
+    ),
+    INTEREST.assuming(0.025, "Fassel's 2.5% of 1949", "table"),
     CONVERTED_MORTALITY,
     NEW_PLAN,
     DATED_BACK,
@@ -194,7 +204,7 @@ GROUP.declare(
     INTEREST,
     Arg("share", kinds.SHARE, "Share of the net premium.").optional(0.2),
     Arg("constant", kinds.MONEY, "Added per 1,000.").optional(1),
-    Arg("factor", kinds.POSITIVE, "For expenses; Table D implies about 1.088.").optional(1),
+    Arg("factor", kinds.MULTIPLE, "For expenses; Table D implies about 1.088.").optional(1),
     example='40,5,"1941 CSO",0.02,0.2,1,1.088',
 )
 GROUP.declare(
@@ -207,7 +217,7 @@ GROUP.declare(
     ),
     X,
     T,
-    PLAN.says('The term plan, such as "5 year term".'),
+    PLAIN_PLAN.says('The term plan, such as "5 year term".'),
     TABLE,
     INTEREST,
     LOADING,
@@ -277,8 +287,10 @@ GROUP.declare(
     EXPENSE_SAVED.optional(0),
     Arg("years", kinds.SOME_YEARS, "When the asset shares are compared.").optional(10),
     Arg("premium", kinds.POSITIVE, "Gross premium per 1,000; the net one if omitted.").optional(),
-    Arg("expenses", blocks.yearly(1000), "A new policy's expenses per 1,000, by year.").optional(),
-    Arg("cash_values", blocks.yearly(1000), "By year; net level reserves if omitted.").optional(),
+    Arg(
+        "expenses", blocks.YEARLY_AMOUNTS, "A new policy's expenses per 1,000, by year."
+    ).optional(),
+    Arg("cash_values", blocks.YEARLY_AMOUNTS, "By year; net level reserves if omitted.").optional(),
     SELECT_FROM,
     SINCE_ISSUE,
     example='50,"Richardson 1949",352,0.025,"Linton A",2.5',
@@ -336,7 +348,7 @@ GROUP.declare(
     ASSUMPTIONS.optional(help='A behavior model, such as "Modern fitted", to cost it by as well.'),
     Arg(
         "election_rates",
-        blocks.yearly(1),
+        blocks.yearly(1, units.DECREMENT),
         "For the fitted model: the share who elect at each date in turn. If omitted, an "
         "illustrative 10%.",
     ).optional(),
@@ -360,7 +372,7 @@ GROUP.declare(
     K,
     Arg(
         "mortality_ratio",
-        kinds.POSITIVE,
+        kinds.MULTIPLE,
         "Converts' actual over expected deaths, from the term issue date.",
     ),
     TABLE,

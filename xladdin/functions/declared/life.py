@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from xladdin.cases import Cases, Schedule
 from xladdin.functions import kinds
 from xladdin.functions.declaration import Arg, Gives, Group
 from xladdin.functions.declared.common import (
+    FACE,
     INTEREST,
-    OF_A_POLICY,
+    PLANS_CLASS,
     PRODUCT,
     TABLE,
     TIMING,
@@ -15,8 +18,10 @@ from xladdin.functions.declared.common import (
     ThePlan,
     X,
 )
+from xladdin.functions.declared.needs import has_column, plans_in, reads
 from xladdin.life import columns, patterns, reserves
 from xladdin.life.basis import Basis
+from xladdin.reading.needs import Given, used_if
 from xladdin.valuation import methods
 from xladdin.valuation.funding import MOMENTS
 
@@ -49,6 +54,38 @@ GROWTH = Arg(
     "rate of growth.",
 ).optional(patterns.LEVEL)
 _PAID = {"advance": False, "due": False, "arrears": True, "immediate": True}
+
+
+def _columns_reserved(given: Given) -> list[str]:
+    """A fee counts only where gross premiums do, and only if the face amount is known."""
+    method, is_sized = given["method"], "face" in given or any(p.face for p in plans_in(given))
+    columns = ["endowment"]
+    if method in (methods.TOTAL, methods.NPR):
+        columns.append("cash_value")
+    if method in (methods.XXX, methods.DEFICIENCY, methods.TOTAL):
+        columns.append("extra_premium")
+    if is_sized and method in (methods.XXX, methods.DEFICIENCY, methods.TOTAL, methods.NPR):
+        columns.append("policy_fee")
+    return columns
+
+
+def _size_counts(given: Given) -> bool:
+    has_fee = has_column(given, "policy_fee") and "policy_fee" in _columns_reserved(given)
+    return has_fee or any(tier.band is not None for tier in given["plan"].plans)
+
+
+def _has_fraction(given: Given) -> bool:
+    return bool(np.any(given["years"] % 1) or np.any(given["t"] % 1))
+
+
+_RESERVED = PRODUCT.needing(*reads(_columns_reserved))
+OF_A_POLICY = (
+    PLANS_CLASS,
+    FACE.optional(help="The face amount, if the plan has bands or a fee.").needing(
+        used_if(_size_counts, "the result is per 1,000, and no size band or fee affects it")
+    ),
+)
+_IS_DISCOUNTED = used_if(lambda given: given["column"] not in "ld", "lx and dx are not discounted")
 
 
 def _premium(x: Cases, plan: ThePlan, basis: Basis) -> Cases:
@@ -120,7 +157,7 @@ GROUP.declare(
         "premium."
     ),
     X,
-    PRODUCT,
+    PRODUCT.needing(*reads(["endowment"])),
     TABLE,
     RATES,
     TIMING,
@@ -134,7 +171,7 @@ GROUP.declare(
     "Reserve per 1,000.",
     X,
     T,
-    PRODUCT,
+    _RESERVED,
     TABLE,
     INTEREST,
     METHOD,
@@ -150,7 +187,7 @@ GROUP.declare(
     "A reserve's working by policy year: segments or lapses, net premiums, present values, and the "
     "terminal and mean reserves.",
     X,
-    PRODUCT,
+    _RESERVED,
     TABLE,
     INTEREST,
     METHOD,
@@ -166,7 +203,7 @@ GROUP.declare(
     X,
     TABLE,
     INTEREST,
-    Arg("radix", kinds.POSITIVE, "Lives at age x.").optional(100_000),
+    Arg("radix", kinds.LIVES, "Lives at age x.").optional(100_000),
     example="35,3287,0.04",
 )
 GROUP.declare(
@@ -184,8 +221,10 @@ GROUP.declare(
     T,
     TABLE,
     INTEREST,
-    Arg("radix", kinds.POSITIVE, "Lives at age x.").optional(100_000),
-    Arg("base_age", kinds.AGE, "The age to which values are discounted.").optional(0),
+    Arg("radix", kinds.LIVES, "Lives at age x.").optional(100_000),
+    Arg("base_age", kinds.AGE, "The age to which values are discounted.")
+    .optional(0)
+    .needing(_IS_DISCOUNTED),
     example='"Nx",35,10,3287,0.04',
 )
 GROUP.declare(
@@ -201,7 +240,9 @@ GROUP.declare(
         "within_year",
         kinds.Choice({word: word for word in (patterns.UNIFORM, patterns.CONSTANT_FORCE)}),
         'Deaths within a year of age: "uniform" or "constant force".',
-    ).optional(patterns.UNIFORM),
+    )
+    .optional(patterns.UNIFORM)
+    .needing(used_if(_has_fraction, "years and t are whole")),
     example="35,10.5,3287",
 )
 GROUP.declare(

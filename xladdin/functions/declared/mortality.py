@@ -19,7 +19,7 @@ COLUMN = Arg(
     'Which of a range\'s columns, years or sexes to use, and how to read it: "Male#2021", "Male '
     'per 1,000", "survivors", "by attained age".',
 ).optional()
-_YEARS_APART = kinds.Number("a whole number of years from -80 to 80", -80, 80, whole=True)
+_YEARS_APART = kinds.whole("a whole number of years from -80 to 80", -80, 80)
 
 
 def _rates(table: Cell | Grid, column: str | None, multiple: float) -> Schedule:
@@ -77,7 +77,7 @@ GROUP.declare(
     "A table's rates, laid out as the table argument takes them.",
     Arg("table", blocks.AS_GIVEN, TABLE.help),
     COLUMN,
-    Arg("multiple", kinds.POSITIVE, "A factor for every rate: 1.3 for 130%.").optional(1),
+    Arg("multiple", kinds.MULTIPLE, "A factor for every rate: 1.3 for 130%.").optional(1),
     example='"1941 CSO"',
 )
 GROUP.declare(

@@ -4,9 +4,22 @@ from dataclasses import replace
 
 from xladdin.functions import blocks, kinds
 from xladdin.functions.declaration import Arg, Gives, Group
-from xladdin.functions.declared.common import AGES, INTEREST, PLAN, PRODUCT, RATE_CLASS, TABLE, T, X
+from xladdin.functions.declared import fees
+from xladdin.functions.declared.common import (
+    AGES,
+    INTEREST,
+    PLAIN_PLAN,
+    PLAN,
+    PRODUCT,
+    RATE_CLASS,
+    TABLE,
+    T,
+    X,
+)
+from xladdin.functions.declared.needs import goes_with, reads
 from xladdin.life.timing import ANNUAL, SEMICONTINUOUS
 from xladdin.nonforfeiture import (
+    blends,
     compliance,
     exemption_book,
     exemptions,
@@ -19,14 +32,24 @@ from xladdin.nonforfeiture import (
 from xladdin.nonforfeiture.lawful import BUSINESSES, ORDINARY
 from xladdin.nonforfeiture.policy import Form, table_of_values
 from xladdin.nonforfeiture.scales import scale_from_grid
+from xladdin.reading import units
+from xladdin.reading.needs import Need
 
 GROUP = Group("Prove cash values or an exemption", "nonforfeiture.md")
 LAWS = kinds.Choice({"1980": minimum.LAW_1980, "1941": minimum.LAW_1941, "1958": minimum.LAW_1941})
 LAW = Arg("law", LAWS, "The method: 1980, or 1941, which the 1958 law also uses.").optional(1980)
+# The law's formula leaves out a fee and a rating's extras by design, so those count as used.
+_IN_THE_FORMULA = (
+    "endowment", "policy_fee", "extra_premium", "current_premium", "current_extra_premium",
+)  # fmt: skip
+FORMULA_PLAN = PLAN.needing(*reads(_IN_THE_FORMULA))
+TESTED_PRODUCT = PRODUCT.needing(*reads((*_IN_THE_FORMULA, "cash_value", "convertible")))
 FEE = Arg(
     "policy_fee",
     replace(kinds.MONEY, in_arrays=False),
-    "The uniform fee per 1,000 included in a plan range's premiums. The 1980 method leaves it out.",
+    "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 "
+    "method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there.",
+    needs=fees.NEEDS,
 ).optional(0)
 CLAIMS = Arg(
     "timing",
@@ -36,12 +59,16 @@ CLAIMS = Arg(
 CASH_VALUE = Arg("cash_value", kinds.MONEY, "Cash value per 1,000, before any loan.")
 LOAN = Arg("loan", kinds.MONEY, "Debt per 1,000.").optional(0)
 ELAPSED = Arg("elapsed", kinds.PART_YEAR, "Fraction of a year since anniversary t.").optional(0)
-ETI_TABLE = TABLE.says(
-    "Basis B, the extended term table; 130% of table if omitted.", "eti_table"
-).optional()
+ETI_TABLE = (
+    TABLE.says("Basis B, the extended term table; 130% of table if omitted.", "eti_table")
+    .optional()
+    .needing(goes_with("table"))
+)
+BASIS_B = replace(ETI_TABLE, may_have_gaps=False)
+_HEAVIER = Need(lambda _, given: blends.above_the_law(given["table"]), when_omitted=True)
 MULTIPLE = Arg(
     "multiple",
-    kinds.Number("a multiple from 0 to 1000", 0, 1000, in_arrays=False),
+    kinds.Number("a multiple from 0 to 1000", 0, 1000, in_arrays=False, unit=units.SHARE),
     "Basis B applies for this multiple of the premium years left.",
 )
 FORM = (
@@ -52,7 +79,7 @@ FORM = (
     MULTIPLE.optional(help="Fassel's multiple, to blend extended term; no blend if omitted."),
     Arg(
         "factors",
-        blocks.yearly(2),
+        blocks.yearly(2, units.SHARE),
         (
             "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last "
             "continuing. If omitted, those of a scale are solved for."
@@ -76,7 +103,7 @@ CLASSES = Arg(
 ISSUE = (
     Arg(
         "issue_year",
-        kinds.Number("a year from 1942 to 2200", 1942, 2200, whole=True),
+        kinds.whole("a year from 1942 to 2200", 1942, 2200),
         "The year of issue, whose rules the basis must meet. If omitted, it must meet some year's.",
     ).optional(),
     INTEREST.says(
@@ -90,22 +117,22 @@ ISSUE = (
         "allowed.",
     ).optional(ORDINARY),
 )
-TERM_BOOK = (AGES, PRODUCT, CLASSES, INTEREST, LAW, FEE, CLAIMS)
+TERM_BOOK = (AGES, TESTED_PRODUCT, CLASSES, INTEREST, LAW, FEE, CLAIMS)
 PERIOD = ("years", "days", "pure_endowment")
 
 GROUP.declare(
     "ETI_BLEND",
-    extended_term.blended,
+    blends.blended,
     Gives.ARRAYS,
     "Years, days and pure endowment of extended term by Fassel's blend. Without table and interest "
     "it uses his basis: the 1941 CSO at 2.5%.",
     X,
     T,
-    PLAN,
+    PLAIN_PLAN,
     CASH_VALUE,
-    TABLE.optional("1941 CSO", "Basis A, the cash value table."),
-    INTEREST.optional(0.025),
-    ETI_TABLE,
+    TABLE.assuming("1941 CSO", "the 1941 CSO", "interest", "Basis A, the cash value table."),
+    INTEREST.assuming(0.025, "Fassel's 2.5% of 1958", "table"),
+    BASIS_B,
     MULTIPLE.optional(2),
     CLAIMS,
     LOAN,
@@ -120,7 +147,7 @@ GROUP.declare(
     "Years, days and pure endowment of extended term on one basis.",
     X,
     T,
-    PLAN,
+    PLAIN_PLAN,
     CASH_VALUE,
     TABLE,
     INTEREST,
@@ -137,12 +164,12 @@ GROUP.declare(
     "The reserve per 1,000 on Fassel's blended extended term, some years after the default.",
     X,
     T,
-    PLAN,
+    PLAIN_PLAN,
     CASH_VALUE,
     Arg("years", kinds.TIME, "Years since the default."),
     TABLE.says("Basis A, the cash value table."),
     INTEREST,
-    ETI_TABLE,
+    BASIS_B.needing(_HEAVIER),
     MULTIPLE.optional(2),
     CLAIMS,
     LOAN,
@@ -156,11 +183,11 @@ GROUP.declare(
     "Fassel's fourteen columns, which work the blend by hand. Give t and cash_value as columns.",
     X,
     T,
-    PLAN,
+    PLAIN_PLAN,
     CASH_VALUE,
     TABLE,
     INTEREST,
-    ETI_TABLE,
+    BASIS_B.needing(_HEAVIER),
     MULTIPLE.optional(2),
     example='35,{10;15},"20 pay life",{291.43;461.42},"1941 CSO",0.025',
 )
@@ -171,7 +198,7 @@ GROUP.declare(
     "The nonforfeiture net level premium, the expense allowance, the first year's adjusted "
     "premium, and the amount of insurance that the allowance is based on.",
     X,
-    PLAN,
+    FORMULA_PLAN,
     TABLE,
     INTEREST,
     LAW,
@@ -188,7 +215,7 @@ GROUP.declare(
     "Before an early endowment it also follows Guideline 45, in an unconfirmed reading.",
     X,
     T,
-    PLAN,
+    FORMULA_PLAN,
     TABLE,
     INTEREST,
     LAW,
@@ -210,7 +237,7 @@ GROUP.declare(
     "The reduced paid-up amount that a cash value buys. If benefits vary, it is next year's.",
     X,
     T,
-    PLAN,
+    PLAIN_PLAN,
     CASH_VALUE,
     TABLE,
     INTEREST,
@@ -226,14 +253,12 @@ GROUP.declare(
     "A policy's table of guaranteed values. Everything is rounded up: cash values to the unit "
     "given, paid-up amounts and pure endowments to the dollar, extended term to the day.",
     X,
-    PLAN,
+    FORMULA_PLAN,
     TABLE,
     INTEREST,
-    Arg("face", kinds.POSITIVE, "Face amount.").optional(1000),
+    Arg("face", kinds.FACE, "Face amount.").optional(1000),
     Arg("years", kinds.YEARS_OR_LIFE, 'Policy years to show, or "life".').optional(20),
-    Arg("rounding", kinds.POSITIVE, "Cash values are rounded up to a multiple of this.").optional(
-        0.01
-    ),
+    Arg("rounding", kinds.FACE, "Cash values are rounded up to a multiple of this.").optional(0.01),
     *FORM,
     example='35,"20 pay life","3287 ultimate",0.045,100000',
 )
@@ -243,7 +268,7 @@ GROUP.declare(
     Gives.SCHEDULE,
     "Guaranteed values per 1,000 for every class, issue age and duration, laid out as a scale.",
     AGES,
-    PRODUCT,
+    PRODUCT.needing(*reads(_IN_THE_FORMULA)),
     CLASSES,
     INTEREST,
     *FORM,
@@ -255,7 +280,7 @@ GROUP.declare(
     Gives.SCHEDULE,
     "The margin in each of the law's tests, year by year, for one issue age. Below 0 fails.",
     X,
-    PRODUCT,
+    TESTED_PRODUCT,
     TABLE,
     INTEREST,
     SCALE,
@@ -271,7 +296,7 @@ GROUP.declare(
     "The law's tests of the basis, and of every issue age, class and duration: each test's verdict "
     "and smallest margin, then every cell that fails or could not be tested.",
     AGES,
-    PRODUCT,
+    TESTED_PRODUCT,
     CLASSES,
     INTEREST,
     SCALE,
@@ -287,7 +312,7 @@ GROUP.declare(
     Gives.SCHEDULE,
     "The three term insurance exemptions, each with its verdict and the figure that decided it.",
     X.says("Issue age. For a whole rate book, use NF_EXEMPTION_BOOK."),
-    PRODUCT,
+    TESTED_PRODUCT,
     TABLE,
     INTEREST,
     LAW,
@@ -323,7 +348,7 @@ GROUP.declare(
     "Lawful nonforfeiture factors that your cash values follow; or, if none exist, the years to "
     "change and by how much.",
     X,
-    PRODUCT,
+    TESTED_PRODUCT,
     TABLE,
     INTEREST,
     replace(SCALE, required=True).says("Your values per 1,000, under year and cash_value."),

@@ -1,18 +1,23 @@
 """Building a product, and picking from it."""
 
+from dataclasses import replace
+
 from xladdin.errors import InputError
 from xladdin.functions import blocks, kinds
 from xladdin.functions.declaration import Arg, Gives, Group
-from xladdin.functions.declared.common import AGES, FACE, PLAN, PRODUCT, RATE_CLASS, T, X
+from xladdin.functions.declared.common import AGES, FACE, PLAN, PLANS_CLASS, WHOLE_PRODUCT, T, X
 from xladdin.life import builders, products
 from xladdin.life.builders import Graded, Renewals
 from xladdin.life.rate_grids import RateGrid
+from xladdin.mortality.table import TABLE_STEP
 from xladdin.nonforfeiture.scales import classes_from_grid
+from xladdin.reading import units
 from xladdin.reading.grid import Cell, Grid, label
+from xladdin.reading.needs import Given, Need, used_if
 from xladdin.reading.settings import read_points
 
 GROUP = Group("Describe a product", "products.md")
-_SHARES = blocks.yearly(2)
+_SHARES = blocks.yearly(2, units.SHARE)
 
 
 def _renewal_grid(grid: Grid) -> Renewals:
@@ -45,16 +50,34 @@ def _renewal_table(cell: Cell, name: str) -> Renewals:
     return blocks.TABLE.one(cell, name)
 
 
+def _part_of_a_table(name: str, given: Given) -> str | None:
+    """A spreadsheet holds a rating that was typed as 150% as the number 1.5."""
+    if not (tables := given[name]) % 1:
+        return None
+    return (
+        f"{name} is {tables:g}, which is a rating of {1 + TABLE_STEP * tables:.1%}. For a rating "
+        f"of {tables:.0%}, give {(tables - 1) / TABLE_STEP:g}."
+    )
+
+
+def _outlasts_level(given: Given) -> bool:
+    return bool(min(given["ages"]) + given["level_years"] < given["expiry_age"])
+
+
 def _level_rate(cell: Cell, name: str) -> builders.Rates:
     return blocks.TABLE.one(cell, name) if "% of" in str(cell) else kinds.POSITIVE.one(cell, name)
 
 
 _LETTERS = {letter: number for number, letter in enumerate("abcdefghijklmnop", 1)}
-RATING = kinds.Number("a number of tables from 0 to 40, or a letter", 0, 40, words=_LETTERS)
+_TABLES = units.Unit("a number of tables", "%$", advice="a rating of 150% is 2 tables")
+RATING = kinds.Number(
+    "a number of tables from 0 to 40, or a letter", 0, 40, words=_LETTERS, unit=_TABLES
+)
 RATES = blocks.Block(RateGrid, _level_rate)
 RENEWALS = blocks.Block(_renewal_grid, _renewal_table)
+_HAS_RENEWALS = used_if(_outlasts_level, "coverage ends with the level period")
 _GRID = 'a number, or a grid of issue ages down and classes across, with "n/a" where none is sold.'
-FEE = Arg("policy_fee", kinds.MONEY, "A yearly fee per policy.").optional()
+FEE = Arg("policy_fee", kinds.DOLLARS, "A yearly fee per policy.").optional()
 GRADED = Arg(
     "graded",
     blocks.Block(lambda grid: Graded(_SHARES.block(grid)), _graded),
@@ -81,7 +104,9 @@ GROUP.declare(
         RENEWALS,
         "Guaranteed premiums per 1,000 after the level years: a grid by attained age; a table such "
         'as "200% of 3291 ultimate"; or a range headed class and table.',
-    ).optional(),
+    )
+    .optional()
+    .needing(_HAS_RENEWALS),
     Arg(
         "refund",
         blocks.Block(_SHARES.block, _refund),
@@ -94,7 +119,9 @@ GROUP.declare(
         "current_renewal_rates",
         RENEWALS,
         "The renewal premiums now charged, if they are below those guaranteed.",
-    ).optional(),
+    )
+    .optional()
+    .needing(_HAS_RENEWALS),
     example='"35 to 36",20,60,{"age","NS","SM";35,1.1,2.6;36,1.15,2.8},"200% of 3287 ultimate"',
 )
 GROUP.declare(
@@ -107,7 +134,9 @@ GROUP.declare(
     Arg("rates", RATES, f"Premiums per 1,000: {_GRID} It may add a band column."),
     FEE,
     GRADED,
-    Arg("expiry_age", kinds.AGE, "The age to which whole life runs.").optional(121),
+    Arg("expiry_age", kinds.AGE, "The age to which whole life runs.")
+    .optional(121)
+    .needing(used_if(lambda given: given["plan"].is_whole_life, "the plan has an end of its own")),
     example='65,"whole life endowing at 100",58,36,"0.3; 0.7; 1"',
 )
 GROUP.declare(
@@ -115,8 +144,8 @@ GROUP.declare(
     products.pick_table,
     Gives.SCHEDULE,
     "A keyed plan's rows for one class, for one face amount's band, or for both.",
-    PRODUCT,
-    RATE_CLASS,
+    WHOLE_PRODUCT,
+    PLANS_CLASS,
     FACE.optional(),
     example='{"class","benefit","premium";"NS",1000,1.1;"SM",1000,2.6},"SM"',
 )
@@ -126,12 +155,18 @@ GROUP.declare(
     Gives.SCHEDULE,
     "A keyed plan with the extra premiums for a table rating or a flat extra. For its mortality, "
     'give a table such as "3291 rated table 4".',
-    PRODUCT,
-    Arg("tables", RATING, "Each adds 25%. A is 1, B is 2.").optional(0),
-    Arg("flat_extra", kinds.Number("an amount per 1,000", 0, 1000), "Per 1,000 a year.").optional(
-        0
-    ),
-    Arg("years", kinds.YEARS_OR_LIFE, "Years for which the flat extra is paid.").optional("life"),
+    WHOLE_PRODUCT,
+    Arg("tables", RATING, "Each adds 25%. A is 1, B is 2.")
+    .optional(0)
+    .needing(Need(_part_of_a_table)),
+    Arg(
+        "flat_extra",
+        replace(kinds.MONEY, allowed="an amount per 1,000", high=1000),
+        "Per 1,000 a year.",
+    ).optional(0),
+    Arg("years", kinds.YEARS_OR_LIFE, "Years for which the flat extra is paid.")
+    .optional("life")
+    .needing(used_if(lambda given: given["flat_extra"], "there is no flat_extra")),
     example='{"benefit","premium";1000,2;1000,2},4,5,1',
 )
 GROUP.declare(
@@ -140,9 +175,9 @@ GROUP.declare(
     Gives.ARRAYS,
     "One policy's guaranteed premium for year t+1: its band's rate and any extras, plus the fee.",
     X,
-    PRODUCT,
+    WHOLE_PRODUCT,
     FACE,
-    RATE_CLASS,
+    PLANS_CLASS,
     T.optional(0),
     example='35,{"benefit","premium","policy_fee";1000,1.1,60},250000',
 )

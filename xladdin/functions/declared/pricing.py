@@ -4,14 +4,21 @@ from dataclasses import replace
 
 from xladdin.functions import blocks, kinds
 from xladdin.functions.declaration import Arg, Gives, Group
-from xladdin.functions.declared.common import AGES, PRODUCT, RATE_CLASS, TABLE, X
-from xladdin.pricing import assumption_lists, studies, variants
+from xladdin.functions.declared.common import AGES, TABLE, X
+from xladdin.functions.declared.common import PRODUCT as ANY_PRODUCT
+from xladdin.functions.declared.common import RATE_CLASS as ANY_CLASS
+from xladdin.functions.declared.needs import reads
+from xladdin.life.keyed_plans import AMOUNTS, ASSUMED
+from xladdin.pricing import assumption_lists, books, listings, studies, variants
 from xladdin.pricing.assumptions import settings_from_grid
-from xladdin.pricing.measures import Measures
-from xladdin.pricing.solving import MEASURES
+from xladdin.pricing.measures import MEASURES, Measures
+from xladdin.reading import units
+from xladdin.reading.files import is_file_name
 from xladdin.reading.grid import Cell, as_text
+from xladdin.reading.needs import Given, Need, refused_unless, used_if
 
 GROUP = Group("Set premiums by profit test", "pricing.md")
+PRODUCT = ANY_PRODUCT.needing(*reads((*AMOUNTS, ASSUMED)))
 ASSUMPTIONS = Arg(
     "assumptions",
     blocks.Block(settings_from_grid),
@@ -19,39 +26,81 @@ ASSUMPTIONS = Arg(
     "acquisition_cost. A cost or rate that is left out is 0.",
     parameter="settings",
 )
+
+
+def _keeps_its_rates(given: Given) -> bool:
+    """One premium for all would stand in for a rate book's many."""
+    return given["assumptions"].get("premium") is None or not given["plan"].has_several_rates
+
+
+def _tells_classes_apart(given: Given) -> bool:
+    differing = {"table", "assumptions", "plan"} & set(given.varying)
+    return "rate_class" not in given.varying or bool(given["plan"].classes or differing)
+
+
+def _has_a_table(name: str, given: Given) -> str | None:
+    if name in given.varying and given[name] is None and given["assumptions"].get("table") is None:
+        return f"{name} is blank for this case, but not for the others"
+    return None
+
+
+_FLATTENS = (
+    "has premium, which would replace all of the plan's own rates; remove premium to test those"
+)
+AT_ITS_RATES = ASSUMPTIONS.needing(refused_unless(_keeps_its_rates, _FLATTENS))
+RATE_CLASS = ANY_CLASS.needing(
+    refused_unless(
+        _tells_classes_apart,
+        "names several classes, but the plan has none, so they would be priced alike; give each "
+        "its own table",
+    ),
+    used_if(lambda given: given["plan"].classes, "the plan has no classes"),
+)
 OWN_TABLE = TABLE.optional(
     help="Expected mortality, such as a range, in place of the assumption table."
-)
+).needing(Need(_has_a_table, refuses=True, when_omitted=True))
 POLICY = (X, PRODUCT, ASSUMPTIONS)
 GOAL = (
-    Arg("measure", kinds.Choice({name: name for name in MEASURES}), '"npv", "irr" or "margin".'),
+    Arg(
+        "measure",
+        kinds.Choice({name: name for name in MEASURES}),
+        '"npv", "margin", "generalized irr", "total profit" or "irr". For a target return, use '
+        '"generalized irr".',
+    ),
     Arg(
         "target",
-        replace(kinds.SIGNED_MONEY, in_arrays=False),
+        replace(kinds.SIGNED_MONEY, in_arrays=False, unit=units.NUMBER),
         "A value per policy, or a rate: 0.1 for 10%.",
     ),
 )
-BASIS = (
-    '{"table",3265;"lapses",0.06;"face",250000;"earned_rate",0.045;"hurdle_rate",0.1;'
-    '"acquisition_cost",400;"commission","1: 0.9; 2: 0.02";"premium",2}'
+_COSTS = (
+    '"table",3265;"lapses",0.06;"face",250000;"earned_rate",0.045;"acquisition_cost",400;'
+    '"commission","1: 0.9; 2: 0.02"'
 )
+BASIS = f'{{{_COSTS};"hurdle_rate",0.1;"premium",2}}'
 EXAMPLE = f'40,"T10",{BASIS}'
 
 
 def _one_class(cell: Cell, name: str) -> tuple[variants.Variant, ...]:
     """A table's id or name serves for every class; other text names a class."""
-    if any(character.isdigit() for character in as_text(cell)[:-1]):
+    if variants.may_be_table(cell):
         return (variants.Variant(changes={"table": blocks.TABLE.one(cell, name)}),)
     return (variants.Variant(rate_class=as_text(cell)),)
 
 
+class _PricingClasses(blocks.Block):
+    def lists_cases(self, cells: list[Cell], is_row: bool) -> bool:
+        """A column of classes is one list, as a row of them is."""
+        return any(isinstance(cell, str) and is_file_name(cell) for cell in cells) and not is_row
+
+
 CLASSES = Arg(
     "classes",
-    blocks.Block(variants.classes_from_grid, _one_class),
+    _PricingClasses(variants.classes_from_grid, _one_class),
     "A range headed class and table. Any other assumption's name may head a column. Or one table, "
     "for every class of the plan.",
 )
-_BOOK = f'{{30,40}},"T10",{{"class","table";"Male",3265;"Female",3266}},{BASIS}'
+_BOOK = '{30,40},"T10",{"class","table";"Male",3265;"Female",3266}'
 _LIST = blocks.Block(assumption_lists.list_or_grid)
 
 GROUP.declare(
@@ -69,7 +118,7 @@ GROUP.declare(
         "more", _LIST, "Another list or grid. Two multiples of mortality are multiplied."
     ).optional(),
     CLASSES.optional(help="A range headed class and assumptions' names, such as table."),
-    RATE_CLASS.says("The class whose row is used."),
+    ANY_CLASS.says("The class whose row is used."),
     Arg("changes", _LIST, "A list or grid that replaces what the others give.").optional(),
     example='{"table",3265;"face",250000},{"year","commission";1,0.9;2,0.02}',
 )
@@ -88,8 +137,8 @@ GROUP.declare(
     "PRICE_MEASURES",
     studies.policy_measures,
     Gives.CASE,
-    "Net present value, internal rate of return, profit margin, break-even year, and the values of "
-    "the premiums and of the tail.",
+    "Net present value, IRR, profit margin, break-even year, the present values of the premiums "
+    "and of the post-level period, Becker's generalized IRR, and total profit.",
     *POLICY,
     RATE_CLASS,
     OWN_TABLE,
@@ -100,16 +149,16 @@ GROUP.declare(
     "PRICE_SOLVE",
     studies.solved_premium,
     Gives.CASE,
-    "The level premium per 1,000 that meets the target. Later rates stay as they are.",
+    "The lowest level premium per 1,000 that meets the target. Later rates stay as they are.",
     *POLICY,
     *GOAL,
     RATE_CLASS,
     OWN_TABLE,
-    example=f'{EXAMPLE},"irr",0.12',
+    example=f'40,"T10",{{{_COSTS}}},"generalized irr",0.12',
 )
 GROUP.declare(
     "PRICE_RATE_BOOK",
-    studies.rate_book,
+    books.rate_book,
     Gives.SCHEDULE,
     "The solved level premium for every issue age and class, laid out as PLAN_TERM's level_rates.",
     AGES,
@@ -118,19 +167,19 @@ GROUP.declare(
     ASSUMPTIONS,
     *GOAL,
     Arg("rounding", kinds.POSITIVE, "Rates are rounded up to this, such as 0.01.").optional(),
-    example=f'{_BOOK},"margin",0.05',
+    example=f'{_BOOK},{{{_COSTS};"hurdle_rate",0.1}},"margin",0.05',
 )
 GROUP.declare(
     "PRICE_BOOK_MEASURE",
-    studies.book_measures,
+    books.book_measures,
     Gives.SCHEDULE,
     "One measure for every issue age and class, at the plan's rates as they stand.",
     AGES,
     PRODUCT,
     CLASSES,
-    ASSUMPTIONS,
+    AT_ITS_RATES,
     GOAL[0],
-    example=f'{_BOOK},"margin"',
+    example=f'{_BOOK},{BASIS},"margin"',
 )
 GROUP.declare(
     "PRICE_JUMP",
@@ -161,7 +210,7 @@ GROUP.declare(
 )
 GROUP.declare(
     "PRICE_MIX",
-    studies.sales_mix,
+    listings.sales_mix,
     Gives.SCHEDULE,
     "The measures of a whole sales mix, then of each of its rows.",
     Arg(
@@ -171,25 +220,34 @@ GROUP.declare(
         "or table.",
     ),
     PRODUCT,
-    ASSUMPTIONS,
+    ASSUMPTIONS.needing(
+        refused_unless(
+            lambda g: _keeps_its_rates(g) or all("premium" in row.changes for row in g["mix"]),
+            _FLATTENS,
+        )
+    ),
     example=f'{{"issue_age","policies","premium";30,60,1.5;40,40,2}},"T10",{BASIS}',
 )
 GROUP.declare(
     "PRICE_NPV",
-    studies.listing_values,
+    listings.listing_values,
     Gives.ARRAYS,
     "The net present value of each policy in a listing.",
-    *POLICY,
+    X,
+    PRODUCT,
+    ASSUMPTIONS.needing(
+        refused_unless(lambda g: _keeps_its_rates(g) or "premium" in g or not g.varying, _FLATTENS)
+    ),
     RATE_CLASS,
     Arg(
         "face",
-        kinds.Number("an amount of 1 or more", 1),
+        kinds.Number("an amount of 1 or more", 1, unit=units.DOLLARS),
         "Each policy's face amount.",
         may_have_gaps=False,
     ).optional(),
     Arg(
         "premium",
-        kinds.Number("a rate per 1,000", 1e-6, 1000),
+        kinds.Number("a rate per 1,000", 1e-6, 1000, unit=units.PER_1000),
         "Each policy's level premium per 1,000.",
         may_have_gaps=False,
     ).optional(),

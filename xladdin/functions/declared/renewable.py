@@ -4,16 +4,15 @@ from xladdin.functions import blocks, kinds
 from xladdin.functions.declaration import Arg, Gives, Group
 from xladdin.functions.declared.common import INTEREST, LAPSES, TABLE, TIMING, X
 from xladdin.reading.grid import Cell, Grid
-from xladdin.reading.settings import read_number
 from xladdin.renewable import gross, leggett, net
-from xladdin.renewable.expenses import PRESETS, Expenses
+from xladdin.renewable.expenses import PRESETS, SETTINGS, Expenses
 
 GROUP = Group("Price renewable term", "renewable.md")
 
 
 def _expenses(given: Cell | Grid, _name: str = "") -> Expenses:
     values = PRESETS.read(given)
-    return Expenses(**{name: read_number(0, 1e12, value, name) for name, value in values.items()})
+    return Expenses(**{name: SETTINGS[name].read(value, name) for name, value in values.items()})
 
 
 def _leggett(method_of: leggett.Leggett) -> float:
@@ -137,12 +136,12 @@ GROUP.declare(
     ).optional(leggett.NONE),
     Arg(
         "renewed_mortality",
-        blocks.yearly(50),
+        blocks.OWN_MULTIPLES,
         "For the conventional method: multiples of a new entrant's rates, by year since renewal.",
     ).optional(),
     Arg(
         "converted_mortality",
-        blocks.yearly(50),
+        blocks.OWN_MULTIPLES,
         "Multiples of a new issue's rates by year since conversion, which reduce its saving.",
     ).optional(),
     LAPSES.says("Lapse rates after conversion; those above if omitted.", "converted_lapses"),

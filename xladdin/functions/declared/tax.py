@@ -2,14 +2,21 @@
 
 from xladdin.functions import kinds
 from xladdin.functions.declaration import Arg, Gives, Group
-from xladdin.functions.declared.common import AGES, FACE, INTEREST, PRODUCT, TABLE, T, X
-from xladdin.functions.declared.nonforfeiture import CLAIMS, CLASSES, ISSUE, SCALE
+from xladdin.functions.declared.common import AGES, FACE, INTEREST, TABLE, T, X
+from xladdin.functions.declared.needs import has_column
+from xladdin.functions.declared.nonforfeiture import CLAIMS, CLASSES, ISSUE, SCALE, TESTED_PRODUCT
+from xladdin.reading.needs import Given, used_if
 from xladdin.tax import book_tests, limits
+
+
+def _is_sized(given: Given) -> bool:
+    return has_column(given, "policy_fee") or any(t.band is not None for t in given["plan"].plans)
+
 
 GROUP = Group("Test the tax limits", "tax.md")
 MATURITY = Arg(
     "maturity_age",
-    kinds.Number("a whole age from 95 to 100", 95, 100, whole=True, in_arrays=False),
+    kinds.whole("a whole age from 95 to 100", 95, 100, in_arrays=False),
     "The age at which the contract is deemed to endow. This rule is unconfirmed.",
 ).optional(100)
 RATE = INTEREST.says("The greater of the guaranteed rate and the statutory floor.")
@@ -46,7 +53,7 @@ GROUP.declare(
     "The cash value accumulation and seven-pay tests over every issue age, class and duration: "
     "each one's verdict and smallest margin, then the cells that do not pass.",
     AGES,
-    PRODUCT,
+    TESTED_PRODUCT,
     CLASSES,
     INTEREST.says("The rate that the policy guarantees."),
     SCALE.says("Your cash values per 1,000. If omitted: the plan's own, or else the minimum ones."),
@@ -59,7 +66,7 @@ GROUP.declare(
     CLAIMS,
     FACE.optional(
         help="The least face amount sold, if the plan has a fee. Other bands use their own."
-    ),
+    ).needing(used_if(_is_sized, "the plan has no fee and no size bands")),
     ISSUE[2],
     example='"18 to 80","20 pay life","3287 ultimate",0.04',
 )

@@ -44,7 +44,7 @@ def read_checks(source: str) -> list[Check]:
     file = find_file(source)
     grid = read_grid(file)[0]
     _check_format(grid)
-    records = read_records(grid, _REQUIRED, _OPTIONAL, numeric=False, strict=False)
+    records = read_records(grid, _REQUIRED, _OPTIONAL, numeric=False)
     for cell in grid.rows[max(row for row in grid.filled_rows() if row < records.rows[0])]:
         if re.search(r"\b(tol|tolerance|abs|rel)\b", str(cell), re.IGNORECASE):
             raise FileError(f'{grid.name}: head the column "{cell}" absolute or relative')

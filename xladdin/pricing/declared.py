@@ -1,0 +1,253 @@
+"""Each pricing assumption's name, with its reader, its unit and what it needs.
+
+docs/pricing.md says what each one means. A need may look at the other assumptions, and at the
+facts of the calculation that `Offer.read` adds.
+"""
+
+from collections.abc import Mapping
+from functools import partial
+
+from xladdin.behavior import assumptions as behavior
+from xladdin.behavior.assumptions import IGNORE_PROFIT, INCLUDE, TAILS
+from xladdin.cases import Yearly
+from xladdin.conversion import published
+from xladdin.errors import InputError
+from xladdin.mortality.lapse_tables import library_lapses
+from xladdin.mortality.lives import mismatch
+from xladdin.mortality.names import find_table
+from xladdin.mortality.table import MAX_AGE, Table
+from xladdin.pricing.measures import GENERALIZED_IRR, IRR, MARGIN, NPV
+from xladdin.reading import units
+from xladdin.reading.grid import Cell, as_text, shown
+from xladdin.reading.needs import Given, Need, excludes, needs, refused_unless, used_if
+from xladdin.reading.settings import (
+    Setting,
+    named_alike,
+    read_choice,
+    read_number,
+    read_points,
+    read_premium_shares,
+    read_rates,
+    read_whole,
+    read_yearly,
+)
+from xladdin.valuation.methods import METHODS
+
+Points = tuple[tuple[float, float], ...]
+CLAIM_TIMES = {"end": 1.0, "middle": 0.5, "start": 0.0}
+OF_BEHAVIOR = "behavior_"
+TABLES = ("table", "cash_value_table", "reserve_table", "reinsurance_table")
+# Left blank among filled neighbors, each of these would silently become 0, or a face of 1,000.
+NEVER_BLANK = ("earned_rate", "hurdle_rate", "face")
+_MODES = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
+_EXPENSES = ("acquisition_cost", "acquisition_per_1000", "maintenance_cost", "premium_expense")
+
+
+def _table(value: Cell | Table, name: str) -> Table:
+    return value if isinstance(value, Table) else find_table(as_text(value))
+
+
+def _lapses(value: Cell, name: str) -> Yearly:
+    if studied := library_lapses(value):
+        return studied
+    if isinstance(value, str) and value[0].isalpha():
+        return published.yearly(published.find(value, "lapses"))
+    return read_rates(1, value, name)
+
+
+def _curve(value: Cell, name: str) -> Points:
+    points = read_points(value, name)
+    if points[0][0] not in (0, 1) or any(year % 1 for year, _ in points):
+        raise InputError(f"{name} is {shown(value)}; it must go by whole years from 1")
+    return tuple((year, _RATE(rate, f"{name}, where 4% is 0.04,")) for year, rate in points)
+
+
+def _improvement(value: Cell, name: str) -> Yearly:
+    return tuple(read_number(-0.1, 0.1, rate, name) for rate in read_yearly(value, name))
+
+
+def _shift(value: Cell, name: str) -> float:
+    return read_number(-0.1, 0.1, value, f"{name}, where half a point is 0.005,")
+
+
+def _count(words: Mapping[str, int], value: Cell, name: str) -> int:
+    options = {**words, **{str(count): count for count in words.values()}}
+    return options[read_choice(options, as_text(value), name)]
+
+
+def _has_any(given: Given, *names: str) -> bool:
+    """Whether one of these is given, and is not all zeros."""
+    return any(name in given and given[name] not in (0, (0,), ((1, 0),)) for name in names)
+
+
+def _if_any(*names: str, otherwise: str) -> Need:
+    return used_if(lambda given: _has_any(given, *names), otherwise)
+
+
+def _discounts(given: Given) -> bool:
+    return bool({NPV, MARGIN} & set(given["measures"])) or given["tail"] == IGNORE_PROFIT
+
+
+def _varies(given: Given) -> bool:
+    return any(len(given[name] or ()) > 1 for name in ("earned_rate", "hurdle_rate"))
+
+
+def _replaces_rates(name: str, given: Given) -> str | None:
+    if given["is_solving"]:
+        return f"{name} is not used, because it is what is being solved for."
+    return f"{name} replaces the plan's own level rates." if given["has_rate_book"] else None
+
+
+_RATE, _SHARE = partial(read_number, -0.1, 0.5), partial(read_number, 0, 1)
+_MULTIPLES, _AMOUNTS = partial(read_rates, 20), partial(read_rates, 1000)
+_MULTIPLE, _PER_1000 = partial(read_number, 0, 10), partial(read_number, 0, 1000)
+_DOLLARS = partial(read_number, 0, 1e9)
+_STATED = excludes("behavior")
+_HAS_LAPSES = _if_any("lapses", "behavior", otherwise="no lapses are assumed")
+_LIKE_TABLE = Need(lambda name, given: mismatch((name, "table"), given[name], given["table"]))
+_CONVERTS = Need(
+    lambda name, given: (
+        None
+        if "convertible_years" in given
+        else f"{name} is not used, because there is no conversion without convertible_years."
+    )
+)
+
+_OWN: dict[str, Setting] = {
+    # Mortality
+    "table": Setting(_table),
+    "mortality_multiple": Setting(_MULTIPLES, units.MULTIPLE),
+    "improvement": Setting(_improvement, units.IMPROVEMENT),
+    "improved_years": Setting(partial(read_number, 0, 100), units.COUNT, (needs("improvement"),)),
+    # Lapses and conversions
+    "behavior": Setting(lambda value, _: value),
+    "lapses": Setting(_lapses, units.DECREMENT, (_STATED,)),
+    "lapse_multiple": Setting(_MULTIPLE, units.MULTIPLE, (_HAS_LAPSES,)),
+    "lapse_timing": Setting(
+        partial(read_choice, ("end", "spread")),
+        needs=(
+            _STATED,
+            _HAS_LAPSES,
+            used_if(lambda given: given["premium_mode"] > 1, "premiums are annual"),
+        ),
+    ),
+    "convertible_years": Setting(
+        partial(read_whole, 0, MAX_AGE),
+        units.COUNT,
+        (needs("conversions", "behavior", either=True),),
+    ),
+    "conversions": Setting(partial(read_rates, 1), units.DECREMENT, (_STATED,)),
+    "conversion_cost": Setting(_AMOUNTS, units.PER_1000, (_STATED, needs("conversions"))),
+    # The years that count
+    "tail": Setting(
+        partial(read_choice, TAILS),
+        needs=(
+            used_if(
+                lambda given: given["has_tail"] or given["tail"] == INCLUDE,
+                "the plan has no post-level period",
+            ),
+        ),
+    ),
+    "horizon": Setting(
+        partial(read_whole, 1, MAX_AGE),
+        units.COUNT,
+        (used_if(lambda given: given["horizon"] < given["years"], "the plan ends by then"),),
+    ),
+    # The policy
+    "face": Setting(partial(read_number, 1, 1e12), units.DOLLARS),
+    "premium": Setting(partial(read_number, 1e-6, 1000), units.PER_1000, (Need(_replaces_rates),)),
+    "policy_fee": Setting(_DOLLARS, units.DOLLARS),
+    "steps": Setting(partial(_count, {"yearly": 1, "annual": 1, "monthly": 12})),
+    "premium_mode": Setting(partial(_count, _MODES)),
+    "modal_factor": Setting(_SHARE, units.SHARE, (needs("premium_mode"),)),
+    "claim_timing": Setting(
+        partial(read_choice, CLAIM_TIMES),
+        needs=(_if_any("earned_rate", "earned_shift", otherwise="no interest is earned"),),
+    ),
+    "cash_values": Setting(_AMOUNTS, units.PER_1000, (excludes("cash_value_table"),)),
+    "cash_value_table": Setting(_table, needs=(needs("cash_value_interest"), _LIKE_TABLE)),
+    "cash_value_interest": Setting(_RATE, units.RATE, (needs("cash_value_table"),)),
+    "dividends": Setting(_AMOUNTS, units.PER_1000),
+    # Interest
+    "earned_rate": Setting(_curve, units.RATE.usually(-0.02, 0.15)),
+    "earned_shift": Setting(_shift, units.RATE.usually(-0.05, 0.05)),
+    "hurdle_rate": Setting(
+        _curve, units.RATE, (used_if(_discounts, "this measure is not discounted at it"),)
+    ),
+    "finance_rate": Setting(
+        _curve,
+        units.RATE.usually(-0.02, 0.15),
+        (
+            used_if(
+                lambda given: {IRR, GENERALIZED_IRR} & set(given["measures"]),
+                "only the generalized IRR depends on it",
+            ),
+        ),
+    ),
+    "curve": Setting(
+        partial(read_choice, ("forward", "spot")),
+        needs=(used_if(_varies, "neither earned_rate nor hurdle_rate varies by year"),),
+    ),
+    # Expenses
+    **named_alike("acquisition_cost maintenance_cost", _DOLLARS, units.DOLLARS),
+    "acquisition_per_1000": Setting(_PER_1000, units.PER_1000),
+    "inflation": Setting(
+        _RATE,
+        units.RATE.usually(-0.02, 0.1),
+        (_if_any("maintenance_cost", otherwise="there is no maintenance_cost"),),
+    ),
+    "expense_multiple": Setting(
+        _MULTIPLE, units.MULTIPLE, (_if_any(*_EXPENSES, otherwise="no expenses are assumed"),)
+    ),
+    "commission": Setting(read_premium_shares, units.OF_PREMIUM),
+    "premium_expense": Setting(read_premium_shares, units.OF_PREMIUM.usually(0, 1)),
+    # Reserves
+    "reserve_method": Setting(
+        partial(read_choice, METHODS), needs=(needs("reserve_table", "reserve_interest"),)
+    ),
+    "reserve_table": Setting(_table, needs=(needs("reserve_method"), _LIKE_TABLE)),
+    "reserve_interest": Setting(_RATE, units.RATE, (needs("reserve_method"),)),
+    "reserves": Setting(_AMOUNTS, units.PER_1000, (excludes("reserve_method"),)),
+    # Reinsurance
+    "reinsured_share": Setting(_SHARE, units.SHARE, (needs("reinsurance_rates"),)),
+    "reinsurance_rates": Setting(
+        _MULTIPLES,
+        units.MULTIPLE,
+        (needs("reinsured_share"), _if_any("reinsured_share", otherwise="nothing is reinsured")),
+    ),
+    "reinsurance_table": Setting(_table, needs=(needs("reinsurance_rates"), _LIKE_TABLE)),
+    # Tax and capital
+    "tax_rate": Setting(_SHARE, units.SHARE.usually(0, 0.6)),
+    "capital_of_reserve": Setting(
+        _SHARE, units.SHARE, (used_if(lambda given: given["has_reserve"], "no reserve is held"),)
+    ),
+    "capital_of_premium": Setting(_SHARE, units.SHARE),
+    "capital_per_1000": Setting(_PER_1000, units.PER_1000),
+}
+
+# The behavior model's own names, by what they bear on in a profit test.
+_FOR_ITS_FORMULA = ("tail", "expense", "short_plan_expense", "first_year_cost", "profit", "radix")
+_FOR_CONVERSION = """
+    reserve_table reserve_interest converted_lapses saving_per_1000 saving_share interest final_age
+    conversion_rates last_conversion_rate selectivity conversion_curve conversion_window
+    nonselective_conversions whole_life_rates
+""".split()  # noqa: SIM905
+
+
+def _of_behavior(name: str, setting: Setting) -> Setting:
+    wanted = [refused_unless(lambda given: "behavior" in given, "is given, so it needs behavior")]
+    if name in _FOR_CONVERSION:
+        wanted.append(_CONVERTS)
+    if name == "select_table":
+        wanted.append(excludes("table"))
+    if name == "conversion_delay":
+        wanted.append(used_if(lambda _: False, "the profit test pays for a conversion at once"))
+    return setting._replace(needs=tuple(wanted))
+
+
+SETTINGS = _OWN | {
+    OF_BEHAVIOR + name: _of_behavior(name, setting)
+    for name, setting in behavior.SETTINGS.items()
+    if name not in _FOR_ITS_FORMULA
+}
+NEEDS = [(name, need) for name, setting in SETTINGS.items() for need in setting.needs]

@@ -136,8 +136,8 @@ def differences(one, other, tolerance=1e-9):
     return found
 
 
-def filled(template, path, rows=None, **inputs):
-    """A template with these named inputs, and rows under named ranges' headers, saved at `path`."""
+def filled(template, path, rows=None, added=None, **inputs):
+    """A template with these named inputs, rows under ranges' headers, and assumptions added."""
     book = openpyxl.load_workbook(ROOT / "workbooks" / f"{template}.xlsx")
     for name, value in {**inputs, **(rows or {})}.items():
         sheet, area = next(book.defined_names[name].destinations)
@@ -158,5 +158,9 @@ def filled(template, path, rows=None, **inputs):
         for r, row in enumerate(value, first):
             for c, item in enumerate(row, corner.column):
                 book[sheet].cell(r, c, item)
+    for place, pair in enumerate((added or {}).items()):
+        sheet, area = next(book.defined_names["assumptions"].destinations)
+        for column, item in enumerate(pair, 1):
+            book[sheet].cell(range_boundaries(area.replace("$", ""))[3] - 2 + place, column, item)
     book.save(path)
     return path

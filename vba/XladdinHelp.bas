@@ -814,8 +814,8 @@ Public Sub XladdinDescribeAll()
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "The least face amount sold, if the plan has a fee. Other bands use their own.", _
         """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".")
-    XladdinDescribe "XLADDIN_WHY", "Why a cell shows an error; empty text if it does not.", Array( _
-        "The cell that shows the error.")
+    XladdinDescribe "XLADDIN_WHY", "Why a cell shows an error; or else the notes on its result, such as an input that was not used. Empty text if there is nothing to say.", Array( _
+        "The cell to explain.")
     XladdinDescribe "XLADDIN_COMPARE", "Whether a legacy range agrees with ours: the verdict, the counts, the tolerance and the cause.", Array( _
         "The legacy figures.", _
         "Our results, in the same shape.", _

@@ -68,7 +68,7 @@ Public Sub XladdinOnExplain(control As Object)
     Dim cause As String
     If ActiveCell Is Nothing Then Exit Sub
     cause = XladdinExplain(ActiveCell)
-    MsgBox IIf(cause = "", "This cell shows no error.", cause), vbInformation, "xladdin"
+    MsgBox IIf(cause = "", "This cell has no error and no note.", cause), vbInformation, "xladdin"
 End Sub
 
 Public Sub XladdinOnRepair(control As Object)

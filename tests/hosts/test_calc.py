@@ -134,10 +134,10 @@ def test_one_value_functions_apply_to_each_cell_of_a_spill():
     ("formula", "cause"),
     [
         ("=THEIR_MACRO(A1)", "THEIR_MACRO"),
-        ("=IFERROR(OFFSET(A1,1,0),0)", "OFFSET"),
+        ("=IFERROR(OFFSET(A1,0,0,2)*2,0)", "implicit intersection"),
         ("=A1:A3*2", "implicit intersection"),
         ("=SUMPRODUCT(IF(A1:A3>1,1,0))", "implicit intersection"),
-        ('=IFERROR("5%"*A1,0)', 'the text "5%"'),
+        ('=IFERROR("1/2/2020"*A1,0)', 'the text "1/2/2020"'),
         ("=IFERROR(MATCH(2,{3,1,2}),0)", "not in order"),
         ("=IFERROR(B2+1,0)", "circular"),
         ("=SUM(A3:A1)", "backward"),
@@ -165,7 +165,7 @@ def test_only_the_rows_of_a_shared_formula_that_read_a_kept_cell_are_kept():
 
 
 def test_cells_into_which_a_kept_formula_might_spill_are_not_taken_for_blanks():
-    done = calculate(workbook({"C1": "=SUM(A2:A9)"}, {"A1": "=_xlfn.UNIQUE({1;2})"}), "book")
+    done = calculate(workbook({"C1": "=SUM(A2:A9)"}, {"A1": "=_xlfn.TOCOL({1;2})"}), "book")
     assert [problem.cell for problem in done.problems] == ["A1", "C1"]
 
 
@@ -179,8 +179,8 @@ def test_a_value_that_was_saved_rightly_is_never_changed(cli, tmp_path, path):
 def test_eval_calculates_rightly_or_says_that_it_cannot(cli):
     annuity = (1 - 1.045**-10) / 0.045
     assert float(cli("eval", "=SUMPRODUCT(1.045^-ROW(A1:A10))")[1]) == approx(annuity)
-    status, printed = cli("eval", '=IFERROR(SUM(ROW(INDIRECT("1:3"))),0)')
-    assert status == 1 and "cannot be calculated: INDIRECT" in printed
+    status, printed = cli("eval", "=IFERROR(BESSELJ(1,2),0)")
+    assert status == 1 and "cannot be calculated: BESSELJ" in printed
 
 
 def test_failing_cells_are_listed_with_their_causes(cli, tmp_path):

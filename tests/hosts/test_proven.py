@@ -27,6 +27,8 @@ COLUMNS = {
     "G": [1, 2, 3, 1, 4, 2, 5, 2.9, 3, 1, 6, 2],
     "H": [5, "note", None, 7.5, 0, -2, None, 11, "WL", 3, 3, 40],
     "J": [None, None, 30, 35, "WL", 50],  # starting late and ending early
+    "K": [-100, 20, 30, None, 40, "note", 50, 10, 5, 8, 3, -4],
+    "L": [1, 2, "=SUBTOTAL(9,L1:L2)", 4, 5, 6, 7, "=SUBTOTAL(9,L1:L7)", 9, 10, 11, 12],
     "I": [f"=I{row + 1}+1.5" for row in range(1, ROWS + 1)],  # falling, and worked from below
 }
 # What each placeholder is drawn from: columns, then things as they are typed.
@@ -77,10 +79,12 @@ PATTERNS = {
     "NORM.S.DIST": ["NORM.S.DIST(<n>,<l>)"],
     **for_each("NORMDIST NORM.DIST", "@(<n>,<n>,<x>,<l>)"),
     **for_each("PV FV PMT", "@(<q>,<a>,<n>)", "@(<q>,<k>,<n>,<n>,<l>)", "@(0,<k>,<n>,,1)"),
-    **for_each("SUM PRODUCT MIN MAX AVERAGE MEDIAN COUNT SUMSQ", "@(<S>)", "@(<S>,<S>,<x>*1)"),
-    **for_each("STDEV STDEV.S STDEVP STDEV.P VAR VAR.S", "@(<S>)", "@(<S>,<S>)"),
-    "NPV": ["NPV(0.04,<R>)", "NPV(Rate,<N>,7,<R>)"],
-    **for_each("LARGE SMALL", "@(<R>,2)", "@(<R>,Data!G5)", "@(<N>,20)"),
+    **for_each("SUM PRODUCT MIN MAX AVERAGE MEDIAN COUNT SUMSQ", "@(<S>)", "@(<S>,<S>,<x>*1)",
+               "IFERROR(@(<R>),-1)"),
+    **for_each("STDEV STDEV.S STDEVP STDEV.P VAR VAR.S", "@(<S>)", "@(<S>,<S>)",
+               "IFERROR(@(<R>),-1)"),
+    "NPV": ["NPV(0.04,<R>)", "NPV(Rate,<N>,7,<R>)", "IFERROR(NPV(0.04,<R>),-1)"],
+    **for_each("LARGE SMALL", "@(<R>,2)", "@(<R>,Data!G5)", "@(<N>,20)", "IFERROR(@(<R>,11),-1)"),
     "COUNTA": ["COUNTA(<R>)", "COUNTA(<K>,Data!D5,Data!E:E)"],
     **for_each("ROWS COLUMNS", "@(<R>)", "@(Data!A1:C5)", "@({1,2,3;4,5,6})", "@(Data!A1)"),
     "TRANSPOSE": ["array:SUM(TRANSPOSE(<N>)*<N>)", "array:INDEX(TRANSPOSE(Data!A1:C12),3,2)"],
@@ -99,10 +103,11 @@ PATTERNS = {
     **for_each("EDATE EOMONTH", "@(<d>,<j>)"),
     "POWER": ["POWER(<x>,<n>)"],
     **for_each("ROUND ROUNDUP ROUNDDOWN TRUNC", "@(<n>,<j>)", "@(<n>,2)"),
-    **for_each("CEILING FLOOR", "@(<x>,0.01)", "@(<x>,0.1)", "@(<x>,<k>)"),
+    **for_each("CEILING FLOOR", "@(<x>,0.01)", "@(<x>,0.1)", "@(<n>,<k>)"),
     "MOD": ["MOD(<n>,<n>)"],
     "VALUE": ['VALUE(<x>&"")', "VALUE(<w>)"],
-    "TEXT": ['TEXT(<x>,"0.00")', 'TEXT(<x>,"0.0%")', 'TEXT(<x>*100,"$#,##0")'],
+    "TEXT": ['TEXT(<x>,"0.00")', 'TEXT(<x>,"0.0%")', 'TEXT(<x>*100,"$#,##0")',
+             'TEXT(-<x>,"$0.00")', 'TEXT(<d>,"yyyy-mm-dd")', 'TEXT(<d>,"m/d/yyyy")'],
     "CONCATENATE": ["CONCATENATE(<t>,<t>,<t>)"],
     "CONCAT": ["CONCAT(<K>,<t>)"],
     **for_each("AND OR", "@(<l>,<l>)", "@(<R>)", "@(<x>>1,<R>)"),
@@ -137,7 +142,8 @@ PATTERNS = {
         "VLOOKUP(<a>,{0,1.1;45,1.3},2,TRUE)",
     ],
     "HLOOKUP": ["HLOOKUP(<a>,{20,35,50;1,2,3},2)", "HLOOKUP(<w>,Data!A1:D12,<k>,FALSE)"],
-    "LOOKUP": ["LOOKUP(<a>,Data!A1:A12,<N>)", "LOOKUP(<a>,{0,45},{1.1,1.3})", "LOOKUP(<a>,Ages)"],
+    "LOOKUP": ["LOOKUP(<a>,Data!A1:A12,<N>)", "LOOKUP(<a>,{0,45},{1.1,1.3})", "LOOKUP(<a>,Ages)",
+               "LOOKUP(<a>,Data!A1:B12)", 'LOOKUP(<w>,{"END","T10","WL"},{1,2,3})'],
     "COUNTIF": ["COUNTIF(<K>,<c>)", "COUNTIF(<W>,<c>)", 'COUNTIF(<W>,"")', "SUMIF(<W>,<c>,<W>)"],
     "COUNTIFS": ["COUNTIFS(<K>,<c>,<K>,<c>)"],
     **for_each("SUMIF AVERAGEIF", "@(<N>,<c>)", "@(<K>,<c>,<N>)"),
@@ -149,15 +155,106 @@ PATTERNS = {
         "ROW()", "ROW(Data!B7)", "SUMPRODUCT(1.045^-ROW(<N>))", "array:MAX(IF(<N>>1,ROW(<N>)))",
     ],
     "COLUMN": ["COLUMN()", "COLUMN(Data!B7)", "SUMPRODUCT(1.05^-COLUMN(Data!B1:F1))"],
+    **for_each("SIN COS TAN ASIN ACOS ATAN TANH DEGREES RADIANS EVEN ODD", "@(<n>)"),
+    "GAMMALN": ["GAMMALN(<x>)"],
+    **for_each("COMBIN PERMUT", "@(<a>,<k>)", "@(<k>,<j>)"),
+    **for_each("NORMINV NORM.INV LOGINV LOGNORM.INV", "@(<q>,<q>,<q>)"),
+    **for_each("STANDARDIZE SLN", "@(<n>,<n>,<x>)"),
+    "LOGNORMDIST": ["LOGNORMDIST(<x>,<q>,<k>)"],
+    "LOGNORM.DIST": ["LOGNORM.DIST(<x>,<q>,<k>,<l>)"],
+    "RRI": ["RRI(<k>,<x>,<x>)"],
+    **for_each("POISSON POISSON.DIST EXPONDIST", "@(<k>,<x>,<l>)"),
+    **for_each("BINOMDIST BINOM.DIST", "@(<k>,<a>,<q>,<l>)"),
+    **for_each("VARP VAR.P AVEDEV DEVSQ GEOMEAN", "@(<N>)", "@(Data!H1:H4,7)",
+               "ISERROR(@(Data!E1:E2,1/0))"),
+    "PROPER": ["PROPER(<w>)"],
+    "REPLACE": ["REPLACE(<t>,<k>,<k>,<w>)"],
+    "ADDRESS": ["ADDRESS(<k>,<a>)", "ADDRESS(<k>,<k>,4)"],
+    "IRR": ["IRR({-100,<r>0,40,50,20})", "IRR(Data!K1:K<r>)", "IRR(Data!K1:K12,0.02)", "IRR(<N>)"],
+    "XIRR": ["XIRR({-100,<r>1,70},{45000,45400,45900})"],
+    "XNPV": ["XNPV(<q>,{-100,60,70},{45000,45400,45900})"],
+    "MIRR": ["MIRR(Data!K1:K12,<q>,<q>)", "MIRR(Data!H1:H12,0.04,0.08)"],
+    "RATE": ["RATE(<k>+8,-100,<a>*10)", "RATE(10,-<a>,0,1000,<l>)", "RATE(<k>,<x>,<x>)"],
+    "NPER": ["NPER(<q>,-100,<x>)", "NPER(<q>,-<a>,0,1000,<l>)", "NPER(0,-<k>,<x>)"],
+    **for_each("IPMT PPMT", "@(<q>,<k>,10,<x>)", "@(<q>,<k>,5,-1000,<x>,<l>)"),
+    **for_each("EFFECT NOMINAL", "@(<q>,<k>)", "@(<n>,12)"),
+    "MROUND": ["MROUND(<x>,0.05)", "MROUND(<n>,<k>)", "MROUND(-<x>,-<q>)"],
+    **for_each("CEILING.MATH FLOOR.MATH", "@(<n>)", "@(<n>,<q>)", "@(<n>,<k>,1)"),
+    "QUOTIENT": ["QUOTIENT(<n>,<n>)"],
+    **for_each("ISEVEN ISODD", "@(<x>)"),
+    "N": ["N(<v>)"],
+    "REPT": ["REPT(<t>,<j>)"],
+    "IFS": ["IFS(<x>>30,<w>,<l>,<x>)", "IFS(<l>,1,TRUE,<v>)*1"],
+    "SWITCH": ['SWITCH(<w>,"WL",1,"T10",<x>,0)', "SWITCH(<k>,1,<w>,2,<x>)"],
+    "XOR": ["XOR(<l>,<l>)"],
+    "TEXTJOIN": ['TEXTJOIN("-",<l>,<K>,<w>)'],
+    "COUNTBLANK": ["COUNTBLANK(<R>)", "COUNTBLANK(Data!J1:K20)"],
+    **for_each("RANK RANK.EQ", "@(Data!A<r>,Ages)", "@(Data!B<r>,Data!B1:B12,1)"),
+    **for_each("PERCENTILE PERCENTILE.INC", "@(<R>,<q>)"),
+    **for_each("QUARTILE QUARTILE.INC", "@(<R>,<j>)"),
+    **for_each("FORECAST FORECAST.LINEAR", "@(<x>,<R>,<N>)", "@(<x>,{1,4},{2,3})"),
+    **for_each("SLOPE INTERCEPT CORREL RSQ SUMXMY2", "@(Data!B1:B12,<R>)"),
+    "DATEDIF": [f'DATEDIF(<d>,<d>,"{unit}")' for unit in ("Y", "m", "D", "YM", "MD")],
+    "YEARFRAC": ["YEARFRAC(<d>,<d>)", *(f"YEARFRAC(<d>,<d>+<a>,{basis})" for basis in range(5))],
+    "DAYS360": ["DAYS360(<d>,<d>)", "DAYS360(<d>,<d>,TRUE)"],
+    "DAYS": ["DAYS(INT(<d>),45000)"],
+    "WEEKDAY": ["WEEKDAY(<d>)", "WEEKDAY(<d>,2)", "WEEKDAY(<d>,3)"],
+    "TODAY": ["YEAR(TODAY()+0)>2000"],
+    "OFFSET": [
+        "OFFSET(Data!A1,<j>,<k>)",
+        "SUM(OFFSET(Data!I1,<k>,0,<k>))",
+        "SUMPRODUCT(OFFSET(Ages,0,1,<r>,1),OFFSET(Ages,0,8,<_>))",
+        "VLOOKUP(<a>,OFFSET(Data!A1,0,0,12,4),2)",
+        "ROWS(OFFSET(Data!A1:B2,<k>,0,,3))+COLUMN(OFFSET(Data!A1,0,<k>))",
+        'IF(<l>,OFFSET(Data!D4,<k>,0),7)&"x"',
+        "SUM(Data!A1:OFFSET(Data!A1,<k>,1),Data!I2:INDEX(Data!I1:I12,<k>))",
+        "IFNA(OFFSET(Data!B1,MATCH(<a>,Ages,0),0),-1)",
+        "OFFSET(INDEX(Ages,<k>),1,1)*2",
+    ],
+    "INDIRECT": [
+        'INDIRECT("Data!I"&<r>)+1',
+        'INDIRECT("Data!D"&<r>)&"x"',
+        'SUM(INDIRECT("Data!A1:B"&<r>))',
+        'INDEX(INDIRECT("Ages"),<k>)*INDIRECT("Rate")',
+        'VLOOKUP(<a>,INDIRECT("Data!A:D"),2,FALSE)',
+        'INDIRECT("Data!R"&<r>&"C2",FALSE)',
+        'SUMPRODUCT(1.04^-ROW(INDIRECT("1:"&<r>)))',
+        'SUM(IF(Data!A<r>>40,INDIRECT("Ages"),Data!B1:B3))',
+        'COUNTIF(INDIRECT("Data!C1:C12"),<w>)',
+    ],
+    "SUBTOTAL": [f"SUBTOTAL({kind},<R>)" for kind in (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 109)]
+    + ["SUBTOTAL(9,Data!L1:L<r>)", "SUBTOTAL(101,Data!L1:L12,Ages)"],
     # LibreOffice 7.4 lacks these, so it is given the same thing in other words.
     "SEQUENCE": ["array:SUM(SEQUENCE(2,2,5,0.5)^2)|SUMSQ(5,5.5,6,6.5)", "SUM(SEQUENCE(3,,7))|24"],
-    "XLOOKUP": ["XLOOKUP(<a>,Ages,Data!B1:B12,-1)|IFNA(INDEX(Data!B1:B12,MATCH(<_>,Ages,0)),-1)"],
+    "XLOOKUP": ["XLOOKUP(<a>,Ages,Data!B1:B12,-1)|IFNA(INDEX(Data!B1:B12,MATCH(<_>,Ages,0)),-1)",
+                "XLOOKUP(<a>,{20,35,50},{1,2,3},,-1)|LOOKUP(<_>,{20,35,50},{1,2,3})"],
     "LET": ["LET(x,<x>,y,x+1,x*y)|<_>*(<_>+1)"],
+    "XMATCH": [
+        "XMATCH(<a>,Ages)|MATCH(<_>,Ages,0)",
+        "XMATCH(<x>,Data!I1:I12,1)|MATCH(<_>,Data!I1:I12,-1)",
+        "XMATCH(<a>,{20,35,50},-1)|MATCH(<_>,{20,35,50})",
+    ],
+    "FILTER": ['array:SUM(FILTER(Data!B1:B12,Ages><r>0,0))|SUMIF(Ages,"><_>0",Data!B1:B12)'],
+    "SORT": [
+        "array:INDEX(SORT(Data!B1:B12),<r>,1)|SMALL(Data!B1:B12,<_>)",
+        "array:INDEX(SORT(Data!A1:B12,2,-1),<r>,2)|LARGE(Data!B1:B12,<_>)",
+    ],
+    "UNIQUE": ["array:ROWS(UNIQUE(Data!C1:C<r>))|SUM(1/COUNTIF(Data!C1:C<_>,Data!C1:C<_>))"],
+    "VSTACK": ["array:INDEX(VSTACK({7},Ages),1+<r>,1)|INDEX(Ages,<_>)"],
+    "HSTACK": ["array:INDEX(HSTACK(Ages,Data!B1:B12),<r>,2)|Data!B<_>"],
+    "TAKE": ["array:SUM(TAKE(Data!A1:B12,<r>,-1))|SUM(Data!B1:B<_>)"],
+    "DROP": ["array:SUM(DROP(Data!A1:B12,<r>,-1))|SUM(Ages)-SUM(Data!A1:A<_>)"],
+    "CHOOSEROWS": ["array:SUM(CHOOSEROWS(Data!A1:B12,<r>,-1))|SUM(Data!A<_>:B<_>,Data!A12:B12)"],
+    "CHOOSECOLS": ["array:INDEX(CHOOSECOLS(Data!A1:C12,2),<r>,1)|Data!B<_>"],
     "SINGLE": ["SINGLE({3,4})+SINGLE(Data!A1)|3+Data!A1"],
 }  # fmt: skip
 NEWER = "NORM.S.INV NORM.S.DIST NORM.DIST STDEV.S STDEV.P VAR.S CONCAT MAXIFS MINIFS IFNA"
+NEWER += (
+    " NORM.INV LOGNORM.INV LOGNORM.DIST POISSON.DIST BINOM.DIST VAR.P RRI CEILING.MATH XOR DAYS"
+)
+NEWER += " FLOOR.MATH IFS SWITCH TEXTJOIN RANK.EQ PERCENTILE.INC QUARTILE.INC FORECAST.LINEAR"
 # LibreOffice, unlike Excel, does not work these out for each cell of an array.
-NOT_BY_CELL = "AND OR CONCAT SUM PRODUCT MIN MAX AVERAGE MEDIAN COUNT SUMSQ XLOOKUP LET"
+NOT_BY_CELL = "AND OR CONCAT SUM PRODUCT MIN MAX AVERAGE MEDIAN COUNT SUMSQ XLOOKUP LET XOR XMATCH"
 DRAWS = 14
 
 
@@ -168,7 +265,9 @@ def drawn(pattern, draw, as_arrays):
     def fill(found):
         if found[1] in WHOLE:
             return draw.choice(WHOLE[found[1]])
-        if found[1] != "_":  # which repeats the last
+        if found[1] == "r":  # a row's number
+            last.append(str(draw.randint(2, ROWS - 1)))
+        elif found[1] != "_":  # which repeats the last
             columns, typed = ONE[found[1]]
             column, row = draw.choice(columns), draw.randint(1, ROWS - 2)
             cells = f"Data!{column}{row}" + f":{column}{row + 2}" * (as_arrays and not last)
@@ -188,7 +287,7 @@ def cases():
             is_array, pattern = pattern.startswith("array:"), pattern.removeprefix("array:")
             for _ in range(DRAWS):
                 yield name, 1 if is_array else 0, *drawn(pattern, draw, False)
-                if re.search("<[a-z]>", pattern) and name not in NOT_BY_CELL.split():
+                if re.search("<[a-qs-z]>", pattern) and name not in NOT_BY_CELL.split():
                     yield name, 3, *drawn(pattern, draw, True)
                     around = draw.choice(
                         ["SUMPRODUCT(ISERROR({})*Data!A1:A3)", "SUMPRODUCT(({})*1)"]
@@ -204,6 +303,7 @@ def book_of(placed, side):
         book.define_name("Rate", "=Data!$B$4")
         for column, values in COLUMNS.items():
             data.write_column(f"{column}1", values)
+        data.set_row(5, options={"hidden": True})
         for row, (_, height, *texts) in placed.items():
             text = re.sub(
                 rf"\b({'|'.join(map(re.escape, NEWER.split()))})\(", r"_xlfn.\1(", texts[side]
@@ -263,6 +363,8 @@ def test_what_is_calculated_agrees_with_libreoffice(profile):
         ("INDEX({1,2},3)", "#REF!"),
         ("SUM({1,2,3}+{1,2})", "#N/A"),
         ('ISTEXT("#N/A")', True),
+        ('INDIRECT("Nowhere!A1")', "#REF!"),
+        ("OFFSET(A1,-1,0)", "#REF!"),
     ],
 )
 def test_excels_rules_where_libreoffice_has_others(formula, expected):

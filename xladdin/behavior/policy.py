@@ -15,6 +15,7 @@ from xladdin.behavior.strata import carried_forward, new_issues, strata
 from xladdin.behavior.term_policy import Experience, TermPolicy
 from xladdin.cases import PER, Floats, by_year
 from xladdin.life.plans import Plan
+from xladdin.notes import note
 
 
 class Policy(TermPolicy):
@@ -70,6 +71,12 @@ class Policy(TermPolicy):
         # In other years converts are a cross section: extra lapses, which save an expense.
         uniform = by_year(a.nonselective_conversions, self.years)
         self.nonselective = uniform * (is_open & ~self.may_convert)
+        if self.convertible_years and not (self.may_convert.any() or self.nonselective.any()):
+            note(
+                "In Ziock's model no one converts while the term coverage goes on undiminished, so "
+                "convertible_years adds no cost here. Set nonselective_conversions or "
+                'conversion_window, or use "Modern fitted".'
+            )
         offered, self.single_premium = np.zeros((self.years, 1)), np.zeros((self.years, len(q)))
         for t in np.flatnonzero(self.may_convert).tolist():
             offered[t] = whole_life_rate(self.x + t + 1, a) - self.credit[t]

@@ -110,10 +110,17 @@ def calculate_book(options: Namespace, data: bytes | None = None) -> int:
         save(out, calculated.data, in_place=in_place)
     elif kept := save_keeping(out, calculated.data):
         print(f"The {out.name} that was there is kept as {kept} (--force keeps no copy)")
-    for problem in calculated.problems:
-        print(problem)
-    print(f"{out}: {calculated.formulas:,} formulas, {len(calculated.problems):,} cells failing")
-    return int(bool(calculated.problems))
+    problems = sorted(calculated.problems, key=lambda problem: problem.is_passed_on)
+    failures, notes = list(map(str, problems)), list(map(str, calculated.notes))
+    if "xladdin_template" in calculated.names:
+        from xladdin.sheets.template_checks import passed_over
+
+        errors, unused = passed_over(book if options.values else out)
+        failures, notes = [*errors, *failures], [*notes, *(f"Note: {text}" for text in unused)]
+    for line in (*failures, *notes):
+        print(line)
+    print(f"{out}: {calculated.formulas:,} formulas, {len(failures):,} cells failing")
+    return int(bool(failures))
 
 
 def search_tables(options: Namespace) -> int:

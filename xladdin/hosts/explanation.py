@@ -9,6 +9,7 @@ from xladdin.functions import FUNCTIONS
 from xladdin.functions.calls import call, errors_in
 from xladdin.hosts.formulas import calls_ours
 from xladdin.hosts.headless.engine import evaluate_with
+from xladdin.notes import collected_notes
 from xladdin.reading.grid import Cell
 
 _BY_POSITION = re.compile(r"\b(OFFSET|INDIRECT|ROW|COLUMN|CELL)\(", re.IGNORECASE)
@@ -25,6 +26,15 @@ def explain(
             )
         error = _raised_again(formula, offset, value_of) or error
     return str(call(FUNCTIONS["XLADDIN_WHY"], [error]))
+
+
+def notes_on(formula: str, value_of: Callable[[str], Any]) -> str:
+    """The notes on a result that is not an error."""
+    if not calls_ours(formula) or _BY_POSITION.search(formula):
+        return ""
+    with collected_notes() as notes:
+        calculated_again(formula, value_of)
+    return " ".join(notes)
 
 
 def calculated_again(formula: str, value_of: Callable[[str], Any]) -> list[list[Cell]] | None:

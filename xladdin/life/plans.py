@@ -78,6 +78,13 @@ class Plan:
     def is_term(self) -> bool:
         return not (self.endows or self.has("endowment"))
 
+    @property
+    def is_limited_pay(self) -> bool:
+        """Whether coverage may go on after the last premium."""
+        if self.schedule:
+            return bool((self.schedule.paying.all < self.schedule.years.all).any())
+        return self.paying not in (FOR_LIFE, self.cover)
+
     def has(self, name: str) -> bool:
         """Whether a schedule has this column, with anything but 0 in it."""
         return bool(self.schedule and np.any(self.schedule.columns.get(name, 0)))

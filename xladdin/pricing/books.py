@@ -9,6 +9,7 @@ import numpy as np
 from xladdin.cases import Ints, Schedule
 from xladdin.errors import CellError, PassedError, XladdinError
 from xladdin.life.plans import Plan
+from xladdin.notes import note
 from xladdin.pricing.assumptions import Pricing
 from xladdin.pricing.contract import Contract
 from xladdin.pricing.offers import Offer
@@ -59,8 +60,10 @@ class Offers(NamedTuple):
             if not any(other.offers(x) for other in offer.product.plans.values()):
                 plan.check_offered(x)
         cells = [cell for column in columns.values() for cell in column if cell != "n/a"]
-        if len(cells) > 1 and all(isinstance(cell, CellError) for cell in cells):
-            raise PassedError("every cell", cells[0])
+        if errors := [cell for cell in cells if isinstance(cell, CellError)]:
+            if len(errors) == len(cells) > 1:
+                raise PassedError("every cell", errors[0])
+            note(f"{len(errors):,} of {len(cells):,} cells have no value; {errors[0].message}.")
         return {"issue_age": ages, **columns}
 
 

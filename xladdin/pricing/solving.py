@@ -32,8 +32,9 @@ _NOT_UNIQUE = (
     f'measure "{GENERALIZED_IRR}" to treat every issue age and class alike.'
 )
 _LOSES = (
-    "Total profit is negative {}, though the {} is {}: late losses are discounted at a rate that "
-    f'the assets do not earn. The measure "{GENERALIZED_IRR}" discounts them at the finance rate.'
+    "Total profit is negative at one or more issue ages, although the {} does not show it: until "
+    f'they are discounted, late losses outweigh early gains. The measure "{TOTAL_PROFIT}" shows '
+    "where."
 )
 
 
@@ -73,16 +74,15 @@ def measured(test: ProfitTest, measure: str) -> list[float | CellError]:
     else:
         amounts = test.total_profit if measure == TOTAL_PROFIT else test.npv
         values = (amounts / (test.premiums_value if measure == MARGIN else 1)).tolist()
-    _note_losses(test, np.array([type(v) is float and v >= 0 for v in values]), measure, "not")
+    _note_losses(test, np.array([type(v) is float and v >= 0 for v in values]), measure)
     return values
 
 
-def _note_losses(test: ProfitTest, looks_good: np.ndarray, measure: str, state: str) -> None:
-    loses = looks_good & (test.total_profit < -_NOISE * abs(test.signature).sum(axis=1) * 100)
-    if loses.any():
-        first = int(loses.argmax())
-        where = f"({test.total_profit[first]:,.2f} a policy at issue age {test.c.x[first]})"
-        note(_LOSES.format(where, measure, state))
+def _note_losses(test: ProfitTest, looks_good: np.ndarray, measure: str) -> None:
+    noise = _NOISE * (test.premiums_value + abs(test.signature).sum(axis=1))
+    if (looks_good & (test.total_profit < -100 * noise)).any():
+        cure = f' "{GENERALIZED_IRR}" discounts such losses only at the rate that is earned.'
+        note(_LOSES.format(measure) + (cure if measure in (NPV, MARGIN) else ""))
 
 
 def solve(
@@ -130,7 +130,7 @@ def _note_how_met(test: ProfitTest, goal: Goal, is_met: np.ndarray, jumps: np.nd
                 "The policy needs no investment, so it has no return, and the rate only covers "
                 "its costs. Add acquisition costs or capital, or solve for a margin."
             )
-    _note_losses(test, is_met, goal.measure, "on target")
+    _note_losses(test, is_met & (goal.target >= 0), goal.measure)
 
 
 def _unmet(x: int, goal: Goal, solved: Solved, case: int, most: float) -> LimitError:

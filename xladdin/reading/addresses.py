@@ -11,6 +11,13 @@ _T = TypeVar("_T")
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 _AREA = re.compile(r"\$?([A-Z]{1,3})\$?([1-9]\d{0,6})(?::\$?([A-Z]{1,3})\$?([1-9]\d{0,6}))?")
 
+_CORNER = re.compile(r"(?:(\$?)([A-Z]+))?(?:(\$?)(\d+))?")
+# One cell, a range, whole columns or whole rows.
+CELLS = re.compile(
+    r"(\$?[A-Z]{1,3}\$?\d+)(:\$?[A-Z]{1,3}\$?\d+)?|\$?[A-Z]{1,3}:\$?[A-Z]{1,3}|\$?\d+:\$?\d+",
+    re.IGNORECASE,
+)
+
 
 @cache
 def column_number(letters: str) -> int:
@@ -62,6 +69,10 @@ class Area(NamedTuple):
     def shape(self) -> tuple[int, int]:
         return self.bottom - self.top + 1, self.right - self.left + 1
 
+    def in_order(self) -> "Area":
+        (top, bottom), (left, right) = sorted(self[::2]), sorted(self[1::2])
+        return Area(top, left, bottom, right)
+
     def holds(self, row: int, column: int) -> bool:
         return self.top <= row <= self.bottom and self.left <= column <= self.right
 
@@ -77,6 +88,21 @@ class Area(NamedTuple):
     def __str__(self) -> str:
         first = address(self.top, self.left)
         return first if self.shape == (1, 1) else f"{first}:{address(self.bottom, self.right)}"
+
+
+def moved_area(cells: str, down: int, across: int) -> Area:
+    """Cells, whole columns or whole rows, with their relative parts moved.
+
+    The corners are as written, so they may be the wrong way round.
+    """
+    rows, columns = [], []
+    for corner in cells.upper().split(":"):
+        fixed_column, letters, fixed_row, digits = _CORNER.findall(corner)[0]
+        rows += [int(digits) + down * (not fixed_row)] if digits else [1, LAST_ROW]
+        columns += (
+            [column_number(letters) + across * (not fixed_column)] if letters else [1, LAST_COLUMN]
+        )
+    return Area(rows[0], columns[0], rows[-1], columns[-1])
 
 
 def absolute(sheet: str, area: Area, seen_from: str | None = None) -> str:

@@ -25,8 +25,9 @@ GROUP.declare(
     "XLADDIN_WHY",
     _why,
     Gives.EXPLANATION,
-    "Why a cell shows an error; empty text if it does not.",
-    Arg("cell", kinds.Untouched(), "The cell that shows the error."),
+    "Why a cell shows an error; or else the notes on its result, such as an input that was not "
+    "used. Empty text if there is nothing to say.",
+    Arg("cell", kinds.Untouched(), "The cell to explain."),
     example="A1",
 )
 GROUP.declare(

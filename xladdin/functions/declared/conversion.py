@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Annotated
 
+import numpy as np
+
 from xladdin.cases import Schedule
 from xladdin.conversion import asset_shares, charges, costs, impaired, multiples, option, published
 from xladdin.functions import blocks, kinds
@@ -11,6 +13,7 @@ from xladdin.functions.declared.behavior import ASSUMPTIONS
 from xladdin.functions.declared.common import INTEREST, LAPSES, PLAIN_PLAN, TABLE, T, X
 from xladdin.pricing import insurability, options
 from xladdin.reading import units
+from xladdin.reading.needs import used_if
 from xladdin.reading.records import read_records
 
 GROUP = Group("Cost a conversion option", "conversion.md")
@@ -36,10 +39,15 @@ SELECT_FROM = Arg(
 SINCE_ISSUE = Arg(
     "years_since_issue", kinds.YEARS, "The term policy's duration, for multiples select from issue."
 ).optional()
+_IS_DATED_BACK = used_if(
+    lambda given: np.any(given["original_share"] if given["m"] is None else given["m"]),
+    "no conversion is dated back",
+)
 DATED_BACK = Arg(
     "dated_back",
     kinds.Choice({word: word for word in (option.IMPAIRED, option.AVERAGE)}),
     'Who converts as of an earlier date: the "impaired" (Fassel), or "average" lives (Hoskins).',
+    needs=(_IS_DATED_BACK,),
 ).optional(option.IMPAIRED)
 COVER_YEARS = Arg(
     "cover_years",

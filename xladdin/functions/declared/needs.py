@@ -41,7 +41,10 @@ def reads(columns: Columns) -> tuple[Need, Need]:
         others = [name for name in AMOUNTS if name not in (*used(given), *_DESCRIPTIONS)]
         names = [name for name in others if has_column(given, name)]
         names += [column.header for column in plan.unread]
-        return f"This function does not use the plan's {in_words(names)}." if names else None
+        which = "columns" if len(names) > 1 else "column"
+        return (
+            f"This function does not use the plan's {which} {in_words(names)}." if names else None
+        )
 
     return Need(unreadable, refuses=True), Need(unused)
 

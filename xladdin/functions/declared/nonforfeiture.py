@@ -16,7 +16,7 @@ from xladdin.functions.declared.common import (
     T,
     X,
 )
-from xladdin.functions.declared.needs import goes_with, reads
+from xladdin.functions.declared.needs import goes_with, plans_in, reads
 from xladdin.life.timing import ANNUAL, SEMICONTINUOUS
 from xladdin.nonforfeiture import (
     blends,
@@ -29,11 +29,29 @@ from xladdin.nonforfeiture import (
     paid_up,
     worksheet,
 )
+from xladdin.nonforfeiture.ceiling import ceiling
 from xladdin.nonforfeiture.lawful import BUSINESSES, ORDINARY
 from xladdin.nonforfeiture.policy import Form, table_of_values
-from xladdin.nonforfeiture.scales import scale_from_grid
+from xladdin.nonforfeiture.scales import RateClass, scale_from_grid
 from xladdin.reading import units
-from xladdin.reading.needs import Need
+from xladdin.reading.needs import Given, Need, used_if
+
+
+def _is_limited_pay(given: Given) -> bool:
+    return any(plan.is_limited_pay for plan in plans_in(given))
+
+
+def _has_two_tables(given: Given) -> bool:
+    classes = given["classes"] or [RateClass("", given["table"])]
+    pairs = (
+        (c.table, c.eti_table or given["eti_table"] or ceiling(c.table).table) for c in classes
+    )
+    return any(table is not extended for table, extended in pairs)
+
+
+def _names_a_class(given: Given) -> bool:
+    return bool(given["plan"].classes or given["own_scale"].classes)
+
 
 GROUP = Group("Prove cash values or an exemption", "nonforfeiture.md")
 LAWS = kinds.Choice({"1980": minimum.LAW_1980, "1941": minimum.LAW_1941, "1958": minimum.LAW_1941})
@@ -70,13 +88,16 @@ MULTIPLE = Arg(
     "multiple",
     kinds.Number("a multiple from 0 to 1000", 0, 1000, in_arrays=False, unit=units.SHARE),
     "Basis B applies for this multiple of the premium years left.",
+    needs=(used_if(_is_limited_pay, "the plan has premiums throughout, so it is all on Basis B"),),
 )
 FORM = (
     LAW,
     ETI_TABLE.says(
         "The extended term table; if omitted, the one that the law pairs with the table."
     ),
-    MULTIPLE.optional(help="Fassel's multiple, to blend extended term; no blend if omitted."),
+    MULTIPLE.optional(
+        help="Fassel's multiple, to blend extended term; no blend if omitted."
+    ).needing(used_if(_has_two_tables, "extended term is on the cash value table itself")),
     Arg(
         "factors",
         blocks.yearly(2, units.SHARE),
@@ -355,7 +376,7 @@ GROUP.declare(
     LAW,
     FEE,
     CLAIMS,
-    RATE_CLASS,
+    RATE_CLASS.needing(used_if(_names_a_class, "neither the plan nor own_scale has classes")),
     example='45,"5 year endowment","3287 ultimate",0.04,'
     '{"year","cash_value";1,170;2,365;3,568;4,779;5,1000}',
 )

@@ -6,7 +6,6 @@ from typing import Any
 
 from xladdin.errors import ERROR_NUMBERS, CellError
 from xladdin.hosts.excel.synced import local_path
-from xladdin.notes import collected_notes
 from xladdin.reading.files import paths_from
 
 READING = {"ndim": 2, "err_to_str": True}  # keeps rows from columns, and errors from blanks
@@ -65,13 +64,10 @@ def error_number(error: CellError) -> int:
 
 def why(cell: Any) -> str:
     """XLADDIN_WHY for a COM range."""
-    from xladdin.hosts.explanation import calculated_again, explain
+    from xladdin.hosts.explanation import calculated_again, explain, notes_on
 
     cell = anchor = cell.Cells(1, 1)
     error = from_excel(cell.Value2)
-    is_fine = not (isinstance(error, CellError) or str(error).endswith(MORE))
-    if is_fine and "RENEW_" not in str(cell.Formula).upper():  # only these leave notes
-        return ""
     if getattr(cell, "HasSpill", False):
         anchor = cell.SpillParent
     elif cell.HasArray:
@@ -86,10 +82,9 @@ def why(cell: Any) -> str:
     with paths_from(local_path(cell.Worksheet.Parent.Path)):
         if isinstance(error, CellError) and error.code != SPILL:
             return explain(error, formula, offset, value_of)
-        with collected_notes() as notes:
-            rows = calculated_again(formula, value_of)
-    if is_fine:
-        return " ".join(notes)
+        if not (isinstance(error, CellError) or str(error).endswith(MORE)):
+            return notes_on(formula, value_of)
+        rows = calculated_again(formula, value_of)
     if isinstance(error, str):
         return str(rows[offset[0]][offset[1]]) if rows else error
     size = f"{len(rows):,} rows by {len(rows[0]):,} columns" if rows else "more cells"

@@ -3,7 +3,7 @@
 import copy
 import re
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -14,11 +14,14 @@ from xladdin.functions.calls import Result, call
 from xladdin.functions.declaration import Function, Gives
 from xladdin.hosts.headless.dependents import area_read, keep_dependents
 from xladdin.hosts.headless.engine import Caller, Calls, Engine
+from xladdin.hosts.headless.large_spills import fill_large_spills
+from xladdin.hosts.headless.references import References
 from xladdin.hosts.headless.review_copy import strip_our_formulas
 from xladdin.hosts.headless.sheet_xml import Entered, Formula, SheetXml, clear, drop_formula
 from xladdin.hosts.headless.spills import spill_mark
 from xladdin.hosts.headless.translation import Mode, Scope, translate
 from xladdin.hosts.headless.values import UnprovenError, engine_fault, from_engine
+from xladdin.notes import collected_notes, note
 from xladdin.reading.addresses import Area, address, on_sheet, split_sheet
 from xladdin.reading.files import paths_from
 from xladdin.reading.limits import check_sheet_size
@@ -31,15 +34,20 @@ _MODES = {
     Entered.FIXED: Mode.FIXED,
     Entered.SPILLING: Mode.DYNAMIC,
 }
-KEPT = "not calculated:"
+KEPT, NOTE = "not calculated:", "Note:"
 
 
 @dataclass(frozen=True)
 class Problem:
     sheet: str
     cell: str
-    code: str  # an error value, or KEPT
+    code: str  # an error value, KEPT or NOTE
     cause: str
+
+    @property
+    def is_passed_on(self) -> bool:
+        """Whether it only repeats another cell's error."""
+        return "holds the error" in self.cause or self.cause.startswith("from =")
 
     def __str__(self) -> str:
         return f"{on_sheet(self.sheet, self.cell)}: {self.code} {self.cause}"
@@ -52,6 +60,8 @@ class Calculated:
     problems: list[Problem]
     sheets: Sequence[SheetXml] = ()  # these two are kept only when tracing
     calls: Calls = field(default_factory=dict)
+    notes: Sequence[Problem] = ()  # each once, at the first cell that it is on
+    names: Collection[str] = ()  # the workbook's defined names, in lower case
 
 
 def calculate(
@@ -69,7 +79,7 @@ def calculate(
     xlsx = Xlsx(Package(data, name))
     sheets = [SheetXml(xlsx, sheet) for sheet in xlsx.sheets]
     with paths_from(folder):
-        engine = _run(_working_copy(xlsx, sheets), name, caller, trace)
+        engine = _run(xlsx, sheets, caller, trace)
     unknown = [(s.name, area) for s in sheets for area in _unknown_areas(engine, xlsx, s)]
     keep_dependents(sheets, unknown)
     problems = [p for sheet in sheets for p in _write(engine, xlsx, sheet)]
@@ -80,7 +90,17 @@ def calculate(
             sheet.finish()
             xlsx.package.put(sheet.part, sheet.root)
     count = sum(len(sheet.formulas) for sheet in sheets)
-    return Calculated(xlsx.package.to_bytes(), count, problems, sheets * trace, engine.calls or {})
+    data, calls = xlsx.package.to_bytes(), engine.calls or {}
+    notes, names = _notes(engine, sheets), xlsx.defined_names()
+    return Calculated(data, count, problems, sheets * trace, calls, notes, names)
+
+
+def _notes(engine: Engine, sheets: Sequence[SheetXml]) -> list[Problem]:
+    first: dict[str, Problem] = {}
+    for (number, *at), notes in sorted(engine.notes.items()):
+        for text in notes:
+            first.setdefault(text, Problem(sheets[number - 1].name, address(*at), NOTE, text))
+    return list(first.values())
 
 
 def _sheet_number(xlsx: Xlsx, sheet: SheetXml) -> int:
@@ -126,6 +146,7 @@ def _translated(xlsx: Xlsx, sheet: SheetXml, scope: Scope) -> Any:
             if key not in texts:
                 texts[key] = translate(formula.text, _MODES[formula.form], scope)
             text, is_single, formula.reads = texts[key]
+            formula.translated = text
             _check_reads(formula, sheet_names)
         except UnprovenError as error:
             formula.kept = str(error)
@@ -165,28 +186,50 @@ def _put_formula(cell: Any, formula: Formula, text: str, is_single: bool) -> Non
 
 def _remembering(caller: Caller) -> Caller:
     """The engine works a spilling formula twice, and a schedule may be slow."""
-    recent: deque[tuple[Function, Sequence[Any], Result]] = deque(maxlen=32)
+    recent: deque[tuple[Function, Sequence[Any], Result, list[str]]] = deque(maxlen=32)
 
     def remembered(function: Function, given: Sequence[Any]) -> Result:
         if function.gives is not Gives.SCHEDULE:
             return caller(function, given)
-        for known, arguments, result in recent:  # by their text too, as TRUE is equal to 1
-            if known is function and arguments == given and repr(arguments) == repr(given):
-                return result
-        recent.append((function, given, caller(function, given)))
-        return recent[-1][2]
+        same = (  # by their text too, as TRUE is equal to 1
+            (result, notes)
+            for known, arguments, result, notes in recent
+            if known is function and arguments == given and repr(arguments) == repr(given)
+        )
+        if found := next(same, None):
+            result, notes = found
+        else:
+            with collected_notes() as notes:
+                result = caller(function, given)
+            recent.append((function, given, result, notes))
+        for text in notes:
+            note(text)
+        return result
 
     return remembered
 
 
-def _run(data: bytes, name: str, caller: Caller, trace: bool) -> Engine:
+def _run(xlsx: Xlsx, sheets: list[SheetXml], caller: Caller, trace: bool) -> Engine:
+    data, by_name = _working_copy(xlsx, sheets), {s.name.casefold(): s for s in sheets}
+    placed = {(n, *f.area[:2]): f for n, sheet in enumerate(sheets, 1) for f in sheet.formulas}
     try:
         engine = Engine(data, _remembering(caller))
         engine.calls = {} if trace else None
+        engine.formulas = placed
+        engine.references = References(
+            dict(enumerate(xlsx.sheets, 1)),
+            cache(xlsx.defined_names),
+            lambda name: by_name.get(name.casefold()),
+            xlsx.sheets,
+            {place: f.offset for place, f in placed.items() if any(f.offset)},
+        )
         with engine.running():
             engine.book.evaluate_all()
+            fill_large_spills(engine, sheets)
     except Exception as error:  # formualizer's errors have no common base
-        raise FileError(f"{name} cannot be calculated: {error}") from None
+        raise FileError(f"{xlsx.package.name} cannot be calculated: {error}") from None
+    for place, found in engine.references.read.items():
+        placed[place].reads = [*placed[place].reads, *found]
     return engine
 
 
@@ -212,7 +255,7 @@ def _unknown_areas(engine: Engine, xlsx: Xlsx, sheet: SheetXml) -> Iterator[Area
     for formula in sheet.formulas:
         at = formula.area[:2]
         if not formula.kept:
-            if formula.form in (Entered.SPILLING, Entered.UNTRIED):
+            if formula.form in (Entered.SPILLING, Entered.UNTRIED) and not formula.is_filled:
                 formula.result = _result_area(engine, sheet, formula)
             fault = engine_fault(engine.book.get_value(sheet.name, *at))
             formula.kept = fault or engine.unproven.get((number, *at))

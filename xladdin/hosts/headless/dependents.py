@@ -1,39 +1,17 @@
 """The formulas that rest on some cells, and those that some cells rest on, at any remove."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from xladdin.hosts.headless.sheet_xml import Formula, SheetXml
-from xladdin.reading.addresses import (
-    LAST_COLUMN,
-    LAST_ROW,
-    Area,
-    address,
-    column_number,
-    on_sheet,
-    split_sheet,
-)
-
-_CORNER = re.compile(r"(?:(\$?)([A-Z]+))?(?:(\$?)(\d+))?")
+from xladdin.reading.addresses import Area, address, moved_area, on_sheet, split_sheet
 
 
 def area_read(cells: str, formula: Formula) -> Area:
-    """A reference in a formula's text, moved as far as the formula is from the one it shares.
-
-    Its corners are as written, so they may be the wrong way round.
-    """
-    down, across = formula.offset
-    rows, columns = [], []
-    for corner in cells.upper().split(":"):
-        fixed_column, letters, fixed_row, digits = _CORNER.findall(corner)[0]
-        rows += [int(digits) + down * (not fixed_row)] if digits else [1, LAST_ROW]
-        columns += (
-            [column_number(letters) + across * (not fixed_column)] if letters else [1, LAST_COLUMN]
-        )
-    return Area(rows[0], columns[0], rows[-1], columns[-1])
+    """A reference in a formula's text, moved as far as the formula is from the one it shares."""
+    return moved_area(cells, *formula.offset)
 
 
 class _Readers:

@@ -3,7 +3,7 @@
 import signal
 import threading
 import weakref
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,6 +15,7 @@ from xladdin.functions.calls import Result, call, errors_in
 from xladdin.functions.declaration import Function, Gives
 from xladdin.hosts.formulas import with_references
 from xladdin.hosts.headless import proven
+from xladdin.hosts.headless.references import METHODS, Place, References
 from xladdin.hosts.headless.translation import Mode, Scope, translate
 from xladdin.hosts.headless.values import (
     MISSING,
@@ -22,11 +23,13 @@ from xladdin.hosts.headless.values import (
     engine_fault,
     fitted,
     from_engine,
+    outcome,
     to_engine,
 )
+from xladdin.notes import collected_notes, note
+from xladdin.reading.addresses import Area
 from xladdin.reading.grid import Cell
 
-Place = tuple[int, int, int]  # the sheet's number, the row and the column
 Calls = dict[Place, list[tuple[str, Sequence[Any]]]]
 Caller = Callable[[Function, Sequence[Any]], Result]
 
@@ -49,12 +52,17 @@ class Engine:
         self.caller = caller
         self.calls: Calls | None = None  # kept, if this is set to a dictionary
         self.unproven: dict[Place, str] = {}  # cells that met a value for which we have no proof
+        self.notes: dict[Place, list[str]] = {}
+        self._noted: dict[Place, Area] = {}  # where the results that have notes spill
+        self.formulas: Collection[Place] = ()
+        self.references = References()
         self._failures: dict[Place, dict[tuple[int, int], CellError]] = {}
         self._spilled: dict[Place, CellError] = {}
         self._kept: dict[int, Result] = {}
         self._stopped: BaseException | None = None
         self.register("CALL", Engine._call)
         self.register("CAUSE", Engine._why)
+        self.register("REFER", Engine._refer)
         self.register("KEEP", Engine._keep)
         self.register("FIT", lambda _, *args: fitted(*args))
         self.register("AS", lambda _, s, r, c, letter, value: proven.converted(letter, value))
@@ -106,13 +114,22 @@ class Engine:
     def _call(self, sheet: float, row: float, column: float, name: str, *args: Any) -> Any:
         function, given = FUNCTIONS[name], [from_engine(arg) for arg in args]
         place = (int(sheet), int(row), int(column))
-        if function.gives is Gives.EXPLANATION and given and isinstance(given[0], CellError):
+        if function.gives is Gives.EXPLANATION and given:  # of a formula that is nested in it
+            if not isinstance(given[0], CellError):
+                return " ".join(self.notes_at(place)) or call(function, given)
             given[0] = self.explained(given[0], place)
         if self.calls is not None:
             self.calls.setdefault(place, []).append((name, given))
-        result = self.caller(function, given)
+        with collected_notes() as notes:
+            result = self.caller(function, given)
+        for text in notes:
+            self.notes.setdefault(place, []).append(text)
+            note(text)
         if type(result) is float:
             return result
+        if place in self.notes and isinstance(result, list):
+            bottom, right = place[1] + len(result) - 1, place[2] + len(result[0]) - 1
+            self._noted[place] = Area(*place[1:], bottom, right)
         for (r, c), error in errors_in(result).items():
             # A cell may be calculated twice, and an outer call repeats an inner one's cause.
             self._failures.setdefault(place, {})[r, c] = error
@@ -122,9 +139,31 @@ class Engine:
     def _why(self, value: Any, sheet: Any, row: Any, column: Any) -> Result:
         cell = from_engine(value)
         cell = cell[0][0] if isinstance(cell, list) else cell
-        if isinstance(cell, CellError) and isinstance(sheet, int | float):
-            cell = self.explained(cell, (int(sheet), int(row), int(column)))
+        if isinstance(sheet, int | float):
+            place = (int(sheet), int(row), int(column))
+            if not isinstance(cell, CellError):
+                return " ".join(self.notes_at(place))
+            cell = self.explained(cell, place)
         return call(FUNCTIONS["XLADDIN_WHY"], [cell])
+
+    def notes_at(self, place: Place) -> list[str]:
+        """Those on the formula that fills a cell."""
+        if place not in self.formulas:
+            spills = self._noted.items()
+            place = next(
+                (at for at, a in spills if at[0] == place[0] and a.holds(*place[1:])), place
+            )
+        return list(dict.fromkeys(self.notes.get(place, [])))
+
+    def _refer(self, sheet: float, row: float, column: float, method: str, *args: Any) -> Any:
+        place = (int(sheet), int(row), int(column))
+        return outcome(METHODS[method], self.references, place, *args)
+
+    def whole_result(self, sheet: str, row: int, column: int, translated: str) -> Result:
+        """A formula's result, of any size. The formula in that cell is lost."""
+        self.book.set_formula(sheet, row, column, f"=XLADDIN_KEEP(0,{translated})")
+        self.book.evaluate_cell(sheet, row, column)
+        return self._kept.pop(0, None)
 
     def _keep(self, key: float, value: Any) -> int:
         self._kept[int(key)] = from_engine(value)
@@ -151,9 +190,10 @@ class Engine:
     ) -> list[Result]:
         """The results of formulas typed at these rows and columns. Nothing spills."""
         self.book.add_sheet(sheet)
-        for noted in (self._failures, self._spilled, self.unproven):
+        for noted in (self._failures, self._spilled, self.unproven, self.notes):
             noted.clear()
-        placed = list(formulas)
+        placed, self.references.sheets = list(formulas), {0: sheet}
+        self.references.known = self.book.sheet_names
         with self.running():
             for key, (row, column, formula) in enumerate(placed):
                 try:
@@ -168,13 +208,13 @@ class Engine:
         self._kept[key] = CellError("#VALUE!", "the formula gave no result")
         try:
             self.book.set_formula(*at, f"=XLADDIN_KEEP({key},{text})")
-            outcome = self.book.evaluate_cell(*at)
+            value = self.book.evaluate_cell(*at)
         except (fz.ParserError, fz.ExcelEvaluationError, RuntimeError, ValueError) as error:
             raise InputError(str(error)) from None
-        if strict and (cause := engine_fault(outcome) or next(iter(self.unproven.values()), None)):
+        if strict and (cause := engine_fault(value) or next(iter(self.unproven.values()), None)):
             raise UnprovenError(cause)
-        if type(outcome) is dict:
-            self._kept[key] = from_engine(outcome)
+        if type(value) is dict:
+            self._kept[key] = from_engine(value)
 
     def _with_causes(self, result: Result, row: int, column: int) -> Result:
         anchor = (0, row, column)

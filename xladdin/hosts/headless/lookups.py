@@ -5,6 +5,7 @@ import operator
 import re
 from bisect import bisect_right
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from xladdin.hosts.headless.substitutes import comparison
@@ -49,14 +50,22 @@ def match(key: Any, array: Any, way: float = 1) -> float:
     if checked(key) is None or type(key) is bool:
         raise UnprovenError("it looks up a blank or a logical value")
     if type(key) is str:
-        if way:
-            raise UnprovenError("it looks for the nearest text, which depends on the language")
         found = next((i for i, fits in enumerate(map(_like(key), cells), 1) if fits), 0)
+        if way:
+            _check_is_plainly_nearest(key, cells, found, way)
     else:
         found = _find_number(key, cells, way)
     if not found:
         raise Failure("#N/A")
     return found
+
+
+def _check_is_plainly_nearest(key: str, cells: list[Any], found: int, way: float) -> None:
+    """The order of text depends on the language, except for a key in a plain, sorted list."""
+    texts = [str(cell).lower() for cell in cells]
+    is_plain = all(type(c) is str and re.fullmatch(r"[A-Za-z0-9]+", c) for c in (key, *cells))
+    if not (found and way > 0 and is_plain and texts == sorted(set(texts))):
+        raise UnprovenError("it looks for the nearest text, which depends on the language")
 
 
 def _find_number(key: float, cells: list[Any], way: float) -> int:
@@ -89,23 +98,40 @@ def index(array: Any, row: float, column: float | None = None) -> Any:
 
 
 def lookup(key: Any, keys: Any, results: Any = None) -> Any:
+    rows = rows_of(checked(keys))
+    if results is None and min(len(rows), len(rows[0])) > 1:  # its first and last lines
+        lines = rows if len(rows[0]) > len(rows) else list(map(list, zip(*rows, strict=True)))
+        keys, results = [lines[0]], [lines[-1]]
     found = _line(keys if results is None else results)
     if len(found) != len(_line(keys)):
         raise UnprovenError("its ranges differ in size")
     return found[int(match(key, keys)) - 1]
 
 
-def exact_lookup(
-    key: Any, keys: Any, results: Any, otherwise: Any = MISSING, way: float = 0
-) -> Any:
-    """XLOOKUP, in which * and ? are plain letters."""
+def exact_match(key: Any, keys: Any, way: float = 0) -> float:
+    """XMATCH, in which * and ? are plain letters, and the keys may be in any order."""
+    if way:
+        numbers = [cell for cell in _line(keys) if is_number(cell)]
+        if way not in (1, -1) or not is_number(checked(key)) or len(numbers) < len(_line(keys)):
+            raise UnprovenError("it looks for a pattern, or for the nearest of more than numbers")
+        with suppress(Failure):
+            return match(key, keys, 0)
+        beyond = [number for number in numbers if (number - key) * way > 0]
+        if not beyond:
+            raise Failure("#N/A")
+        key = min(beyond) if way > 0 else max(beyond)
+    return match(re.sub(r"[*?~]", r"~\g<0>", key) if type(checked(key)) is str else key, keys, 0)
+
+
+def exact_lookup(key: Any, keys: Any, results: Any, otherwise: Any = MISSING, way: Any = 0) -> Any:
+    """XLOOKUP, for one line of results."""
     found = _line(results)
-    if way or len(found) != len(_line(keys)):
-        raise UnprovenError("it uses XLOOKUP for more than one exact match")
-    plain = re.sub(r"[*?~]", r"~\g<0>", key) if type(checked(key)) is str else key
+    if len(found) != len(_line(keys)):
+        raise UnprovenError("its ranges differ in size")
     try:
-        return found[int(match(plain, keys, 0)) - 1]
+        return found[int(exact_match(key, keys, way)) - 1]
     except Failure:
+        checked(key)
         return otherwise
 
 
@@ -116,7 +142,7 @@ def _meets(criterion: Any) -> Callable[[Any], bool]:
     assert parts is not None
     relation, text = parts[1] or "=", parts[2]
     try:
-        number = as_number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+        number = as_number(text)
     except Failure:
         return _meets_text(relation, text, bool(parts[1]))
     except UnprovenError:

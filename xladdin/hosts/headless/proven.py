@@ -6,14 +6,17 @@ that its parameters allow, and fails if an entry here has no such test.
 
 import math
 import operator
+import statistics
 from collections.abc import Callable
+from datetime import date
 from decimal import ROUND_DOWN, ROUND_FLOOR, ROUND_HALF_UP, ROUND_UP
 from functools import cache, partial
 from typing import Any, NamedTuple
 
 import formualizer as fz
 
-from xladdin.hosts.headless import lookups, substitutes, values
+from xladdin.hosts.headless import arrays, finance, lookups, substitutes, values
+from xladdin.hosts.headless.substitutes import day_of
 from xladdin.hosts.headless.values import UnprovenError, each
 
 # The letters that stand for parameters. An array given for a single value gives a result for each.
@@ -69,8 +72,25 @@ def _count_filled(*pairs: Any) -> float:
     return _count(*pairs)
 
 
+# With an error in its range, the engine's version of each would stop the whole formula.
+STOP_AT_ERRORS = (
+    "PRODUCT", "MEDIAN", "SUMSQ", "STDEV", "STDEV.S", "STDEVP", "STDEV.P", "VAR", "VAR.S",
+)  # fmt: skip
 COUNT_FILLED = "COUNTIFS of whole columns"
+COUNT_READ = "COUNTA of cells that a host has read for us"
 _SUM_IF, _AVERAGE_IF = lookups.numbers_where(math.fsum), lookups.numbers_where(_mean)
+_SUMS: dict[str, Callable[[list[float]], float]] = {
+    **dict.fromkeys(("VARP", "VAR.P"), statistics.pvariance),
+    "DEVSQ": lambda numbers: statistics.pvariance(numbers) * len(numbers),
+    "AVEDEV": lambda numbers: _mean([abs(n - mean) for mean in [_mean(numbers)] for n in numbers]),
+    "GEOMEAN": statistics.geometric_mean,
+}
+_OF_PAIRS: dict[str, Callable[[list[float], list[float]], float]] = {
+    "SLOPE": lambda y, x: statistics.linear_regression(x, y).slope,
+    "INTERCEPT": lambda y, x: statistics.linear_regression(x, y).intercept,
+    "CORREL": statistics.correlation,
+    "RSQ": lambda y, x: statistics.correlation(x, y) ** 2,
+}
 DATES = {
     "DATE": Proven("nnn", NUMBER, substitutes.serial_of),
     "YEAR": Proven("n", NUMBER, lambda serial: substitutes.day_of(serial).year),
@@ -78,6 +98,12 @@ DATES = {
     "DAY": Proven("n", NUMBER, lambda serial: substitutes.day_of(serial).day),
     "EDATE": Proven("NN", NUMBER, substitutes.months_on(to_the_end=False)),
     "EOMONTH": Proven("NN", NUMBER, substitutes.months_on(to_the_end=True)),
+    "DATEDIF": Proven("nnt", NUMBER, finance.datedif),
+    "YEARFRAC": Proven("NN|N", NUMBER, finance.yearfrac),
+    "DAYS360": Proven("nn|l", NUMBER, finance.days_360),
+    "DAYS": Proven("nn", NUMBER, lambda end, start: (day_of(end) - day_of(start)).days),
+    "WEEKDAY": Proven("n|n", NUMBER, finance.weekday, skipped="1"),
+    "TODAY": Proven("", NUMBER, lambda: substitutes.serial_of(*date.today().timetuple()[:3])),
 }
 OPERATORS = {
     **{s: Proven("vv", LOGICAL, substitutes.comparison(f)) for s, f in lookups.RELATIONS.items()},
@@ -115,7 +141,61 @@ FUNCTIONS = {
     **_engines("ttt", "SUBSTITUTE", TEXT),
     **_engines("tt|p", "FIND SEARCH"),
     **_engines("tt", "EXACT", LOGICAL),
+    **_engines("n", "SIN COS TAN ASIN ACOS ATAN TANH DEGREES RADIANS GAMMALN EVEN ODD"),
+    **_engines("nn", "COMBIN PERMUT"),
+    **_engines("nnn", "NORMINV NORM.INV STANDARDIZE SLN LOGINV LOGNORM.INV LOGNORMDIST RRI"),
+    **_engines("nnl", "EXPONDIST"),
+    **_engines("nnnl", "BINOMDIST BINOM.DIST LOGNORM.DIST"),
+    **{name: Proven("s*s", NUMBER, arrays.of_numbers(summary)) for name, summary in _SUMS.items()},
+    **dict.fromkeys(("POISSON", "POISSON.DIST"), Proven("nnl", NUMBER, arrays.poisson)),
+    **_engines("t", "PROPER", TEXT),
+    "REPLACE": Proven(
+        "tppt", TEXT, lambda old, at, n, new: old[: at - 1] + new + old[at - 1 + n :]
+    ),
+    **_engines("pp|p", "ADDRESS", TEXT),
     **DATES,
+    "IRR": Proven("a|N", NUMBER, finance.irr, skipped="0.1"),
+    "XIRR": Proven("aa|N", NUMBER, finance.xirr, skipped="0.1"),
+    "XNPV": Proven("Naa", NUMBER, finance.xnpv),
+    "MIRR": Proven("aNN", NUMBER, finance.mirr),
+    "RATE": Proven("nnn|nln", NUMBER, finance.rate),
+    "NPER": Proven("nnn|nl", NUMBER, finance.nper),
+    "IPMT": Proven("nnnn|nl", NUMBER, finance.loan_part(is_interest=True)),
+    "PPMT": Proven("nnnn|nl", NUMBER, finance.loan_part(is_interest=False)),
+    "EFFECT": Proven("NN", NUMBER, finance.converted_rate(to_effective=True)),
+    "NOMINAL": Proven("NN", NUMBER, finance.converted_rate(to_effective=False)),
+    "MROUND": Proven("NN", NUMBER, substitutes.to_nearest_step),
+    "CEILING.MATH": Proven("n|nn", NUMBER, substitutes.to_any_step(math.ceil), skipped="1"),
+    "FLOOR.MATH": Proven("n|nn", NUMBER, substitutes.to_any_step(math.floor), skipped="1"),
+    "QUOTIENT": Proven("NN", NUMBER, lambda a, b: float(math.trunc(values.as_shown(a / b)))),
+    "ISEVEN": Proven("N", LOGICAL, lambda number: math.trunc(values.as_shown(number)) % 2 == 0),
+    "ISODD": Proven("N", LOGICAL, lambda number: math.trunc(values.as_shown(number)) % 2 == 1),
+    "N": Proven("V", NUMBER, substitutes.number_or_zero),
+    "REPT": Proven("tn", TEXT, substitutes.repeated),
+    "IFS": Proven("vv*vv", VALUE, substitutes.first_true),
+    "SWITCH": Proven("vvv*v", VALUE, substitutes.first_equal),
+    "XOR": Proven("a*a", LOGICAL, substitutes.logicals(lambda tests: sum(tests) % 2 == 1)),
+    "TEXTJOIN": Proven("TLa*a", TEXT, arrays.text_join),
+    "COUNTBLANK": Proven("a", NUMBER, arrays.count_blank),
+    **dict.fromkeys(("RANK", "RANK.EQ"), Proven("Na|L", NUMBER, arrays.rank)),
+    **dict.fromkeys(("PERCENTILE", "PERCENTILE.INC"), Proven("aN", NUMBER, arrays.percentile)),
+    **dict.fromkeys(
+        ("QUARTILE", "QUARTILE.INC"),
+        Proven("aN", NUMBER, lambda cells, k: arrays.percentile(cells, math.floor(k) / 4)),
+    ),
+    **dict.fromkeys(("FORECAST", "FORECAST.LINEAR"), Proven("Naa", NUMBER, arrays.forecast)),
+    **{name: Proven("aa", NUMBER, arrays.of_pairs(summary)) for name, summary in _OF_PAIRS.items()},
+    "SUMXMY2": Proven("aa", NUMBER, arrays.squared_differences),
+    "XMATCH": Proven("va|N", NUMBER, lookups.exact_match),
+    "FILTER": Proven("aa|V", ARRAY, arrays.filtered),
+    "SORT": Proven("a|NN", ARRAY, arrays.in_order, skipped="1"),
+    "UNIQUE": Proven("a", ARRAY, arrays.unique),
+    "VSTACK": Proven("a*a", ARRAY, arrays.stacked(is_down=True)),
+    "HSTACK": Proven("a*a", ARRAY, arrays.stacked(is_down=False)),
+    "TAKE": Proven("aN|N", ARRAY, arrays.cut(keeps=True)),
+    "DROP": Proven("aN|N", ARRAY, arrays.cut(keeps=False)),
+    "CHOOSEROWS": Proven("aN*N", ARRAY, arrays.chosen(are_rows=True)),
+    "CHOOSECOLS": Proven("aN*N", ARRAY, arrays.chosen(are_rows=False)),
     "POWER": OPERATORS["^"],
     "ROUND": Proven("nn", NUMBER, substitutes.rounding(ROUND_HALF_UP)),
     "ROUNDUP": Proven("nn", NUMBER, substitutes.rounding(ROUND_UP)),
@@ -153,7 +233,15 @@ CHOOSERS = {
     "IFERROR": Proven("aa", VALUE, substitutes.unless_error()),
     "IFNA": Proven("aa", VALUE, substitutes.unless_error("Na")),
 }
-ALL = {**OPERATORS, **FUNCTIONS, **CHOOSERS, COUNT_FILLED: Proven("rv*rv", NUMBER, _count_filled)}
+ALL = {
+    **OPERATORS,
+    **FUNCTIONS,
+    **CHOOSERS,
+    COUNT_FILLED: Proven("rv*rv", NUMBER, _count_filled),
+    COUNT_READ: Proven(
+        "a*a", NUMBER, lambda *read: sum(c is not None for c in values.cells_in(*read))
+    ),
+}
 
 
 def converted(letter: str, value: Any) -> Any:

@@ -36,6 +36,8 @@ class Formula:
     result: Area  # where its new result lies
     reads: Sequence[str] = ()  # the references in its text and its names
     kept: str | None = None  # why its saved value is left as it is
+    translated: str = ""  # as the engine has it
+    is_filled: bool = False  # its result was too large for the engine, and was put in as values
 
 
 class SheetXml:

@@ -2,6 +2,7 @@
 
 import calendar
 import math
+import operator
 import re
 from collections.abc import Callable
 from datetime import date, timedelta
@@ -28,6 +29,15 @@ _WIDE = Context(prec=700)
 _DAY_0, _FIRST_TRUE_DAY, _LAST_DAY = date(1899, 12, 30), 61, 2_958_465
 _RANKS = {int: 0, float: 0, str: 1, bool: 2}
 _PLAIN_FORMAT = re.compile(r"(\$?)(#,##)?0(?:\.(0+))?(%?)")
+
+
+_DATE_FORMATS = {
+    "yyyy": "{y}",
+    "yyyy-mm-dd": "{y}-{m:02}-{d:02}",
+    "yyyymmdd": "{y}{m:02}{d:02}",
+    "mm/dd/yyyy": "{m:02}/{d:02}/{y}",
+    "m/d/yyyy": "{m}/{d}/{y}",
+}
 
 
 def ordered(a: Any, b: Any, for_order: bool = True) -> tuple[Any, Any]:
@@ -74,11 +84,60 @@ def rounding(mode: str) -> Callable[..., float]:
 
 def to_step(whole: Callable[[float], float]) -> Callable[[float, float], float]:
     def stepped(number: float, step: float) -> float:
-        if step <= 0 or number < 0:
-            raise UnprovenError("it rounds a negative number, or to a step of 0 or less")
-        return as_shown(whole(as_shown(number / step)) * step)
+        if step <= 0:
+            raise UnprovenError("it rounds to a step of 0 or less")
+        return as_shown(whole(as_shown(number / step)) * step) + 0.0
 
     return stepped
+
+
+def to_any_step(whole: Callable[[float], float]) -> Callable[..., float]:
+    """CEILING.MATH or FLOOR.MATH. With `by_size`, a negative number is rounded as its size is."""
+
+    def stepped(number: float, step: float = 1, by_size: float = 0) -> float:
+        sign = -1 if by_size and number < 0 else 1
+        return sign * to_step(whole)(sign * number, abs(step)) + 0.0 if step else 0.0
+
+    return stepped
+
+
+def to_nearest_step(number: float, step: float) -> float:
+    if not (number and step):
+        return 0.0
+    steps = number / step
+    if steps < 0 or (as_shown(steps) % 1 == 0.5 and steps % 1 != 0.5):
+        raise UnprovenError("it rounds to a step of the other sign, or from all but halfway")
+    return as_shown(math.floor(steps + 0.5) * step)
+
+
+def number_or_zero(value: Any) -> float:
+    return 0.0 if type(value) is str else as_number(value)
+
+
+def repeated(text: str, times: float) -> str:
+    if not 0 <= len(text) * times <= 32_767 or times < 0:
+        raise Failure("#VALUE!")
+    return text * math.trunc(times)
+
+
+def first_true(*pairs: Any) -> Any:
+    """IFS."""
+    for test, value in zip(pairs[::2], pairs[1::2], strict=True):
+        if as_logical(test):
+            return as_result(value)
+    raise Failure("#N/A")
+
+
+def first_equal(value: Any, *choices: Any) -> Any:
+    """SWITCH. A last choice with no pair is the default."""
+    for case, result in zip(choices[::2], choices[1::2], strict=False):
+        if None in (value, case) or type(value) is bool:
+            raise UnprovenError("it switches on a blank or a logical value")
+        if operator.eq(*ordered(value, case, for_order=False)):
+            return as_result(result)
+    if len(choices) % 2 == 0:
+        raise Failure("#N/A")
+    return as_result(choices[-1])
 
 
 def remainder(number: float, divisor: float) -> float:
@@ -90,11 +149,17 @@ def remainder(number: float, divisor: float) -> float:
 
 def formatted(value: Any, form: str) -> str:
     found = _PLAIN_FORMAT.fullmatch(form)
-    if not found or not is_number(checked(value)) or not 0 <= value < 1e12:
+    if form in _DATE_FORMATS and is_number(checked(value)):
+        day = day_of(value)
+        return _DATE_FORMATS[form].format(y=day.year, m=day.month, d=day.day)
+    if not found or not is_number(checked(value)) or not abs(value) < 1e12:
         raise UnprovenError(f'it formats a value as "{form}"')
     sign, grouped, places, percent = found.groups("")
     number = rounding(ROUND_HALF_UP)(value * (100 if percent else 1), len(places))
-    return f"{sign}{Decimal(f'{number:.15g}'):{',' * bool(grouped)}.{len(places)}f}{percent}"
+    if value < 0 and not number:
+        raise UnprovenError("it formats a negative number that rounds to 0")
+    sign = f"-{sign}" if number < 0 else sign
+    return f"{sign}{Decimal(f'{abs(number):.15g}'):{',' * bool(grouped)}.{len(places)}f}{percent}"
 
 
 def number_from(value: Any) -> float:

@@ -18,19 +18,21 @@ from xladdin.functions.declaration import Gives
 from xladdin.hosts.formulas import with_plain_calls
 from xladdin.hosts.headless import proven
 from xladdin.hosts.headless.proven import ARRAY, CELLS, LOGICAL, NUMBER, TERMS, TEXT, VALUE
+from xladdin.hosts.headless.references import ANY, CLOSED, INTERSECTION, ONE, WHOLE_LINE
 from xladdin.hosts.headless.values import UnprovenError
+from xladdin.reading import addresses
 from xladdin.reading.addresses import quoted, split_sheet
 
 Node = dict[str, Any]
-_CELLS = re.compile(
-    r"(\$?[A-Z]{1,3}\$?\d+)(:\$?[A-Z]{1,3}\$?\d+)?|\$?[A-Z]{1,3}:\$?[A-Z]{1,3}|\$?\d+:\$?\d+",
-    re.IGNORECASE,
-)
 _RELATIVE = re.compile(r"(^|:)[^$]|[A-Za-z]\d")
 _PREFIXES = re.compile(r"^(_XLFN\.|_XLWS\.)+")
+_BY_POSITION = ("OFFSET", "INDIRECT", "SUBTOTAL")  # they need the workbook, and not just values
+_SUBTOTALS = {
+    1: "AVERAGE", 2: "COUNT", 3: "COUNTA", 4: "MAX", 5: "MIN", 6: "PRODUCT", 7: "STDEV",
+    8: "STDEVP", 9: "SUM", 10: "VAR", 11: "VARP",
+}  # fmt: skip
 _DEEPEST_NAME = 20
 _SAFELY_SHORT = 400  # characters; the engine limits how deep a formula may nest
-INTERSECTION = "it relies on implicit intersection"
 
 
 class Mode(Enum):
@@ -52,6 +54,8 @@ class Term(NamedTuple):
     kind: str = VALUE
     is_reference: bool = False
     is_open: bool = False  # whole columns or rows, which the engine cuts off after their last cell
+    address: str = ""  # for cells, a formula that gives their address
+    is_found: bool = False  # which cells those are is known only as it is calculated
 
 
 class Scope(NamedTuple):
@@ -119,6 +123,33 @@ class _Translator:
         self._sources: list[str] = []  # the formula, then each name being expanded
         self._bound: dict[str, Term] = {}
 
+    def _refer(self, method: str, *args: str) -> str:
+        """A call to a method of `References`."""
+        return f'XLADDIN_REFER({self._place},"{method}",{",".join(args)})'
+
+    def _found(self, address: str, size: str = ANY) -> Term:
+        """The cells at an address, which must then turn out to be of that size."""
+        cells = f"INDIRECT({self._refer('TO_READ', address, quoted(size))})"
+        text = f"IF(ISERROR({address}),{address},{cells})"
+        shape = Shape.ONE if size == ONE else Shape.RANGE
+        return Term(text, shape, VALUE, True, size == ANY, address, size != ONE)
+
+    def _address(self, node: Node, name: str) -> str:
+        """Where some cells are, which does not depend on what they hold."""
+        if node["node_type"] == "Function" and node["name"].upper() == "INDEX":
+            source, *positions = node["args"]
+            return self._refer("INDEX", self._address(source, name), *map(self._one, positions))
+        read = len(self.reads)
+        cells = self._term(node, forced=True)
+        if not cells.address:
+            raise UnprovenError(f"it gives {name} something other than plain cells")
+        if cells.address.startswith(self._refer("TYPED")[:-1]):
+            del self.reads[read:]
+        return cells.address
+
+    def _one(self, node: Node) -> str:
+        return self._single(self._term(node, self.is_array), self.is_array).text
+
     def whole(self, formula: str) -> Term:
         self._sources.append(formula)
         node = _parsed(formula)
@@ -137,6 +168,9 @@ class _Translator:
                 return self._reference(node["reference"])
             case "Function":
                 return self._function(_PREFIXES.sub("", node["name"].upper()), node["args"], forced)
+            case "BinaryOp" if node["operator"] == ":":
+                ends = (self._address(node[side], "a range") for side in ("left", "right"))
+                return self._found(self._refer("SPAN", *ends))
             case "BinaryOp":
                 return self._operation(node["operator"], [node["left"], node["right"]], forced)
             case "UnaryOp":
@@ -174,12 +208,12 @@ class _Translator:
         sheet, cells = split_sheet(text)
         if "[" in text or ":" in (sheet or ""):
             raise UnprovenError("it refers to a table, to another workbook or across sheets")
-        if found := _CELLS.fullmatch(cells):
+        if found := addresses.CELLS.fullmatch(cells):
             if len(self._sources) > 1 and (not sheet or _RELATIVE.search(cells)):
                 raise UnprovenError("it uses a name whose cells move with the formula")
             self.reads.append(text)
             shape = Shape.ONE if found[1] and not found[2] else Shape.RANGE
-            return Term(text, shape, VALUE, True, is_open=not found[1])
+            return Term(text, shape, VALUE, True, not found[1], self._refer("TYPED", quoted(text)))
         if (name := cells.lower().removeprefix("_xlpm.")) in self._bound:
             return self._bound[name]
         meaning = self.scope.names(sheet or self.scope.sheet).get(name)
@@ -215,14 +249,18 @@ class _Translator:
 
     def _single(self, term: Term, forced: bool) -> Term:
         """A term that is given where one value is expected."""
+        if term.is_found and not forced:
+            return self._found(term.address, ONE)
         if term.shape is Shape.RANGE and not forced:
             raise UnprovenError(INTERSECTION)
         return self._closed(term)
 
     def _closed(self, term: Term) -> Term:
         """A term that is given where its size, or its empty cells, would count."""
+        if term.is_found:
+            return self._found(term.address, CLOSED)
         if term.is_open and self.scope.strict:
-            raise UnprovenError("it works on every cell of a whole column or row")
+            raise UnprovenError(WHOLE_LINE)
         return term
 
     def _converted(self, term: Term, letter: str) -> Term:
@@ -244,10 +282,12 @@ class _Translator:
     def _function(self, name: str, args: list[Node], forced: bool) -> Term:
         if name in FUNCTIONS:
             return self._ours(name, args, forced)
-        if special := _SPECIAL.get(name):
+        if (special := _SPECIAL.get(name)) and (self.scope.strict or name not in _BY_POSITION):
             method, counts = special
             if len(args) in counts:
                 return method(self, name, args, forced)
+        elif name in ("ROWS", "COLUMNS") and len(args) == 1 and _finds_cells(args[0]):
+            return self._where(name, args, forced)
         elif name in proven.FUNCTIONS:
             return self._listed(name, args, forced)
         if self.scope.strict and name != "XLADDIN_VALUE":
@@ -271,18 +311,19 @@ class _Translator:
             if letter == CELLS and not term.is_reference and self.scope.strict:
                 raise UnprovenError(f"it gives {name} something other than cells")
             if letter == ARRAY and name != "MATCH":
-                self._closed(term)
+                term = self._closed(term)
             if letter not in proven.WHOLE:
-                is_array |= bool(self._single(term, forced).shape and letter.islower())
+                term = self._single(term, forced)
+                is_array |= bool(term.shape and letter.islower())
             terms.append(term)
         if name.startswith("COUNTIF") and any(term.is_open for term in terms):
             name = proven.COUNT_FILLED
+        if name == "COUNTA" and not all(term.is_reference for term in terms):
+            return self._applied(proven.COUNT_READ, terms, False)
         if function.own or is_array:
             return self._applied(name, terms, is_array)
         texts = (self._converted(t, letter).text for t, letter in zip(terms, letters, strict=True))
-        if function.gives == ARRAY:
-            return Term(f"{name}({','.join(texts)})", Shape.ARRAY)
-        return Term(f"{name}({','.join(texts)})", kind=function.gives)
+        return _by_engine(name, ",".join(texts))
 
     def _ours(self, name: str, args: list[Node], forced: bool) -> Term:
         function, forced = FUNCTIONS[name], forced or self.mode is Mode.UNTRIED
@@ -300,7 +341,10 @@ class _Translator:
         forced = self.is_array or len(self._sources) > 1
         test, *choices = (self._term(arg, forced) for arg in args)
         kinds = {term.kind for term in choices} | ({LOGICAL} if len(args) == 2 else set())
-        if self._single(test, forced).shape or name in ("IFERROR", "IFNA"):
+        test = self._single(test, forced)
+        if not (test.shape or name in ("IFERROR", "IFNA")) and any(t.is_found for t in choices):
+            return self._either(name, test, choices)
+        if test.shape or name in ("IFERROR", "IFNA"):
             terms = [self._single(term, forced) for term in (test, *choices)]
             return self._applied(name, terms, any(term.shape for term in terms))
         first = self._converted(test, LOGICAL if name == "IF" else proven.POSITION)
@@ -311,6 +355,46 @@ class _Translator:
             len(choices) > 1 and all(term.is_reference for term in choices),
             any(term.is_open for term in choices),
         )
+
+    def _either(self, name: str, test: Term, choices: list[Term]) -> Term:
+        """A choice that may be cells of any size, which is not known until it is used."""
+        first = self._converted(test, LOGICAL if name == "IF" else proven.POSITION).text
+
+        def sized(size: str) -> str:
+            own = (self._found(t.address, size) if t.is_found else t for t in choices)
+            return f"{name}({','.join((first, *(term.text for term in own)))})"
+
+        if len(choices) > 1 and all(term.address for term in choices):
+            return self._found(f"{name}({first},{','.join(term.address for term in choices)})")
+        if self.is_array or len(self._sources) > 1:
+            return Term(sized(CLOSED), Shape.ARRAY)
+        return Term(
+            sized(ONE), max((t.shape for t in choices if not t.is_found), default=Shape.ONE)
+        )
+
+    def _offset(self, name: str, args: list[Node], forced: bool) -> Term:
+        down, across = map(self._one, args[1:3])
+        size = [
+            '""' if arg["node_type"] == "Omitted" else f"0+{self._one(arg)}" for arg in args[3:]
+        ]
+        address = self._refer(name, self._address(args[0], name), down, across, *size)
+        return self._found(address)
+
+    def _indirect(self, name: str, args: list[Node], forced: bool) -> Term:
+        return self._found(self._refer(name, *map(self._one, args)))
+
+    def _subtotal(self, name: str, args: list[Node], forced: bool) -> Term:
+        kind = _stated(args[0]) or 0
+        if kind % 100 not in _SUBTOTALS or kind > 111:
+            raise UnprovenError("it gives SUBTOTAL a kind that is not typed as a number")
+        ranges = [self._closed(self._term(arg, forced)) for arg in args[1:]]
+        if not all(term.address for term in ranges):
+            raise UnprovenError("it gives SUBTOTAL something other than plain cells")
+        kept = (self._refer("TO_SUBTOTAL", t.address, t.text, repr(kind)) for t in ranges)
+        summary = _SUBTOTALS[int(kind % 100)]
+        if proven.FUNCTIONS[summary].own:
+            return self._applied(summary, list(map(Term, kept)), False)
+        return _by_engine(summary, ",".join(kept))
 
     def _index(self, name: str, args: list[Node], forced: bool) -> Term:
         source = self._term(args[0], forced=True)
@@ -334,7 +418,7 @@ class _Translator:
             for term, number in zip(positions, stated, strict=True)
         )
         if is_whole:
-            return source._replace(text=f"INDEX({source.text},{','.join(texts)})")
+            return Term(f"INDEX({source.text},{','.join(texts)})", *source[1:5])
         cell = Term(f"INDEX({source.text},{','.join(texts)})", is_reference=True)
         return self._converted(cell, proven.WITHIN) if source.is_open else cell
 
@@ -352,19 +436,15 @@ class _Translator:
         return found._replace(is_reference=False)
 
     def _where(self, name: str, args: list[Node], forced: bool) -> Term:
-        """ROW and COLUMN."""
+        """ROW and COLUMN; and ROWS and COLUMNS of cells that are found as it is calculated."""
         if not args:
             return Term(f"{name}()", kind=NUMBER)
-        read = len(self.reads)
-        cells = self._term(args[0], forced)
-        if not cells.is_reference or args[0]["node_type"] != "Reference":
-            raise UnprovenError(f"it gives {name} something other than plain cells")
-        del self.reads[read:]  # where the cells are does not depend on what they hold
-        first = f"MIN({name}({cells.text}))"
-        if not self._single(cells, forced).shape:
-            return Term(first, kind=NUMBER)
-        size = [f"ROWS({cells.text})", "1"] if name == "ROW" else ["1", f"COLUMNS({cells.text})"]
-        return self._applied("SEQUENCE", [Term(text) for text in (*size, first)], True)
+        address, size = self._address(args[0], name), quoted(ANY if forced else ONE)
+        is_one_cell = ":" not in address and address.startswith(self._refer("TYPED")[:-1])
+        text = self._refer("NUMBERS", address, quoted(name), size)
+        if forced and not (is_one_cell or name.endswith("S")):
+            return Term(text, Shape.ARRAY)
+        return Term(text, kind=NUMBER)
 
     def _spill(self, name: str, args: list[Node], forced: bool) -> Term:
         cell = self._term(args[0], forced)
@@ -387,10 +467,25 @@ class _Translator:
         return term
 
 
+def _by_engine(name: str, given: str) -> Term:
+    gives = proven.FUNCTIONS[name].gives
+    if name in proven.STOP_AT_ERRORS:
+        return Term(f"IF(ISERROR(MAX({given})),MAX({given}),{name}({given}))", kind=gives)
+    return (
+        Term(f"{name}({given})", Shape.ARRAY)
+        if gives == ARRAY
+        else Term(f"{name}({given})", kind=gives)
+    )
+
+
+def _finds_cells(node: Node) -> bool:
+    return node.get("operator") == ":" or str(node.get("name")).upper() in ("OFFSET", "INDIRECT")
+
+
 def _is_one_line(cells: str) -> bool:
     """Whether a reference is plainly one row or one column, wherever it is filled to."""
     corners = split_sheet(cells)[1].upper().split(":")
-    if len(corners) != 2 or not _CELLS.fullmatch(":".join(corners)):
+    if len(corners) != 2 or not addresses.CELLS.fullmatch(":".join(corners)):
         return False
     (left, top), (right, bottom) = (re.findall(r"(\$?[A-Z]+)?(\$?\d+)?", c)[0] for c in corners)
     return bool((left and left == right) or (top and top == bottom))
@@ -404,6 +499,9 @@ _SPECIAL: dict[str, tuple[_Method, range]] = {
     "INDEX": (_Translator._index, range(2, 4)),
     **dict.fromkeys(("VLOOKUP", "HLOOKUP"), (_Translator._lookup, range(3, 5))),
     **dict.fromkeys(("ROW", "COLUMN"), (_Translator._where, range(2))),
+    "OFFSET": (_Translator._offset, range(3, 6)),
+    "INDIRECT": (_Translator._indirect, range(1, 3)),
+    "SUBTOTAL": (_Translator._subtotal, range(2, 256)),
     "ANCHORARRAY": (_Translator._spill, range(1, 2)),
     "SINGLE": (_Translator._first, range(1, 2)),
     "LET": (_Translator._let, range(3, 254, 2)),

@@ -18,10 +18,7 @@ _CODES = {
 }  # fmt: skip
 _KINDS = {code: kind for kind, code in _CODES.items()}
 # A file cannot hold this without Excel's own metadata, so it is saved as #VALUE!.
-_BLOCKED = (
-    "#SPILL!: the result would spill over cells that are not empty, or over more than the 10,000 "
-    "that calc can fill; a larger one can be nested in the formula that uses it"
-)
+_BLOCKED = "#SPILL!: the result would spill over cells that are not empty"
 _PLAIN_NUMBER = re.compile(r" *[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})? *", re.ASCII)
 
 
@@ -86,6 +83,8 @@ def as_number(value: Any) -> float:
         return float(checked(value) or 0)
     if _PLAIN_NUMBER.fullmatch(value):
         return float(value)
+    if value.endswith("%") and _PLAIN_NUMBER.fullmatch(value[:-1]):
+        return float(value[:-1]) / 100
     if any(map(str.isdigit, value)) or value.strip().upper() in ("TRUE", "FALSE"):
         raise UnprovenError(f"it uses the text {shown(value)} as a number")
     raise Failure("#VALUE!")
@@ -131,6 +130,15 @@ def rows_of(value: Any) -> list[list[Any]]:
 
 def cells_in(*values: Any) -> Iterator[Any]:
     return (cell for value in values for row in rows_of(value) for cell in row)
+
+
+def numbers_in(array: Any, only: bool = False) -> list[float]:
+    """A range's numbers. Its other cells are passed over, unless it must hold `only` numbers."""
+    cells = list(map(checked, cells_in(array)))
+    numbers = list(filter(is_number, cells))
+    if len(numbers) < len(cells) and (only or type(array) is not list):
+        raise UnprovenError("it is given text or a blank where it needs a number")
+    return numbers
 
 
 def cell_of(value: Any, row: int, column: int) -> Any:

@@ -170,8 +170,6 @@ def call(name: str, args: Any, roles: str, loading: Any) -> Any:
 
 def why(cells: Any) -> str:
     cell = cells.getCellByPosition(0, 0)
-    if not cell.getError():
-        return ""
     sheet = cell.Spreadsheet
     document = sheet.DrawPage.Forms.Parent  # the only way from a sheet to its document
     array = sheet.createCursorByRange(cell)
@@ -192,12 +190,14 @@ def why(cells: Any) -> str:
 
     formula = array.getCellByPosition(0, 0).Formula
     formula = formula[1:-1] if formula.startswith("{") else formula
+    if not (cell.getError() or formula.startswith("=")):
+        return ""
     here, first = cell.RangeAddress, array.RangeAddress
     answer = ask(
         {
             "formula": PIECE.sub(in_excel_terms, formula),
             "values": values,
-            "shown": _error(cell.getError()),
+            "shown": _error(cell.getError()) if cell.getError() else None,
             "offset": [here.StartRow - first.StartRow, here.StartColumn - first.StartColumn],
         }
     )

@@ -18,9 +18,14 @@ def _decode(item: dict[str, Any]) -> Any:
 
 def answer(request: dict[str, Any]) -> Any:
     if "formula" in request:
-        from xladdin.hosts.explanation import explain
+        from xladdin.hosts.explanation import explain, notes_on
 
-        values = request["values"]
+        values = {  # Calc gives an empty cell as empty text
+            name: [[None if cell == "" else cell for cell in row] for row in rows]
+            for name, rows in request["values"].items()
+        }
+        if request["shown"] is None:
+            return notes_on(request["formula"], values.get)
         return explain(request["shown"], request["formula"], tuple(request["offset"]), values.get)
     if request["name"] not in FUNCTIONS:
         return CellError("#NAME?")

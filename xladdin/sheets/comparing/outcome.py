@@ -18,6 +18,7 @@ from xladdin.functions.calls import Result, call
 from xladdin.functions.declaration import Function
 from xladdin.hosts.formulas import tokens, with_references
 from xladdin.hosts.headless.engine import Engine
+from xladdin.hosts.headless.sheet_xml import SheetXml
 from xladdin.hosts.headless.values import UnprovenError
 from xladdin.reading.addresses import LAST_COLUMN, LAST_ROW, Area, address, split_sheet
 from xladdin.reading.files import paths_from
@@ -124,6 +125,8 @@ def as_typed(book: Book, sheet: str) -> dict[tuple[int, int], Cell]:
 
 
 def _sheets_used(formula: str, book: Book, own: str) -> set[str]:
+    if any(token.function == "INDIRECT" for token in tokens(formula)):
+        return set(book.names)
     named = (split_sheet(token.text)[0] for token in tokens(formula) if token.part == "Range")
     return {own, *(book.sheet_named(name) for name in named if name)}
 
@@ -160,6 +163,10 @@ class Checker:
         self.path, self.book, self._engine = path, open_book(path), Engine()
         self._spare: dict[str, int] = {}  # for each sheet that is loaded, an empty column
         self.formula_cells = cache(self.book.formula_cells)
+        if xlsx := self.book.xlsx:
+            references = self._engine.references
+            references.names = self.book.defined_names
+            references.sheet_xml = cache(lambda name: SheetXml(xlsx, self.book.sheet_named(name)))
 
     def load(self, sheets: Iterable[str]) -> None:
         """Calculate them if they have no saved values, and give them to the engine."""

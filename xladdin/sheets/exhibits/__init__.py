@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -10,17 +11,18 @@ import numpy as np
 from xladdin.errors import FileError, InputError
 from xladdin.hosts.headless.calculation import calculate
 from xladdin.hosts.libreoffice.program import convert
+from xladdin.notes import collected_notes
 from xladdin.outputs import check_free, guarding_inputs, is_same_file, save
 from xladdin.reading.files import paths_from
 from xladdin.sheets.exhibits import conversion, nonforfeiture, renewable, term_pricing, term_product
 from xladdin.sheets.exhibits.contents import Contents
-from xladdin.sheets.exhibits.document import Filer, assemble
+from xladdin.sheets.exhibits.document import Filer, assemble, is_untouched_report
 from xladdin.sheets.exhibits.inputs import Inputs, fingerprint
 from xladdin.sheets.exhibits.selection import selected
 
 _Path: TypeAlias = str | os.PathLike[str]
 # For each template: the exhibit, and then any pricing report.
-_CONTENTS: dict[str, tuple[Callable[[Inputs], Contents], ...]] = {
+CONTENTS: dict[str, tuple[Callable[[Inputs], Contents], ...]] = {
     "term-product": (term_product.memorandum, term_product.report),
     "conversion": (conversion.contents,),
     "renewable": (renewable.contents,),
@@ -53,6 +55,16 @@ def report_beside(out: Path, number: int = 1) -> Path:
     return out.with_stem(f"{out.stem}-pricing" + f"-{number}" * (number > 1))
 
 
+def _report_to_replace(out: Path) -> Path:
+    """The user named only `out`, so a file beside it is replaced only if it is our own report."""
+    names = (report_beside(out, number) for number in count(1))
+    return next(
+        path
+        for path in names
+        if is_untouched_report(path) or not (path.exists() or path.with_suffix(".pdf").exists())
+    )
+
+
 def _check_targets(book: Path, targets: Sequence[Path], force: bool, pdf: bool) -> None:
     if len({target.resolve() for target in targets}) < len(targets):
         raise FileError("the pricing report needs a name of its own")
@@ -79,7 +91,8 @@ def write_exhibit(
 ) -> Exhibit:
     """Make the exhibit for a filled-in template, and with `pdf` a PDF beside it.
 
-    An existing file is replaced only with `force`. Table files that the template names by a
+    An existing file is replaced only with `force`, and one that was not named only if it is a
+    pricing report as xladdin wrote it. Table files that the template names by a
     relative path are looked for in `folder`, or else beside `book`. A term product's pricing report
     goes to `report`, or else beside `out`. With `table`, such as "Sheet1!A4", the exhibit is of
     that range in any workbook, under `title`.
@@ -88,19 +101,24 @@ def write_exhibit(
     targets, folder = [out, Path(report or report_beside(out))], Path(folder or book.parent)
     if title and not table:
         raise InputError("a title goes with a table; a template's exhibit has its own")
+    if force and report is None:
+        targets[1] = _report_to_replace(out)
     _check_targets(book, targets[:1], force, pdf)
-    with paths_from(folder):
+    with paths_from(folder), collected_notes() as notes:
         if table:
             filer, contents, given = selected(book, table, title, folder)
             documents = [contents]
         else:
             inputs = Inputs(book)
-            makers = _CONTENTS[inputs.template.key]
+            makers = CONTENTS[inputs.template.key]
             _check_targets(book, targets[: len(makers)], force, pdf)
             documents, given = [make(inputs) for make in makers], inputs.values
             documents[0].warnings.extend(inputs.remarks)
+            notes += inputs.unused()
             filer = Filer(*(given[name] for name in Filer._fields))
     mark = fingerprint(given, (t for document in documents for t in document.mortality.values()))
+    if len(documents) > 1:  # they are the company's own business, so not for the memorandum
+        documents[-1].warnings.extend(notes)
     files = {}
     for document, target in zip(documents, targets, strict=False):
         calculated = calculate(assemble(filer, document, mark), target.name)
@@ -113,5 +131,5 @@ def write_exhibit(
         save(path, data, force)
     made = Exhibit(out, mark, documents[0].failures, out.with_suffix(".pdf") if pdf else None)
     made.verdict, made.files = documents[0].verdict, list(files)
-    made.notes = [note for document in documents for note in document.warnings]
+    made.notes = [*dict.fromkeys([*(n for made_of in documents for n in made_of.warnings), *notes])]
     return made

@@ -22,6 +22,7 @@ from xladdin.sheets.exhibits.stored_inputs import StoredInputs
 from xladdin.sheets.templates.spec import InputRange, Template
 
 _LONG = 200  # rows
+_SUM = re.compile(r"\bSUM\((\w+)\)")
 _COUNT = re.compile(r"\bCOUNT(A?)\((\w+)\)")
 
 
@@ -98,6 +99,19 @@ class Inputs(StoredInputs):
 
     def cell(self, formula: str, title: str = "the specimen case") -> Cell:
         return self.evaluate(formula, title)[0][0]
+
+    def unused(self) -> list[str]:
+        """The template's own notes on inputs that have no effect."""
+        found = []
+        for item, when, text in self.template.all_notes:
+            if item is None or item.name not in self.absent:
+                is_so = self._work(_SUM.sub(self._summed, when)).rows[0][0] is True
+                found += [f"{text} (See {self.where(item.name)}.)" if item else text] * is_so
+        return found
+
+    def _summed(self, total: re.Match[str]) -> str:
+        cells = (cell for row in self.value(total[1]) or () for cell in row)
+        return repr(sum(cell for cell in cells if type(cell) is float) + 0.0)
 
     def _hint(self, message: str) -> str:
         """Where to look, for a message that begins with an argument's name."""

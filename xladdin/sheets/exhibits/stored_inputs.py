@@ -9,6 +9,7 @@ from xladdin.nonforfeiture.policy import ULTIMATE_PAID_UP
 from xladdin.reading.addresses import Area, address, on_sheet, split_sheet
 from xladdin.reading.grid import Cell, Grid, as_text, label, named, shown, tidy
 from xladdin.reading.numbers import number_in
+from xladdin.reading.records import REMARK
 from xladdin.reading.workbooks import open_book
 from xladdin.sheets.saved_values import with_values
 from xladdin.sheets.templates import TEMPLATES
@@ -20,6 +21,10 @@ from xladdin.sheets.templates.spec import (
     InputRange,
     OneOf,
 )
+
+
+class UnreadColumnError(InputError):
+    """The workbook's own formulas pass over a column that was added to it."""
 
 
 class StoredInputs:
@@ -35,6 +40,7 @@ class StoredInputs:
                 f"to format {template.format}; upgrade xladdin"
             )
         items = (*template.inputs, *template.ranges)
+        self.version = version
         self.absent = {item.name for item in items if version not in range(item.since, 1000)}
         inputs = [item for item in template.inputs if item.name not in self.absent]
         ranges = [block for block in template.ranges if block.name not in self.absent]
@@ -87,7 +93,21 @@ class StoredInputs:
             self.remarks.append(
                 f"The column {shown(beside)} at {at} is not an input, and is not used."
             )
-        return self._block(block.name, last)
+        rows = self._block(block.name, last)
+        if self.version not in range(block.open_since, 1000):
+            self._check_no_columns_added(block, rows)
+        return rows
+
+    def _check_no_columns_added(self, block: InputRange, rows: list[list[Cell]]) -> None:
+        sheet, area = self._place(block.name)
+        for column, (head, *cells) in enumerate(zip(*rows, strict=True), area.left):
+            is_known = label(head) in map(label, filter(None, block.headers))
+            if any(c is not None for c in cells) and not (is_known or REMARK.match(label(head))):
+                raise UnreadColumnError(
+                    f"{self.file}: the column {shown(head)} at "
+                    f"{on_sheet(sheet, address(area.top, column))} is not read by a workbook of "
+                    "this format; copy the inputs to a new template, which does read it"
+                )
 
     def _block(self, name: str, last: int | None = None) -> list[list[Cell]]:
         sheet, area = self._place(name)

@@ -7,6 +7,7 @@ from xladdin.hosts.headless.calculation import calculate
 from xladdin.reading.addresses import address, on_sheet
 from xladdin.reading.package import MAIN, Package
 from xladdin.reading.xlsx import Xlsx
+from xladdin.sheets.templates.checks_sheet import write_checks
 from xladdin.sheets.templates.draft import Draft
 from xladdin.sheets.templates.fallback import Fallback
 from xladdin.sheets.templates.input_sheets import write_inputs, write_ranges
@@ -18,14 +19,14 @@ _CURRENT_EXCEL = "191029"  # Excel recalculates a workbook that an older version
 
 
 def _causes(template: Template) -> list[tuple[str, str]]:
-    """Each spill's first cell and its sheet's line for causes; those that others rest on first."""
-    found = [
-        (template.depth(spill.formula), result.sheet, address(row + 1, column + 1))
-        for result in template.results
-        for spill, row, column in placed(result)
-    ]
-    found.sort(key=lambda item: item[0])
-    return [(on_sheet(sheet, at), on_sheet(sheet, "A3")) for _, sheet, at in found]
+    """What shows each spill's errors, and its sheet's line for causes; the deepest first."""
+    found = []
+    for result in template.results:
+        for spill, row, column in placed(result):
+            first = on_sheet(result.sheet, address(row + 1, column + 1))
+            tested = f"SUM({spill.name})" if result.has_gaps else first
+            found.append((template.depth(spill.formula), tested, on_sheet(result.sheet, "A3")))
+    return [item[1:] for item in sorted(found, key=lambda item: item[0])]
 
 
 def _draft(template: Template, fallback: Fallback | None) -> bytes:
@@ -35,6 +36,7 @@ def _draft(template: Template, fallback: Fallback | None) -> bytes:
         write_result(draft, result)
     for _, blocks in groupby(template.ranges, lambda block: block.sheet):
         write_ranges(draft, list(blocks))
+    write_checks(draft, template)
     if tables := template.paper():
         write_paper(draft, tables)
     return draft.to_bytes()

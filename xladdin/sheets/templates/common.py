@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from xladdin.reading.grid import label
 from xladdin.sheets import look
-from xladdin.sheets.templates.spec import Between, Input, InputRange, OneOf, Result, Spill
+from xladdin.sheets.templates.spec import Between, Input, InputRange, OneOf, Result, Spill, Unused
 
 AGE, YEARS, SHARE = Between(0, 120, whole=True), Between(1, 121, whole=True), Between(0, 1)
 CLASSES = tuple(
@@ -19,6 +19,7 @@ PRICING_TABLES = tuple(
     for kind in CLASSES
 )
 OWN = "own rates"
+NOT_SCHEDULED = Unused('plan<>"schedule"', 'the plan is not "schedule"')
 TABLE = f'IF(mortality_table="{OWN}",own_rates,mortality_table)'
 AGE_STEPS = "first_age+age_step*{0;1;2;3;4;5;6}"
 AGE_COLUMN = Spill(AGE_STEPS, (look.WHOLE,), ("issue_age",))
@@ -71,6 +72,7 @@ OWN_RATES = InputRange(
     lambda: (),
     122,
     called=("table",),
+    unused=Unused(f'mortality_table<>"{OWN}"', f'the mortality table is not "{OWN}"'),
 )
 
 
@@ -90,11 +92,12 @@ def grid_for(
         formats=formats,
         since=2,
         called=(name,),
+        unused=Unused(f'{name}<>""', "a cell on Inputs is given in its place"),
     )
 
 
-def cell_or_grid(name: str) -> str:
-    return f'IF({name}="",IF(COUNTA({name}_grid)>2,{name}_grid,""),{name})'
+def cell_or_grid(name: str, neither: str = '""') -> str:
+    return f'IF({name}="",IF(COUNTA({name}_grid)>2,{name}_grid,{neither}),{name})'
 
 
 def by_year(name: str, sheet: str, columns: Mapping[str, Mapping[float, float]]) -> InputRange:

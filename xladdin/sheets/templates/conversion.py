@@ -17,6 +17,7 @@ from xladdin.sheets.templates.spec import (
     Result,
     Spill,
     Template,
+    Unused,
 )
 
 _SHARES = "{0.01;0.02;0.03;0.05;0.075;0.1;0.2;0.3;0.4;0.5;0.6;0.7;0.8;0.9;1}"
@@ -45,11 +46,13 @@ def _charge(function: str, age: str, charge_years: str = '""') -> str:
     )
 
 
+_COSTS_GIVEN = Unused('single_premiums<>""', "single premiums are given")
+
+
 def _published(name: str, label: str, use: str, *called: str) -> Input:
     note = "Blank uses the By year sheet. Or pick a published set in its place."
-    return Input(
-        name, label, None, note, OneOf(published.names(use)), required=False, called=called
-    )
+    rule, unused = OneOf(published.names(use)), _COSTS_GIVEN if name == "multiples" else None
+    return Input(name, label, None, note, rule, required=False, called=called, unused=unused)
 
 
 def _grid(name: str, key: str, header: str, use: str) -> InputRange:
@@ -111,6 +114,10 @@ TEMPLATE = Template(
                 OneOf((ISSUE, CONVERSION), closed=True),
                 required=False,
                 since=2,
+                unused=Unused(
+                    'OR(single_premiums<>"",multiples<>"")',
+                    "a published set or single premiums take the place of typed multiples",
+                ),
             ),
             _published("converted_lapses", "Lapses after conversion", "lapses"),
             Input(
@@ -121,6 +128,7 @@ TEMPLATE = Template(
                 Between(-100, 100),
                 MONEY,
                 required=False,
+                unused=_COSTS_GIVEN,
             ),
             Input(
                 "single_premiums",
@@ -158,7 +166,10 @@ TEMPLATE = Template(
     (
         _grid("conversion_rates", "Years before expiry", "Conversion rate", "conversion_rates"),
         _grid("term_lapses", "Policy year", "Lapse rate before conversion", ""),
-        _grid("multiples", "Year after conversion", "Mortality multiple", "multiples"),
+        replace(
+            _grid("multiples", "Year after conversion", "Mortality multiple", "multiples"),
+            unused=Unused('OR(single_premiums<>"",multiples<>"")', "Inputs gives the cost"),
+        ),
         _grid("converted_lapses", "Year after conversion", "Lapse rate", "lapses"),
         common.OWN_RATES,
     ),
@@ -236,8 +247,8 @@ TEMPLATE = Template(
             common.conversion_methods(
                 "Methods",
                 "on your conversion and lapse rates",
-                f"issue_age,term_years,convertible_years,{TABLE},interest,{_RATES},{_LAPSES},"
-                + cell_or_grid("converted_lapses"),
+                f"issue_age,term_years,convertible_years,{TABLE},interest,{_RATES},"
+                + ",".join(cell_or_grid(name, "0") for name in ("term_lapses", "converted_lapses")),
             ),
             filed=False,
         ),

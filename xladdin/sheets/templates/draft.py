@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from xladdin.reading.addresses import Area, absolute, column_letters
+from xladdin.reading.addresses import Area, absolute, address, column_letters
 from xladdin.sheets.templates.fallback import Fallback
 from xladdin.sheets.templates.spec import Between, OneOf
 from xladdin.sheets.writer import Writer
@@ -29,11 +29,17 @@ class Draft(Writer):
     def __init__(self, title: str, fallback: Fallback | None) -> None:
         super().__init__(title)
         self._fallback = fallback
+        self.areas: dict[str, tuple[str, Area]] = {}
         self._lists: dict[tuple[str | int, ...], int] = {}
 
     def name(self, name: str, sheet: Any, top: int, left: int, bottom: int, right: int) -> None:
         area = Area(top + 1, left + 1, bottom + 1, right + 1)
         self.book.define_name(name, f"={absolute(sheet.name, area)}")
+        self.areas[name] = (sheet.name, area)
+
+    def corner(self, name: str) -> tuple[str, str]:
+        sheet, area = self.areas[name]
+        return sheet, address(area.top, area.left)
 
     def spill(self, sheet: Any, row: int, column: int, formula: str, *styles: str) -> None:
         if self._fallback:

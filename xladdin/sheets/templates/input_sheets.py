@@ -5,6 +5,7 @@ from typing import Any
 
 from xladdin.reading.addresses import Area, address, quoted
 from xladdin.sheets import look
+from xladdin.sheets.templates.checks_sheet import count_of_findings
 from xladdin.sheets.templates.draft import HEADER_ROW, Draft, first_cause, first_true, why
 from xladdin.sheets.templates.spec import (
     FORMAT_NAME,
@@ -65,6 +66,8 @@ def write_inputs(draft: Draft, template: Template, causes: list[tuple[str, str]]
         sheet.write_formula(row, 2, f"={said}", draft.style("note", "left"))
         causes.append((at, f"C{row + 1}"))
     sheet.write_formula("A3", f"={first_cause(causes)}", draft.style("cause"))
+    noted = f'=IF({count_of_findings()}>0,"See the Checks sheet for errors or notes.","")'
+    sheet.write_formula(HEADER_ROW, 2, noted, draft.style("header", "left"))
     draft.mark_verdicts(sheet, f"B5:B{row + 1}", "B5")
     for title, inputs in template.sections.items():
         row += 2

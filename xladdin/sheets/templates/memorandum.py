@@ -2,18 +2,30 @@
 
 from xladdin.life.reserves import CRVM, FPT, NET_LEVEL
 from xladdin.sheets.look import FINE, LONG_TEXT, MONEY, TEXT, WHOLE
-from xladdin.sheets.templates.spec import Between, Input, OneOf, Result, Spill
+from xladdin.sheets.templates.spec import Between, Input, OneOf, Result, Spill, Unused
 from xladdin.valuation.methods import NPR, TOTAL, XXX
 
 NOT_SHOWN = "none"
 _RATE = Between(0, 0.25)
+SHOWS_RESERVES = f'AND(reserve_method<>"",reserve_method<>"{NOT_SHOWN}")'
+_UNUSED = {
+    **dict.fromkeys(
+        ("reserve_interest", "reserve_table"),
+        Unused(f"NOT({SHOWS_RESERVES})", "no reserve method is chosen"),
+    ),
+    **dict.fromkeys(
+        ("tax_floor", "tax_maturity", "least_face"),
+        Unused('tax_test<>"CVAT"', "the tax tests are not run"),
+    ),
+}
 
 
 def _added(
     name: str, label: str, value: str | float | None, note: str, rule: Between | OneOf | None = None
 ) -> Input:
     form = "0.00%" if rule is _RATE else "General"
-    return Input(name, label, value, note, rule, form, required=False, since=2)
+    unused = _UNUSED.get(name)
+    return Input(name, label, value, note, rule, form, required=False, since=2, unused=unused)
 
 
 SECTIONS = {
@@ -45,7 +57,6 @@ SECTIONS = {
         ),
     )
 }
-SHOWS_RESERVES = f'AND(reserve_method<>"",reserve_method<>"{NOT_SHOWN}")'
 
 
 def exempt_book(formula: str) -> Result:

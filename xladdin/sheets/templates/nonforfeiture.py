@@ -268,6 +268,7 @@ TEMPLATE = Template(
             ],
             60_000,
             called=("plan",),
+            unused=common.NOT_SCHEDULED,
         ),
         InputRange(
             "company_scale",

@@ -357,7 +357,9 @@ def _extended(
     }
     if modern:
         basis = '"3287 ultimate",0.025'
-        formulas["2017_CSO_blend"] = f"ETI_BLEND({case},NF_CASH_VALUE({case},{basis}),{basis})"
+        formulas["2017_CSO_blend"] = (
+            f'ETI_BLEND({case},NF_CASH_VALUE({case},{basis}),{basis},"130% of 3287 ultimate")'
+        )
     live = tuple(
         Live(f, tuple(f"{basis}_{part}" for part in _PERIOD)) for basis, f in formulas.items()
     )

@@ -51,7 +51,8 @@ def write_result(draft: Draft, result: Result) -> None:
         causes.append((address(row + 1, left + 1), why(address(row + 1, left + 1))))
     near = Area(top + 2, 1, top + 130, right)
     has_cases = result.has_gaps or result.spills[0].headers  # each of which may fail alone
-    gap = f'IF(SUMPRODUCT(--ISERROR({near}))>0,"{_GAP}","")' if has_cases else '""'
+    said = why(address(top + 1, 1)) if result.has_gaps else f'"{_GAP}"'
+    gap = f'IF(SUMPRODUCT(--ISERROR({near}))>0,{said},"")' if has_cases else '""'
     sheet.write_formula("A3", f"={first_cause(causes, gap)}", draft.style("cause"))
     sheet.set_row(top, 48)
     draft.colour_where(

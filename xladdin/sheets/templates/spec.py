@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from xladdin.hosts.formulas import references
+from xladdin.reading.addresses import quoted
 from xladdin.reading.grid import Cell
 from xladdin.sheets import look
 
@@ -30,6 +31,13 @@ class OneOf:
     closed: bool = False
 
 
+class Unused(NamedTuple):
+    """When an input has no effect. It is then noted, unless it is blank or as the template came."""
+
+    when: str  # a formula
+    because: str
+
+
 @dataclass(frozen=True)
 class Input:
     name: str
@@ -41,6 +49,13 @@ class Input:
     required: bool = True
     since: int = 1  # the template format that added it; in an earlier one it is blank
     called: tuple[str, ...] = ()  # the arguments that it fills, with which a refusal begins
+    unused: Unused | None = None
+
+    @property
+    def is_changed(self) -> str:
+        """A formula."""
+        stock = quoted(self.value) if isinstance(self.value, str) else self.value
+        return f'{self.name}<>""' if stock is None else f'AND({self.name}<>"",{self.name}<>{stock})'
 
 
 class Worked(NamedTuple):
@@ -66,6 +81,21 @@ class InputRange:
     since: int = 1
     called: tuple[str, ...] = ()
     row_lists: Mapping[str, OneOf] = field(default_factory=dict)  # for the value beside a name
+    unused: Unused | None = None
+    open_since: int = 1  # the format from which a column that the user adds is read
+
+    @property
+    def label(self) -> str:
+        return f"The {self.sheet} sheet" + f" ({self.headers[1]})" * (self.sheet == "By year")
+
+    @property
+    def is_changed(self) -> str:
+        """A formula, which goes by the count and the sum of its numbers."""
+        stock = [c for row in self.rows() for c in row if isinstance(c, int | float)]
+        count, total = f"COUNT({self.name})", f"SUM({self.name})"
+        if not stock:
+            return f"{count}>0"
+        return f"AND({count}>0,OR({count}<>{len(stock)},ABS({total}-{sum(stock):.12g})>0.000001))"
 
 
 @dataclass(frozen=True)
@@ -139,6 +169,25 @@ class Template:
     results: tuple[Result, ...]
     paper: Callable[[], Sequence[Any]] = tuple
     lists: Mapping[str, str] = field(default_factory=dict)  # names for sections' labels and values
+    revised: int = 1  # the latest format that changed what an existing input means
+    notes: tuple[tuple[str, str], ...] = ()  # a formula, and what to say if it is true
+
+    @property
+    def all_notes(self) -> list[tuple[Input | InputRange | None, str, str]]:
+        """Each note that the template itself may give, with its input and its condition."""
+        items: list[Input | InputRange] = [*self.inputs, *self.ranges]
+        return [
+            *(
+                (
+                    item,
+                    f"IF({u.when},{item.is_changed},FALSE)",
+                    f"{item.label} is not used, because {u.because}.",
+                )
+                for item in items
+                if (u := item.unused)
+            ),
+            *((None, when, text) for when, text in self.notes),
+        ]
 
     @property
     def inputs(self) -> list[Input]:
@@ -147,7 +196,7 @@ class Template:
     @property
     def format(self) -> int:
         """The version of the inputs: their names and what they mean."""
-        return max(item.since for item in self.inputs + list(self.ranges))
+        return max(self.revised, *(item.since for item in self.inputs + list(self.ranges)))
 
     @property
     def named(self) -> dict[str, tuple[Result, Spill]]:

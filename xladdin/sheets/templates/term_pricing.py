@@ -117,6 +117,7 @@ TEMPLATE = Template(
             lambda: [(1000, 1 if year <= 10 else year - 1) for year in range(1, 21)],
             100,
             called=("plan",),
+            unused=common.NOT_SCHEDULED,
         ),
         common.OWN_RATES,
     ),

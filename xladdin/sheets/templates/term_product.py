@@ -1,13 +1,22 @@
 """The term product template: one description, priced, tested and filed."""
 
 from dataclasses import replace
+from typing import Any
 
-from xladdin.behavior.assumptions import IGNORE_PROFIT, TAILS
-from xladdin.pricing.solving import IRR, MARGIN, MEASURES
+from xladdin.behavior.assumptions import IGNORE_PROFIT, PRESETS, TAILS
+from xladdin.pricing.measures import GENERALIZED_IRR, MARGIN, MEASURES
 from xladdin.sheets.look import COUNT, FINE_PERCENT, MONEY, PERCENT
 from xladdin.sheets.templates import common, nonforfeiture, term_results
 from xladdin.sheets.templates.common import AGE, SHARE, YEARS
-from xladdin.sheets.templates.spec import Between, Input, InputRange, OneOf, Template, Worked
+from xladdin.sheets.templates.spec import (
+    Between,
+    Input,
+    InputRange,
+    OneOf,
+    Template,
+    Unused,
+    Worked,
+)
 from xladdin.sheets.templates.term_results import MODELED, MOST_CLASSES, STATED
 from xladdin.valuation.methods import NPR, TOTAL, XXX
 
@@ -34,6 +43,12 @@ def _assumed(
     return Input(name, label, value, note, rule, form, required=name in _REQUIRED)
 
 
+def _modeled(name: str, note: str, rule: Between | None, form: str = "General") -> Input:
+    value: Any = PRESETS.read("Modern fitted")[name]
+    unused = Unused(f'lapse_basis="{STATED}"', "the product is priced with stated lapses")
+    return replace(_assumed(f"behavior_{name}", value, note, rule, form), unused=unused)
+
+
 def _classes() -> list[tuple[str, ...]]:
     kinds = (
         ("preferred", "nonsmoker", 75),
@@ -55,6 +70,8 @@ def _rate_grid(name: str, sheet: str, note: str, key: str, called: str) -> Input
     return InputRange(name, sheet, note, headers, tuple, 600, formats=formats, called=(called,))
 
 
+_STATED_AT_FIRST, _STATED_LATER = (1, 0.065, 1, 0.007, 15), ((0.85,), (0.4, 3), (0.15, 2.5))
+_STATED_SUM = sum(_STATED_AT_FIRST) + sum(t + sum(rates) for t, rates in enumerate(_STATED_LATER))
 _SECTIONS = {
     "Product": (
         Input("level_years", "Level period, in years", 20, "", YEARS),
@@ -65,8 +82,20 @@ _SECTIONS = {
         replace(_shared("least_face", 100_000), format=COUNT),
     ),
     "Rates": (
-        Input("measure", "Solve for", MARGIN, "", OneOf(MEASURES, closed=True)),
-        Input("target", "Target", 0.05, f"For {MARGIN} or {IRR}, 0.05 is 5%.", Between(-1e9, 1e9)),
+        Input(
+            "measure",
+            "Solve for",
+            MARGIN,
+            f'For a target return, choose "{GENERALIZED_IRR}".',
+            OneOf(MEASURES, closed=True),
+        ),
+        Input(
+            "target",
+            "Target",
+            0.05,
+            "For a margin or a return, 0.05 is 5%. The other measures are in dollars per policy.",
+            Between(-1e9, 1e9),
+        ),
         Input(
             "rate_unit",
             "Round rates up to",
@@ -124,19 +153,12 @@ _SECTIONS = {
         _assumed(
             "behavior",
             "Modern fitted",
-            "Lapses fitted to SOA/RGA (2014). A blank below keeps its own value.",
+            "Lapses fitted to SOA/RGA (2014). The values below start as its own.",
             OneOf(("Modern fitted",)),
         ),
-        _assumed("behavior_base_lapse", None, "In years with no rise in premium.", SHARE, PERCENT),
-        _assumed(
-            "behavior_lapse_curve", None, "As TERM_CALIBRATE fits it to your own lapses.", None
-        ),
-        _assumed(
-            "behavior_selectivity",
-            None,
-            "How much keener impaired lives are to convert.",
-            Between(0, 5),
-        ),
+        _modeled("base_lapse", "In years with no rise in premium.", SHARE, PERCENT),
+        _modeled("lapse_curve", "As TERM_CALIBRATE fits it to your own lapses.", None, "shrink"),
+        _modeled("selectivity", "How much keener impaired lives are to convert.", Between(0, 5)),
     ),
     "Filing": (
         *common.filing("T-20"),
@@ -161,8 +183,8 @@ TEMPLATE = Template(
             "classes",
             "Classes",
             "A row for each class. The multiples are illustrative. Renewal rates here are used if "
-            "the Renewal rates sheet is empty.",
-            ("Class", "Table", "Reserve table", "Nonforfeiture table", "Renewal rates"),
+            "the Renewal rates sheet is empty. An assumption's name may head a spare column.",
+            ("Class", "Table", "Reserve table", "Nonforfeiture table", "Renewal rates", "", ""),
             _classes,
             MOST_CLASSES,
             (20, 44, 44, 44, 52),
@@ -172,6 +194,7 @@ TEMPLATE = Template(
                 *((c, OneOf(nonforfeiture.TABLES)) for c in (2, 3)),
             ),
             called=("classes", "table", "no table"),
+            open_since=2,
         ),
         common.by_year(
             "by_year",
@@ -189,11 +212,8 @@ TEMPLATE = Template(
             "its column. The cost is per 1,000 converted.",
             headers=("Year", "Lapses", "Mortality multiple", "Conversions", "Conversion cost"),
             rows=lambda: [
-                (1, 0.065, 1, 0.007, 15),
-                *(
-                    (Worked(f"level_years+{t}"), *rates)
-                    for t, rates in enumerate(((0.85,), (0.4, 3), (0.15, 2.5)))
-                ),
+                _STATED_AT_FIRST,
+                *((Worked(f"level_years+{t}"), *rates) for t, rates in enumerate(_STATED_LATER)),
             ],
             formats=("General", PERCENT, PERCENT, PERCENT, MONEY),
             called=("more",),
@@ -217,6 +237,20 @@ TEMPLATE = Template(
     ),
     term_results.RESULTS,
     lists={"Assumptions (illustrative)": "assumptions", "Behavior model": "model"},
+    revised=2,
+    notes=(
+        (
+            f'AND(lapse_basis<>"{STATED}",'
+            f"ABS(SUM(stated_lapses)-3*level_years-{_STATED_SUM:.12g})>0.000001)",
+            "The Stated lapses sheet does not price the product, because Lapses to price with is "
+            f'not "{STATED}". Only the Premium jump sheet uses it.',
+        ),
+        (
+            'AND(COUNTA(renewal_grid)>1,INDEX(renewal_tables,2,2)<>"")',
+            "The renewal rates on the Classes sheet are not used, because the Renewal rates sheet "
+            "is filled in.",
+        ),
+    ),
 )
 
 # What the nonforfeiture template's other inputs are, when this product is filed.

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from xladdin.pricing.solving import NPV
+from xladdin.pricing.measures import NPV, TOTAL_PROFIT
 from xladdin.sheets.look import (
     COUNT,
     FINE,
@@ -52,10 +52,12 @@ _POLICY = "issue_age,specimen_plan,specimen_basis"
 PROFIT, MEASURES = f"PRICE_PROFIT({_POLICY})", f"PRICE_MEASURES({_POLICY})"
 _ASSUMED = 'VLOOKUP("{}",specimen_basis,2,FALSE)'
 _NO_OPTION = 'PRICE_ASSUMPTIONS(specimen_basis,"","","","",{"convertible_years",0})'
-_ALLOWED = f'IF(measure="{NPV}",0.005,0.0000005)'
+_ALLOWED = f'IF(OR(measure="{NPV}",measure="{TOTAL_PROFIT}"),0.005,0.0000005)'
+_CELLS = 'XLADDIN_SHOW(book_measures,"","","issue age")'
 # These would price something other than what is tested and filed.
 UNFILED = "&".join(
-    f'IF(ISERROR({_ASSUMED.format(name)}),"","Remove the assumption {name}: {why}. ")'
+    f'IF(AND(ISERROR({_ASSUMED.format(name)}),ISNA(MATCH("{name.replace("_", "?")}",'
+    f'INDEX(pricing_classes,1,0),0))),"","Remove the assumption {name}: {why}. ")'
     for name, why in (
         ("premium", "your own rates go on the Frozen rates sheet"),
         ("cash_values", "term with cash values is not exempt"),
@@ -94,9 +96,9 @@ HEADLINES = (
     ),
     Headline(
         BELOW_TARGET,
-        f"SUMPRODUCT(ISNUMBER(book_measures)*(book_measures<target-{_ALLOWED}))",
+        f"SUM(1*IF(ISNUMBER({_CELLS}),{_CELLS}<target-{_ALLOWED},ISERROR({_CELLS})))",
         COUNT,
-        "They are marked on the Profit by cell sheet.",
+        "They are marked on the Profit by cell sheet. A cell with no such measure counts.",
     ),
     Headline(
         "Nonforfeiture, all ages and classes",
@@ -104,6 +106,15 @@ HEADLINES = (
         f'"INCOMPLETE: "&{UNFILED}))',
         TEXT,
         "Term with no cash values must be exempt.",
+    ),
+    Headline(
+        "Specimen's generalized IRR",
+        f'IFERROR(INDEX({MEASURES},1,7),"none")',
+        FINE_PERCENT,
+        "Late losses are financed at the earned rate after tax.",
+    ),
+    Headline(
+        "Its total profit", f"INDEX({MEASURES},1,8)", MONEY, "Per policy issued, undiscounted."
     ),
 )
 
@@ -148,8 +159,8 @@ RESULTS = (
         (
             Spill(
                 f"XLADDIN_SHOW(PRICE_SENSITIVITY({_POLICY}),"
-                '"case; npv; change_in_npv; margin; break_even_year; tail_value")',
-                (TEXT, MONEY, MONEY, FINE_PERCENT, WHOLE, MONEY),
+                '"case; npv; change_in_npv; margin; break_even_year; tail_value; total_profit")',
+                (TEXT, MONEY, MONEY, FINE_PERCENT, WHOLE, MONEY, MONEY),
             ),
         ),
         (Chart("Change in the present value of profit", "", "Per policy", 0, (2,), "bar", rows=9),),
@@ -222,8 +233,8 @@ RESULTS = (
                 ),
                 (
                     "pricing_classes",
-                    'XLADDIN_SHOW(classes,"class; table; reserve table")',
-                    (TEXT, LONG_TEXT, LONG_TEXT),
+                    'XLADDIN_SHOW(classes,"","","nonforfeiture table; renewal rates")',
+                    (TEXT, LONG_TEXT, LONG_TEXT, *[GENERAL] * 8),
                 ),
                 *(
                     (

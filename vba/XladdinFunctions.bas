@@ -306,8 +306,8 @@ Public Function ETI_RESERVE(Optional x As Variant, Optional t As Variant, Option
     ETI_RESERVE = XladdinCall(Array(XladdinFolder(), "ETI_RESERVE", XladdinValue(x), XladdinValue(t), XladdinValue(plan), XladdinValue(cash_value), XladdinValue(years), XladdinValue(table), XladdinValue(interest), XladdinValue(eti_table), XladdinValue(multiple), XladdinValue(timing), XladdinValue(loan), XladdinValue(elapsed)))
 End Function
 
-Public Function ETI_WORKSHEET(Optional x As Variant, Optional t As Variant, Optional plan As Variant, Optional cash_value As Variant, Optional table As Variant, Optional interest As Variant, Optional eti_table As Variant, Optional multiple As Variant) As Variant
-    ETI_WORKSHEET = XladdinCall(Array(XladdinFolder(), "ETI_WORKSHEET", XladdinValue(x), XladdinValue(t), XladdinValue(plan), XladdinValue(cash_value), XladdinValue(table), XladdinValue(interest), XladdinValue(eti_table), XladdinValue(multiple)), True)
+Public Function ETI_WORKSHEET(Optional x As Variant, Optional t As Variant, Optional plan As Variant, Optional cash_value As Variant, Optional table As Variant, Optional interest As Variant, Optional eti_table As Variant, Optional multiple As Variant, Optional timing As Variant) As Variant
+    ETI_WORKSHEET = XladdinCall(Array(XladdinFolder(), "ETI_WORKSHEET", XladdinValue(x), XladdinValue(t), XladdinValue(plan), XladdinValue(cash_value), XladdinValue(table), XladdinValue(interest), XladdinValue(eti_table), XladdinValue(multiple), XladdinValue(timing)), True)
 End Function
 
 Public Function NF_PREMIUMS(Optional x As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional law As Variant, Optional policy_fee As Variant, Optional timing As Variant) As Variant

@@ -657,7 +657,8 @@ Public Sub XladdinDescribeAll()
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         "Basis B, the extended term table; 130% of table if omitted.", _
-        "Basis B applies for this multiple of the premium years left. Default: 2.")
+        "Basis B applies for this multiple of the premium years left. Default: 2.", _
+        """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".")
     XladdinDescribe "NF_PREMIUMS", "The nonforfeiture net level premium, the expense allowance, the first year's adjusted premium, and the amount of insurance that the allowance is based on.", Array( _
         "Issue age.", _
         "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may be keyed by issue_age, as PLAN_TERM spills it.", _

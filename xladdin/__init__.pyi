@@ -2877,6 +2877,7 @@ def eti_worksheet(
     interest: _Many,
     eti_table: _Block | None = None,
     multiple: _Many | None = 2,
+    timing: _Many | None = 'annual',
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
@@ -2894,6 +2895,8 @@ def eti_worksheet(
         interest: Annual effective rate: 0.04 for 4%.
         eti_table: Basis B, the extended term table; 130% of table if omitted.
         multiple: Basis B applies for this multiple of the premium years left. Default: 2.
+        timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
+            at once. Default: "annual".
     """
 
 class NfPremiums(NamedTuple):

@@ -64,7 +64,13 @@ def test_ctrl_c_stops_calc_at_once_and_nothing_is_written(cli, tmp_path, monkeyp
         return call(function, given)
 
     monkeypatch.setattr(calculation, "call", interrupted)
-    assert cli("calc", book, "-o", tmp_path / "out.xlsx") == (130, "xladdin: interrupted\n")
+    # A shell starts a background job with Ctrl-C ignored, and Python leaves it so.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        done = cli("calc", book, "-o", tmp_path / "out.xlsx")
+    finally:
+        signal.signal(signal.SIGINT, inherited)
+    assert done == (130, "xladdin: interrupted\n")
     assert len(calls) == 3 and list(tmp_path.iterdir()) == [book]
 
 

@@ -56,6 +56,8 @@ def term_product(draw):
         },
         share=0.3,
     )  # fmt: skip
+    if measure == "total profit":  # interest on a large deficiency reserve would meet it alone
+        inputs.pop("reserve_method", None)
     added = draw.choice([{}, {}, {"premium_mode": 12, "modal_factor": 0.0875}, {"premium_mode": 4}])
     return inputs, {"classes": classes}, added
 

@@ -11,6 +11,7 @@ from xladdin.sheets.exhibits import CONTENTS
 from xladdin.sheets.exhibits.document import Filer
 from xladdin.sheets.exhibits.inputs import Inputs
 from xladdin.sheets.templates import TEMPLATES
+from xladdin.sheets.templates.common import OWN
 from xladdin.sheets.templates.spec import Between, OneOf
 
 FEW = {"lowest_age": 39, "highest_age": 41, "issue_age": 40}
@@ -29,6 +30,7 @@ TYPED = {
     "behavior_lapse_curve": "level: -1; price: 1; age: 0; health: 1; carry: 0; fade: 0",
     "trial_rate": 4, "converted_mortality": 2, "blend_multiple": 1, "rate_unit": 0.25,
     "rounding": 1, "policy_fee": 0.5, "tax_maturity": 95, "single_premiums": 7,
+    "conversion_rates": 0.02, "converted_lapses": 0.1, "multiples": 2.5,
 }  # fmt: skip
 ADDED_ROWS = {
     "own_rates": [[age, 0.002] for age in range(20, 100)],
@@ -45,8 +47,8 @@ def other_value(item, now, inputs):
     if isinstance(item.rule, OneOf):
         options = item.rule.options
         if isinstance(options, str):
-            options = [*(row[0] for row in inputs.values[inputs.template.ranges[0].name][1:]), "?"]
-        return next(option for option in options if option != now)
+            options = ["?", *(row[0] for row in inputs.values[inputs.template.ranges[0].name][1:])]
+        return next(option for option in options[::-1] if option not in (now, OWN))
     if isinstance(item.rule, Between):
         return now + 1 if item.rule.whole else 1.1 * now or 0.5
     return "Changed"
@@ -61,7 +63,7 @@ def changed_range(block, rows):
             else [rows[0][: len(added[0])], *added]
         )
     head, *body = copy.deepcopy(rows)
-    for row in body:  # the values, and not the years or the names beside them
+    for row in body[:5]:  # the values, and not the years or the names beside them
         row[1] = 0.9 * row[1] if type(row[1]) is float else row[1]
     if block.first_column_name:
         body[0][1] = body[0][1].replace("3265", "3267").replace("nonsmoker", "composite")

@@ -22,12 +22,14 @@ from xladdin.renewable import expenses
 BASES = 8 if THOROUGH else 1  # seeded calls for each function, besides its example
 SLOW = ("TERM_CALIBRATE", "TERM_MODEL_OFFICE", "MORT_IDENTIFY", "MORT_SEARCH")
 
+# Changes to an example that would otherwise not depend on all of its arguments.
+TELLING = {"NF_EXEMPTION": {"x": "35", "table": '"3291 ultimate"'}}
 # Inputs that are used, although for some cases the result rightly does not depend on them.
 INVARIANT = {
     "PLAN_RATED years": "the extra outlasts the plan",
     "PLAN_PREMIUM t": "the premium is level",
     "LIFE_COLUMN interest": "it is required, but lx and dx are not discounted",
-    "TERM_(YEAR|CONVERTS|CALIBRATE.*) convertible_years": "the year shown is earlier",
+    "TERM_(YEAR|CONVERTS|CALIB.*) convertible_years": "the year shown is earlier",
     "TERM_CONVERTS trial_rate": "the fitted model's conversions ignore a level premium",
     "CONV_(OPTION|BLEND) (k|cover_years|dated_back)": "the cost is flat once k is above G",
     "CONV_CHARGE term": "the years after the last conversion bear no charge",
@@ -49,7 +51,7 @@ def outcome(text):
 
 
 def counts(before, after, *names):
-    """Whether the result moved (as it does if it fails), or drew a note that is new or that names the input."""
+    """Whether the result moved or failed, or drew a note that is new or that names the input."""
     (was, old_notes), (now, notes) = before, after
     is_noted = any(text not in old_notes or any(n in text for n in names) for text in notes)
     return now != was or is_noted
@@ -58,7 +60,8 @@ def counts(before, after, *names):
 def answered_calls(function):
     draw, found = random.Random(function.name), []
     count = 0 if function.name.startswith(SLOW) else BASES
-    for given in [example_of(function), *(drawn(function, draw) for _ in range(6 * count))]:
+    example = example_of(function) | TELLING.get(function.name, {})
+    for given in [example, *(drawn(function, draw) for _ in range(6 * count))]:
         if len(found) <= count and not errors_in((said := outcome(formula(function, given)))[0]):
             found.append((given, said))
     return found
@@ -120,7 +123,7 @@ MODEL_VALUES = {
     "regardless_share": (0.1, 0.5), "saving_share": (0.05, 0.1), "early_lapses": (0.2, 0.5),
     "profit": (0.02, 0.1), "last_conversion_rate": (0.01, 0.05), "hump_start": (10, 15),
     "hump_end": (45, 50), "final_age": (80, 90), "conversion_window": (0, 40),
-    "grade_years": (0, 8), "lowest_rate": (0.00005, 0.0002), "highest_rate": (0.9, 0.95),
+    "grade_years": (0, 2), "lowest_rate": (0.00005, 0.0002), "highest_rate": (0.9, 0.95),
     "saving_per_1000": (1, 2), "first_year_cost": (1, 2), "ratio_step": (0.1, 1),
     "lapse_curve": ("4: 0; 20: 1", "level: -1; price: 1; age: 0; health: 1; carry: 0; fade: 0"),
     "conversion_curve": ("2: 0.5; 30: 1", "3: 0.8; 50: 1"), "base_lapse": (0.02, 0.09),
@@ -136,7 +139,7 @@ ELSEWHERE = {
     "finance_rate": '=PRICE_SOLVE(40,"T20",{{"table",3265;"acquisition_cost",2;{}}},"irr",0.1)',
     "hump_start": '=TERM_GROSS_PREMIUM(20,"T10",10,{{"preset","Ziock 1970";{}}},4)',
     "conversion_window": '=TERM_GROSS_PREMIUM(40,"T20",10,{{"preset","Ziock 1970";{}}},9)',
-    "grade_years": '=TERM_GROSS_PREMIUM(40,"10 pay T20",0,{{"preset","Ziock 1970";{}}},15)',
+    "grade_years": '=TERM_GROSS_PREMIUM(40,"10 pay T20",0,{{"preset","Ziock 1970";{}}},40)',
     "short_plan_expense": '=TERM_GROSS_PREMIUM(40,"T10",0,{{"preset","Ziock 1970";{}}},6)',
 }  # fmt: skip
 TERM = f"PLAN_TERM(40,20,70,1.9,{RENEWAL})"

@@ -17,9 +17,9 @@ def test_it_calculates_and_exports(cli, tmp_path, key, seed):
     book = filled(key, tmp_path / "edited.xlsx", rows, added, **inputs)
     command = "freeze" if key == "term-product" and seed % 2 == 0 else "calc"
     status, printed = cli(command, book, "-o", book)
-    assert status == 0, (inputs, added, printed)
+    assert status == 0, f"{printed[:300]} {inputs} {added}"
     if key == "term-product":
         shown = saved(book.read_bytes())
         assert (shown["B5"], shown["B11"]) == ("frozen" if command == "freeze" else "solved", 0)
     status, printed = cli("exhibit", book, "-o", tmp_path / "exhibit.xlsx")
-    assert status == ("FAIL: " in printed), (inputs, added, printed)  # a verdict is not an error
+    assert status == ("FAIL: " in printed), f"{printed[:300]} {inputs}"  # a verdict is no error

@@ -112,7 +112,7 @@ def calculate_book(options: Namespace, data: bytes | None = None) -> int:
         print(f"The {out.name} that was there is kept as {kept} (--force keeps no copy)")
     problems = sorted(calculated.problems, key=lambda problem: problem.is_passed_on)
     failures, notes = list(map(str, problems)), list(map(str, calculated.notes))
-    if "xladdin_template" in calculated.names:
+    if calculated.is_template:
         from xladdin.sheets.template_checks import passed_over
 
         errors, unused = passed_over(book if options.values else out)

@@ -13,6 +13,7 @@ from xladdin.mortality.table import LIFE, MAX_AGE, Table
 from xladdin.surface import Surface
 
 ALL_AGES = np.arange(MAX_AGE + 2)
+_SHORTEST_LEVEL = 5  # years; a higher premium for fewer is a charge, and not a level period
 
 
 class Period(NamedTuple):
@@ -171,9 +172,18 @@ class Plan:
 
 
 def level_years(premiums: Floats, years: Cases) -> Cases:
-    """The years before premiums first rise: all of them, if they never do or rise at once."""
-    rises = np.diff(premiums, axis=-1, append=0) > 1e-12 * premiums
-    return np.where(rises.any(axis=-1) & ~rises[..., 0], rises.argmax(axis=-1) + 1, years)
+    """The years before premiums first rise: all of them, if they never do or rise at once.
+
+    Yearly renewal rates may start below the level premium, and the level period then ends there.
+    """
+    steps = np.diff(premiums, axis=-1, append=0)
+    rises, changes = steps > 1e-12 * premiums, abs(steps) > 1e-12 * premiums
+    first_rise, first_change = rises.argmax(axis=-1) + 1, changes.argmax(axis=-1) + 1
+    changes_before = (changes & (rises.cumsum(axis=-1) == 0)).sum(axis=-1)
+    years_between = first_rise - first_change
+    is_yearly = (first_change >= _SHORTEST_LEVEL) & (2 * changes_before >= years_between)
+    level = np.where(is_yearly, first_change, first_rise)
+    return np.where(rises.any(axis=-1) & ~rises[..., 0], level, years)
 
 
 def spans(ages: Sequence[int]) -> str:

@@ -210,6 +210,7 @@ GROUP.declare(
     INTEREST,
     BASIS_B.needing(_HEAVIER),
     MULTIPLE.optional(2),
+    CLAIMS,
     example='35,{10;15},"20 pay life",{291.43;461.42},"1941 CSO",0.025',
 )
 GROUP.declare(

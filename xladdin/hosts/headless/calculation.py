@@ -3,7 +3,7 @@
 import copy
 import re
 from collections import deque
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -18,7 +18,7 @@ from xladdin.hosts.headless.large_spills import fill_large_spills
 from xladdin.hosts.headless.references import References
 from xladdin.hosts.headless.review_copy import strip_our_formulas
 from xladdin.hosts.headless.sheet_xml import Entered, Formula, SheetXml, clear, drop_formula
-from xladdin.hosts.headless.spills import spill_mark
+from xladdin.hosts.headless.spills import TEMPLATE_NAME, restore_spills, spill_mark
 from xladdin.hosts.headless.translation import Mode, Scope, translate
 from xladdin.hosts.headless.values import UnprovenError, engine_fault, from_engine
 from xladdin.notes import collected_notes, note
@@ -61,7 +61,7 @@ class Calculated:
     sheets: Sequence[SheetXml] = ()  # these two are kept only when tracing
     calls: Calls = field(default_factory=dict)
     notes: Sequence[Problem] = ()  # each once, at the first cell that it is on
-    names: Collection[str] = ()  # the workbook's defined names, in lower case
+    is_template: bool = False
 
 
 def calculate(
@@ -78,6 +78,7 @@ def calculate(
     """
     xlsx = Xlsx(Package(data, name))
     sheets = [SheetXml(xlsx, sheet) for sheet in xlsx.sheets]
+    restore_spills(xlsx, sheets)
     with paths_from(folder):
         engine = _run(xlsx, sheets, caller, trace)
     unknown = [(s.name, area) for s in sheets for area in _unknown_areas(engine, xlsx, s)]
@@ -91,8 +92,8 @@ def calculate(
             xlsx.package.put(sheet.part, sheet.root)
     count = sum(len(sheet.formulas) for sheet in sheets)
     data, calls = xlsx.package.to_bytes(), engine.calls or {}
-    notes, names = _notes(engine, sheets), xlsx.defined_names()
-    return Calculated(data, count, problems, sheets * trace, calls, notes, names)
+    notes, is_template = _notes(engine, sheets), TEMPLATE_NAME in xlsx.defined_names()
+    return Calculated(data, count, problems, sheets * trace, calls, notes, is_template)
 
 
 def _notes(engine: Engine, sheets: Sequence[SheetXml]) -> list[Problem]:

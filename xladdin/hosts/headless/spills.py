@@ -1,8 +1,13 @@
 """The metadata without which Excel does not let a saved formula spill."""
 
+from collections.abc import Sequence
+
+from xladdin.hosts.formulas import calls_ours
+from xladdin.hosts.headless.sheet_xml import Entered, SheetXml
 from xladdin.reading.package import MAIN, RELATIONSHIP
 from xladdin.reading.xlsx import Xlsx
 
+TEMPLATE_NAME = "xladdin_template"  # the defined name that marks a workbook as one of ours
 _CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheetMetadata+xml"
 _FLAGS = (
     "copy pasteAll pasteValues merge splitFirst rowColShift clearFormats clearComments assign "
@@ -30,3 +35,14 @@ def spill_mark(xlsx: Xlsx) -> str | None:
         part, kind = "xl/metadata.xml", f"{RELATIONSHIP}/sheetMetadata"
         package.attach(xlsx.part, part, _METADATA.encode(), kind, _CONTENT_TYPE)
     return "1" if b"XLDAPR" in package.parts.get(part, b"") else None
+
+
+def restore_spills(xlsx: Xlsx, sheets: Sequence[SheetXml]) -> None:
+    """LibreOffice and openpyxl save a template's spills as arrays of a fixed size."""
+    if TEMPLATE_NAME not in xlsx.defined_names():
+        return
+    for formula in (formula for sheet in sheets for formula in sheet.formulas):
+        if formula.form is Entered.FIXED and calls_ours(formula.text):
+            formula.form = Entered.SPILLING
+            if mark := spill_mark(xlsx):
+                formula.cell.set("cm", mark)

@@ -16,7 +16,7 @@ from xladdin.outputs import check_free, guarding_inputs, is_same_file, save
 from xladdin.reading.files import paths_from
 from xladdin.sheets.exhibits import conversion, nonforfeiture, renewable, term_pricing, term_product
 from xladdin.sheets.exhibits.contents import Contents
-from xladdin.sheets.exhibits.document import Filer, assemble, is_untouched_report
+from xladdin.sheets.exhibits.document import Filer, assemble, is_untouched_report, sealed
 from xladdin.sheets.exhibits.inputs import Inputs, fingerprint
 from xladdin.sheets.exhibits.selection import selected
 
@@ -124,7 +124,7 @@ def write_exhibit(
         calculated = calculate(assemble(filer, document, mark), target.name)
         if calculated.problems:
             raise FileError(f"the exhibit's demonstration fails at {calculated.problems[0]}")
-        files[target] = calculated.data
+        files[target] = calculated.data if target == out else sealed(calculated.data)
         if pdf:
             files[target.with_suffix(".pdf")] = convert(calculated.data, "pdf")
     for path, data in files.items():

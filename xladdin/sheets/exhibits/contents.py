@@ -13,8 +13,6 @@ from xladdin.sheets.exhibits.inputs import Inputs
 from xladdin.sheets.exhibits.notation import Statement
 from xladdin.sheets.templates.spec import Result
 
-PRICING_REPORT = "Pricing report (not for filing)"
-
 
 @dataclass(frozen=True)
 class Listing:

@@ -1,6 +1,7 @@
 """An exhibit's sections: the cover, the basis, the method, the tables and the demonstrations."""
 
 import io
+import zipfile
 from collections.abc import Sequence
 from datetime import date, timedelta
 from pathlib import Path
@@ -9,21 +10,20 @@ from typing import NamedTuple
 from openpyxl import Workbook
 from openpyxl.worksheet.hyperlink import Hyperlink
 
-from xladdin.errors import XladdinError
 from xladdin.mortality.description import facts
 from xladdin.mortality.table import Table
 from xladdin.nonforfeiture.verdicts import is_adverse
 from xladdin.reading.addresses import on_sheet
 from xladdin.reading.grid import Cell, as_text
-from xladdin.reading.package import Package
 from xladdin.sheets import look
-from xladdin.sheets.exhibits.contents import PRICING_REPORT, Contents, Listing
+from xladdin.sheets.exhibits.contents import Contents, Listing
 from xladdin.sheets.exhibits.demonstration_pages import Demonstrator
 from xladdin.sheets.exhibits.notation import Statement, typeset
 from xladdin.sheets.exhibits.pages import paginated, write_leaf
 from xladdin.sheets.exhibits.strips import FORMULA_SIZE, LABEL_WIDTH, WIDTH, Piece, Section
 from xladdin.version import __version__
 
+_SEAL = b"xladdin pricing report"
 _TO_SIGN = "To be completed, signed and dated by the responsible actuary."
 
 
@@ -43,15 +43,20 @@ def _date(value: Cell) -> str:
     return f"{day:%B} {day.day}, {day.year}"
 
 
+def sealed(report: bytes) -> bytes:
+    """The report with a mark in its zip comment, which a spreadsheet drops when it saves."""
+    buffer = io.BytesIO(report)
+    with zipfile.ZipFile(buffer, "a") as archive:
+        archive.comment = _SEAL
+    return buffer.getvalue()
+
+
 def is_untouched_report(path: Path) -> bool:
-    """Whether a file is a pricing report of ours that no spreadsheet has saved since."""
     try:
-        parts = Package(path.read_bytes(), path.name).parts
-    except (XladdinError, OSError):
+        with zipfile.ZipFile(path) as archive:
+            return archive.comment == _SEAL
+    except (zipfile.BadZipFile, OSError):
         return False
-    about = parts.get("docProps/core.xml", b"")
-    is_ours = b">xladdin " in about and f">{PRICING_REPORT}<".encode() in about
-    return is_ours and b"lastModifiedBy" not in about
 
 
 def assemble(filer: Filer, contents: Contents, fingerprint: str) -> bytes:
@@ -73,7 +78,6 @@ def assemble(filer: Filer, contents: Contents, fingerprint: str) -> bytes:
     book = Workbook()
     book.remove(book.worksheets[0])
     book.properties.creator, book.properties.title = f"xladdin {__version__}", contents.title
-    book.properties.subject = contents.subtitle
     company, form = (as_text(cell or "") for cell in filer[:2])
     margins = (
         company,

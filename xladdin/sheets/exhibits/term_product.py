@@ -11,7 +11,6 @@ from xladdin.reading.grid import Grid, as_text
 from xladdin.reading.headings import heading
 from xladdin.sheets.exhibits import nonforfeiture
 from xladdin.sheets.exhibits.contents import (
-    PRICING_REPORT,
     Contents,
     Demonstration,
     Line,
@@ -116,7 +115,7 @@ def report(inputs: Inputs) -> Contents:
         warnings=[f"{term_results.BELOW_TARGET}: {below:,.0f}."] * bool(below),
         title=f"{v['level_years']:g}-year level term",
         summary=[(line.label, _figure(value, line.format)) for line, value in summary],
-        subtitle=PRICING_REPORT,
+        subtitle="Pricing report (not for filing)",
     )
 
 

@@ -51,7 +51,9 @@ _COSTS_GIVEN = Unused('single_premiums<>""', "single premiums are given")
 
 def _published(name: str, label: str, use: str, *called: str) -> Input:
     note = "Blank uses the By year sheet. Or pick a published set in its place."
-    rule, unused = OneOf(published.names(use)), _COSTS_GIVEN if name == "multiples" else None
+    rule, unused = OneOf(published.names(use)), None
+    if name in ("multiples", "converted_lapses"):
+        unused = _COSTS_GIVEN
     return Input(name, label, None, note, rule, required=False, called=called, unused=unused)
 
 
@@ -170,7 +172,10 @@ TEMPLATE = Template(
             _grid("multiples", "Year after conversion", "Mortality multiple", "multiples"),
             unused=Unused('OR(single_premiums<>"",multiples<>"")', "Inputs gives the cost"),
         ),
-        _grid("converted_lapses", "Year after conversion", "Lapse rate", "lapses"),
+        replace(
+            _grid("converted_lapses", "Year after conversion", "Lapse rate", "lapses"),
+            unused=Unused('OR(single_premiums<>"",converted_lapses<>"")', "Inputs overrides it"),
+        ),
         common.OWN_RATES,
     ),
     (

@@ -393,12 +393,12 @@ TEMPLATE = Template(
         Result(
             "Blend worksheet",
             "The blend worked by hand, in Fassel's fourteen columns",
-            "For the years and cash values on the Blend sheet, with claims at the year's end.",
+            "For the years and cash values on the Blend sheet.",
             (
                 Spill(
                     (
                         f"ETI_WORKSHEET(issue_age,Blend!$A$5:$A$24,{_PLAN},Blend!$B$5:$B$24,"
-                        f"{_TABLE},interest,{_BASIS_B},{_MULTIPLE})"
+                        f"{_TABLE},interest,{_BASIS_B},{_MULTIPLE},timing)"
                     ),
                     (
                         WHOLE,

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from xladdin.hosts.formulas import references
+from xladdin.hosts.headless.spills import TEMPLATE_NAME
 from xladdin.reading.addresses import quoted
 from xladdin.reading.grid import Cell
 from xladdin.sheets import look
 
-KEY_NAME, FORMAT_NAME = "xladdin_template", "xladdin_format"
+KEY_NAME, FORMAT_NAME = TEMPLATE_NAME, "xladdin_format"
 NOT_ASKED = "Not asked for"
 
 

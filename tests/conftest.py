@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from helpers import THOROUGH
 from hypothesis import HealthCheck, settings
 
 from xladdin.cli import main
@@ -23,6 +24,13 @@ _ALWAYS_RECALCULATE = (
     '<item oor:path="/org.openoffice.Office.Calc/Formula/Load">'
     '<prop oor:name="OOXMLRecalcMode" oor:op="fuse"><value>0</value></prop></item></oor:items>'
 )
+
+
+def pytest_collection_modifyitems(config, items):
+    """The README's test command leaves out the slow tests, so as to take under five minutes."""
+    slow = [] if THOROUGH else [item for item in items if item.get_closest_marker("slow")]
+    config.hook.pytest_deselected(items=slow)
+    items[:] = [item for item in items if item not in slow]
 
 
 @pytest.fixture(scope="session")

@@ -90,4 +90,4 @@ def test_the_readme_lists_every_page():
 def test_the_functions_that_calc_trusts_are_listed():
     text = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
     table = text.partition("| Kind | Functions |")[2].partition("\n\n")[0]
-    assert set(re.findall(r"`([A-Z][A-Z.]+(?:10)?)`", table)) == translation.NAMES
+    assert set(re.findall(r"`([A-Z][A-Z.\d]*)`", table)) == translation.NAMES

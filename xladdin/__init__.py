@@ -8,12 +8,13 @@ import sys
 from importlib import import_module
 
 from xladdin.errors import FileError, InputError, LimitError, SpiralError, TableError, XladdinError
+from xladdin.notes import ResultNote
 from xladdin.renamed import OldNames
 from xladdin.version import __version__
 
 sys.meta_path.append(OldNames())
 
-_ERRORS = [FileError, InputError, LimitError, SpiralError, TableError, XladdinError]
+_ERRORS = [FileError, InputError, LimitError, ResultNote, SpiralError, TableError, XladdinError]
 
 
 def _declared() -> dict[str, object]:

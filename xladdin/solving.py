@@ -22,7 +22,7 @@ class Search:
     unit: float = 0  # only multiples of this are tried
     step: Cases = np.inf  # a rate at which the result is known to jump, up or down
     climb: float = np.inf  # until one is enough, no rate is more than this multiple of the last
-    between: int = 0  # further rates to try across the bracket, if trying many costs little
+    between: int = 0  # so many rates are tried across the bracket at once, if that costs little
 
 
 class Solved(NamedTuple):
@@ -38,17 +38,26 @@ class _Bracket:
         self.low, self.high = np.zeros(count), np.full(count, np.inf)
         self.is_exact = np.zeros(count, dtype=bool)
         self._before = self._latest = np.full((2, count), np.nan)  # a rate, and its excess
+        self._short, self._over = np.full((2, count), np.nan)  # the excess at each end
         self._nearest, self._stalls = np.full(count, np.inf), np.zeros(count)
 
     def narrow(self, rate: Floats, excess: Floats) -> None:
         inside = (self.low < rate) & (rate < self.high) & ~self.is_exact
         self.low = np.where(inside & ~(excess >= 0), rate, self.low)
         self.high = np.where(inside & (excess >= 0), rate, self.high)
+        self._short = np.where(inside & ~(excess >= 0), excess, self._short)
+        self._over = np.where(inside & (excess >= 0), excess, self._over)
         self.is_exact = self.is_exact | (inside & (excess == 0))
         self._before = np.where(inside, self._latest, self._before)
         self._latest = np.where(inside, [rate, excess], self._latest)
         self._stalls = np.where(abs(excess) < self._nearest / 2, 0, self._stalls + 1)
         self._nearest = np.fmin(self._nearest, abs(excess))
+
+    def across(self, most: Cases, count: int) -> Floats:
+        """Evenly spaced rates, and the one at which a straight line would meet the target."""
+        even = np.linspace(self.low, np.minimum(self.high, most), count + 2)[1:-1]
+        line = self.low - self._short * (self.high - self.low) / (self._over - self._short)
+        return np.sort([np.where(np.isfinite(line), line, even[0]), *even], axis=0)
 
     def guess(self) -> Floats:
         """By the secant method while it makes headway, and otherwise by halving the bracket."""
@@ -95,6 +104,6 @@ def lowest_rate(excess: Callable[[Floats], Floats], first: Floats, search: Searc
         if is_done.all():
             break
         guess = np.minimum(b.guess(), np.where(b.high == np.inf, search.climb * b.low, np.inf))
-        across = np.linspace(b.low, np.minimum(b.high, most), search.between + 2)[1:-1]
-        rates = np.where(is_done, rates[-1], allowed(np.sort([guess, *across], axis=0)))
+        tried = b.across(most, search.between) if search.between else guess[None]
+        rates = np.where(is_done, rates[-1], allowed(tried))
     return Solved(b.high, b.is_exact, (b.high <= least) & ~b.is_exact)

@@ -227,7 +227,7 @@ def test_a_return_that_is_not_one(premiums, cost, cause):
     [
         ({}, ("margin", 0.99), "none up to 1000"),
         ({}, ("irr", 12), "type 10% as 0.1"),
-        ({"policy_fee": 900}, ("npv", 0), "no level premium at all"),
+        ({"policy_fee": 900}, ("npv", 0), "level premium of 0"),
         ({"behavior": "Modern fitted"}, ("npv", 0), "both behavior and lapses"),
         ({"earned_rate": 4}, ("npv", 0), "0.04"),
         ({"reinsured_share": 0.5}, ("npv", 0), "needs reinsurance_rates"),

@@ -193,7 +193,7 @@ PATTERNS = {
     **for_each("PERCENTILE PERCENTILE.INC", "@(<R>,<q>)"),
     **for_each("QUARTILE QUARTILE.INC", "@(<R>,<j>)"),
     **for_each("FORECAST FORECAST.LINEAR", "@(<x>,<R>,<N>)", "@(<x>,{1,4},{2,3})"),
-    **for_each("SLOPE INTERCEPT CORREL RSQ SUMXMY2", "@(Data!B1:B12,<R>)"),
+    **for_each("SLOPE INTERCEPT CORREL RSQ SUMXMY2", "@(Data!B1:B12,<R>)", "@(Data!A1:A12,<N>)"),
     "DATEDIF": [f'DATEDIF(<d>,<d>,"{unit}")' for unit in ("Y", "m", "D", "YM", "MD")],
     "YEARFRAC": ["YEARFRAC(<d>,<d>)", *(f"YEARFRAC(<d>,<d>+<a>,{basis})" for basis in range(5))],
     "DAYS360": ["DAYS360(<d>,<d>)", "DAYS360(<d>,<d>,TRUE)"],

@@ -66,7 +66,6 @@ def ask(cli, monkeypatch):
         ('NF_PREMIUMS(65,{"benefit","premium";1000,30;1000,90},3291,0.045,,25)', "per policy"),
         (f'NF_EXEMPTION(40,{SCHEDULE.format("CSV", 0, 1, 2)},3291,0.04)', "if it is cash_value"),
         (f'PRICE_NPV(40,{SCHEDULE.format("commission", 1, 0, 0)},"basis.csv")', "assumptions"),
-        ('INDEX(CONV_OPTION(40,5,0.5,0,{3265;""},0.04),2,1)', "table is blank for this case"),
         ("MORT_Q(40,{40,0.003,0.002;41,0.0033,0.0022})", "do not rise"),
         ('TERM_SELECTION(45,"Modern fitted")', 'TERM_SELECTION and TERM_DETERIORATION need the'),
     ],
@@ -164,6 +163,11 @@ def test_a_bad_row_spoils_only_itself(ask):
     assert [row[0] for row in listed] == [answer.get("value", answer) for answer in alone]
     mix = ask(f'PRICE_MIX({{"issue_age","policies";40,1;41,1}},{BANDED},"basis.csv")')["value"]
     assert [isinstance(row[3], dict) for row in mix[1:]] == [True, False, True]
+
+
+def test_a_gap_in_a_listing_does_not_take_the_papers_table(ask):
+    (first,), (second,) = ask('CONV_OPTION(40,5,0.5,0,{3265;""},0.04)')["value"]
+    assert first > 0 and "table is blank for this case" in second["message"]
 
 
 def test_each_row_of_a_long_listing_keeps_its_own_error():

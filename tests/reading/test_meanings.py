@@ -71,7 +71,7 @@ def test_a_column_is_read_as_its_heading_says(table, column):
         (grid({"Select": "half", "Ultra": "q"}), "name one"),
         (grid({"Select": "half", "Ultimate": "q"}), '"issue age"'),
         (grid({"Duration 0": "half", "Durations 1+": "q"}), '"attained age"'),
-        (grid({"Male": "half", "Female": "q"})[1:], "heading"),
+        (grid({"Male": "q", "Female": "half"})[1:], "do not rise"),
         (grid({"Male": "p"}), '"survival rates"'),
         (grid({"Male": "1000q"}, ages=range(30, 45)), "per 1,000"),
         (grid({"Monthly qx": "half"}), "not death rates"),
@@ -138,9 +138,7 @@ def plan(**more):
     ("more", "words"),
     [
         ({"sex": ["M", "M", "F", "F"]}, '"sex"'),
-        ({"rider premium": [1] * 4}, '"rider premium"'),
         ({"maturity": [None, None, None, 1000]}, '"maturity"'),
-        ({"waiver": ["Y"] * 4}, '"waiver"'),
         ({"issue_age": [45] * 4}, "issue ages 4"),
         ({"Attained age": [45, 46, 47, 48]}, "issue ages 4"),
         ({"duration": [4, 3, 2, 1]}, '"duration"'),
@@ -163,6 +161,13 @@ def test_a_plans_column_that_could_change_the_answer_is_not_dropped(more, words)
 def test_one_that_could_not_is_passed_over(more):
     premiums = (xladdin.life_premium(35, given, 42, 0.04) for given in (plan(**more), plan()))
     assert len(set(premiums)) == 1
+
+
+@pytest.mark.parametrize("more", [{"rider premium": [1] * 4}, {"waiver": ["Y"] * 4}])
+def test_one_that_is_not_read_is_named(more):
+    with pytest.warns(xladdin.ResultNote, match=next(iter(more))):
+        premium = xladdin.life_premium(35, plan(**more), 42, 0.04)
+    assert premium == xladdin.life_premium(35, plan(), 42, 0.04)
 
 
 def test_a_second_column_of_assumptions_is_not_dropped():

@@ -1,4 +1,4 @@
-"""The corrections that docs/upgrading.md lists, each with the recorded answers that it may change."""
+"""The corrections that docs/upgrading.md lists, with the recorded answers that each may change."""
 
 import re
 from typing import NamedTuple

@@ -313,7 +313,7 @@ def test_a_formula_is_not_called_typed_over(compare):
 
 
 def test_a_formula_that_cannot_be_calculated_is_not_called_different(compare):
-    status, printed = compare(rounded(term()), '=SUM(ROW(INDIRECT("1:"&A1)))')
+    status, printed = compare(rounded(term()), "=BESSELJ(A1,1)")
     assert status == 2 and "cannot be calculated" in printed
 
 

@@ -119,7 +119,8 @@ def with_assumption(tmp_path, name, value):
 @pytest.mark.parametrize("name", ["Cash values", "Premium"])
 def test_what_is_priced_must_be_what_is_filed(tmp_path, name):
     path = with_assumption(tmp_path, name, 2)
-    assert Inputs(path).evaluate(HEADLINES[-1].formula, "it")[0][0].startswith("INCOMPLETE")
+    verdict = next(line for line in HEADLINES if line.label.startswith("Nonforfeiture"))
+    assert Inputs(path).evaluate(verdict.formula, "it")[0][0].startswith("INCOMPLETE")
     with pytest.raises(xladdin.InputError, match="Remove the assumption"):
         xladdin.write_exhibit(path, tmp_path / "out.xlsx")
 

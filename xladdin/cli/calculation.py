@@ -15,7 +15,7 @@ from xladdin.functions.calls import Result, call, errors_in
 from xladdin.functions.declaration import Function
 from xladdin.hosts.headless.calculation import calculate
 from xladdin.hosts.headless.engine import evaluate
-from xladdin.hosts.headless.translation import UnreadableError
+from xladdin.hosts.headless.terms import UnreadableError
 from xladdin.hosts.headless.values import UnprovenError
 from xladdin.notes import collected_notes
 from xladdin.outputs import check_free, is_same_file, save, save_keeping

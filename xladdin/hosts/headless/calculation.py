@@ -19,7 +19,8 @@ from xladdin.hosts.headless.references import References
 from xladdin.hosts.headless.review_copy import strip_our_formulas
 from xladdin.hosts.headless.sheet_xml import Entered, Formula, SheetXml, clear, drop_formula
 from xladdin.hosts.headless.spills import TEMPLATE_NAME, restore_spills, spill_mark
-from xladdin.hosts.headless.translation import Mode, Scope, translate
+from xladdin.hosts.headless.terms import Mode, Scope
+from xladdin.hosts.headless.translation import translate
 from xladdin.hosts.headless.values import UnprovenError, engine_fault, from_engine
 from xladdin.notes import collected_notes, note
 from xladdin.reading.addresses import Area, address, on_sheet, split_sheet

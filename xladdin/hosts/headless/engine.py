@@ -16,7 +16,8 @@ from xladdin.functions.declaration import Function, Gives
 from xladdin.hosts.formulas import with_references
 from xladdin.hosts.headless import proven
 from xladdin.hosts.headless.references import METHODS, Place, References
-from xladdin.hosts.headless.translation import Mode, Scope, translate
+from xladdin.hosts.headless.terms import READ_CELL, READ_CELLS, Mode, Scope
+from xladdin.hosts.headless.translation import translate
 from xladdin.hosts.headless.values import (
     MISSING,
     UnprovenError,
@@ -238,9 +239,12 @@ def evaluate_with(
     values: list[Any] = []
 
     def stand_in(reference: str) -> str:
-        values.append(to_engine(value_of(reference)))
-        return f"XLADDIN_VALUE({len(values) - 1})"
+        values.append(value := to_engine(value_of(reference)))
+        cells = [cell for row in value for cell in row] if isinstance(value, list) else [value]
+        is_one = len(cells) == 1 and type(cells[0]) in (str, float, int, bool)
+        return f"{READ_CELL if is_one else READ_CELLS}({len(values) - 1})"
 
     engine = Engine(caller=caller)
-    engine.register("VALUE", lambda _, place: values[int(place)])
+    for name in (READ_CELL, READ_CELLS):
+        engine.register(name.removeprefix("XLADDIN_"), lambda _, place: values[int(place)])
     return engine.evaluate("Sheet", [(1, 1, with_references(formula, stand_in))], strict)[0]

@@ -75,6 +75,7 @@ def _count_filled(*pairs: Any) -> float:
 # With an error in its range, the engine's version of each would stop the whole formula.
 STOP_AT_ERRORS = (
     "PRODUCT", "MEDIAN", "SUMSQ", "STDEV", "STDEV.S", "STDEVP", "STDEV.P", "VAR", "VAR.S",
+    "NPV", "LARGE", "SMALL",
 )  # fmt: skip
 COUNT_FILLED = "COUNTIFS of whole columns"
 COUNT_READ = "COUNTA of cells that a host has read for us"

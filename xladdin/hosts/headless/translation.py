@@ -1,71 +1,38 @@
 """A formula put into terms that the engine is proved to calculate, or else refused.
 
-Each part of the formula has a shape. Where a parameter takes one value and is given several, Excel
-either works on each or, in an ordinary formula, takes the one in the formula's own row. The first
-is done by `proven.applied`; the second is refused.
+The functions that choose among their arguments, or that find cells, each have a method here.
 """
 
 import re
-from collections.abc import Callable, Mapping
-from enum import Enum, IntEnum
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import formualizer as fz
 
-from xladdin.errors import ERROR_NUMBERS
-from xladdin.functions import FUNCTIONS
-from xladdin.functions.declaration import Gives
-from xladdin.hosts.formulas import with_plain_calls
 from xladdin.hosts.headless import proven
-from xladdin.hosts.headless.proven import ARRAY, CELLS, LOGICAL, NUMBER, TERMS, TEXT, VALUE
-from xladdin.hosts.headless.references import ANY, CLOSED, INTERSECTION, ONE, WHOLE_LINE
+from xladdin.hosts.headless.proven import LOGICAL, NUMBER, VALUE
+from xladdin.hosts.headless.references import ANY, CLOSED, ONE
+from xladdin.hosts.headless.terms import (
+    Mode,
+    Node,
+    Scope,
+    Shape,
+    Term,
+    call_node,
+    number_node,
+    stated_number,
+)
+from xladdin.hosts.headless.translator import Translator, by_engine
 from xladdin.hosts.headless.values import UnprovenError
 from xladdin.reading import addresses
 from xladdin.reading.addresses import quoted, split_sheet
 
-Node = dict[str, Any]
-_RELATIVE = re.compile(r"(^|:)[^$]|[A-Za-z]\d")
-_PREFIXES = re.compile(r"^(_XLFN\.|_XLWS\.)+")
 _BY_POSITION = ("OFFSET", "INDIRECT", "SUBTOTAL")  # they need the workbook, and not just values
 _SUBTOTALS = {
     1: "AVERAGE", 2: "COUNT", 3: "COUNTA", 4: "MAX", 5: "MIN", 6: "PRODUCT", 7: "STDEV",
     8: "STDEVP", 9: "SUM", 10: "VAR", 11: "VARP",
 }  # fmt: skip
-_DEEPEST_NAME = 20
 _SAFELY_SHORT = 400  # characters; the engine limits how deep a formula may nest
-
-
-class Mode(Enum):
-    ORDINARY = "an ordinary formula"
-    UNTRIED = "the same, but written by a library: our functions' arguments may be arrays"
-    FIXED = "an old-style array formula"
-    DYNAMIC = "a dynamic array formula"
-
-
-class Shape(IntEnum):
-    ONE = 0
-    ARRAY = 1  # or one value, where that is known only once it is calculated
-    RANGE = 2
-
-
-class Term(NamedTuple):
-    text: str
-    shape: Shape = Shape.ONE
-    kind: str = VALUE
-    is_reference: bool = False
-    is_open: bool = False  # whole columns or rows, which the engine cuts off after their last cell
-    address: str = ""  # for cells, a formula that gives their address
-    is_found: bool = False  # which cells those are is known only as it is calculated
-
-
-class Scope(NamedTuple):
-    """What a formula's meaning depends on, besides its text."""
-
-    sheet_number: int = 0
-    sheet: str | None = None
-    names: Callable[[str | None], Mapping[str, str]] = lambda _: {}
-    dates_from_1904: bool = False
-    strict: bool = True  # otherwise unproved functions are left to the engine
 
 
 class Translation(NamedTuple):
@@ -85,256 +52,14 @@ def translate(formula: str, mode: Mode, scope: Scope) -> Translation:
     return Translation(term.text, not term.shape, translator.reads)
 
 
-class UnreadableError(UnprovenError):
-    """The text is not a formula."""
-
-
-def _parsed(formula: str) -> Node:
-    plain = formula.strip().removeprefix("=")
-    if "!" in plain or "." in plain:  # our calls may carry the add-in's path or a module's name
-        plain = with_plain_calls(plain)
-    try:
-        node: Node = fz.parse("=" + plain).to_dict()
-    except (fz.ParserError, fz.TokenizerError) as error:
-        raise UnreadableError(f"it cannot be read: {error}") from None
-    return node
-
-
-def _call(name: str, *args: Node) -> Node:
-    return {"node_type": "Function", "name": name, "args": list(args)}
-
-
-def _number(value: float) -> Node:
-    return {"node_type": "Literal", "value": float(value)}
-
-
-def _stated(node: Node) -> float | None:
-    """The number, if the node is one as typed."""
-    value = node.get("value", 0.0 if node["node_type"] == "Omitted" else None)
-    return value if type(value) is float else None
-
-
-class _Translator:
-    def __init__(self, mode: Mode, scope: Scope) -> None:
-        self.mode, self.scope = mode, scope
-        self.is_array = mode in (Mode.FIXED, Mode.DYNAMIC)
-        self.reads: list[str] = []
-        self._place = f"{scope.sheet_number},ROW(),COLUMN()"
-        self._sources: list[str] = []  # the formula, then each name being expanded
-        self._bound: dict[str, Term] = {}
-
-    def _refer(self, method: str, *args: str) -> str:
-        """A call to a method of `References`."""
-        return f'XLADDIN_REFER({self._place},"{method}",{",".join(args)})'
-
-    def _found(self, address: str, size: str = ANY) -> Term:
-        """The cells at an address, which must then turn out to be of that size."""
-        cells = f"INDIRECT({self._refer('TO_READ', address, quoted(size))})"
-        text = f"IF(ISERROR({address}),{address},{cells})"
-        shape = Shape.ONE if size == ONE else Shape.RANGE
-        return Term(text, shape, VALUE, True, size == ANY, address, size != ONE)
-
-    def _address(self, node: Node, name: str) -> str:
-        """Where some cells are, which does not depend on what they hold."""
-        if node["node_type"] == "Function" and node["name"].upper() == "INDEX":
-            source, *positions = node["args"]
-            return self._refer("INDEX", self._address(source, name), *map(self._one, positions))
-        read = len(self.reads)
-        cells = self._term(node, forced=True)
-        if not cells.address:
-            raise UnprovenError(f"it gives {name} something other than plain cells")
-        if cells.address.startswith(self._refer("TYPED")[:-1]):
-            del self.reads[read:]
-        return cells.address
-
-    def _one(self, node: Node) -> str:
-        return self._single(self._term(node, self.is_array), self.is_array).text
-
-    def whole(self, formula: str) -> Term:
-        self._sources.append(formula)
-        node = _parsed(formula)
-        if node["node_type"] == "BinaryOp" and node["operator"] in "+-":
-            node = {**node, "operator": f"last {node['operator']}"}
-        term = self._single(self._term(node, self.is_array), self.is_array)
-        is_blank_at_times = term.kind == VALUE and not term.text.startswith("XLADDIN_CALL(")
-        return self._converted(term, proven.RESULT) if is_blank_at_times else term
-
-    def _term(self, node: Node, forced: bool) -> Term:
-        """`forced` says that ranges given for single values are worked on cell by cell."""
-        match node["node_type"]:
-            case "Literal":
-                return self._literal(node["value"])
-            case "Reference":
-                return self._reference(node["reference"])
-            case "Function":
-                return self._function(_PREFIXES.sub("", node["name"].upper()), node["args"], forced)
-            case "BinaryOp" if node["operator"] == ":":
-                ends = (self._address(node[side], "a range") for side in ("left", "right"))
-                return self._found(self._refer("SPAN", *ends))
-            case "BinaryOp":
-                return self._operation(node["operator"], [node["left"], node["right"]], forced)
-            case "UnaryOp":
-                return self._unary(node["operator"], node["operand"], forced)
-            case "Array":
-                rows = (",".join(map(self._constant, row)) for row in node["rows"])
-                return Term(f"{{{';'.join(rows)}}}", Shape.ARRAY)
-            case "Omitted":
-                return Term("0", kind=NUMBER)
-        raise UnprovenError("it calls a function that it defines itself")
-
-    def _literal(self, value: Any) -> Term:
-        if type(value) is bool:
-            return Term(str(value).upper(), kind=LOGICAL)
-        if type(value) is not str:
-            return Term(repr(value).upper(), kind=NUMBER)
-        text, source = quoted(value), self._sources[-1]
-        if value not in ERROR_NUMBERS:
-            return Term(text, kind=TEXT)
-        # The parser gives an error and the text of one alike.
-        if 0 < source.count(text) < source.count(value):
-            raise UnprovenError(f"it has {value} both as an error and as text")
-        return Term(text, kind=TEXT) if text in source else Term(value)
-
-    def _constant(self, node: Node) -> str:
-        if node["node_type"] == "UnaryOp" and _stated(node["operand"]) is not None:
-            return {"-": "-{}", "+": "{}"}.get(node["operator"], "{}%").format(
-                self._constant(node["operand"])
-            )
-        if node["node_type"] != "Literal":
-            raise UnprovenError("it has more than constants between braces")
-        return self._literal(node["value"]).text
-
-    def _reference(self, text: str) -> Term:
-        sheet, cells = split_sheet(text)
-        if "[" in text or ":" in (sheet or ""):
-            raise UnprovenError("it refers to a table, to another workbook or across sheets")
-        if found := addresses.CELLS.fullmatch(cells):
-            if len(self._sources) > 1 and (not sheet or _RELATIVE.search(cells)):
-                raise UnprovenError("it uses a name whose cells move with the formula")
-            self.reads.append(text)
-            shape = Shape.ONE if found[1] and not found[2] else Shape.RANGE
-            return Term(text, shape, VALUE, True, not found[1], self._refer("TYPED", quoted(text)))
-        if (name := cells.lower().removeprefix("_xlpm.")) in self._bound:
-            return self._bound[name]
-        meaning = self.scope.names(sheet or self.scope.sheet).get(name)
-        if meaning is None or len(self._sources) > _DEEPEST_NAME:
-            raise UnprovenError(f"the name {cells} is not known")
-        self._sources.append(meaning)
-        term = self._term(_parsed(meaning), forced=True)
-        self._sources.pop()
-        return term
-
-    def _unary(self, sign: str, operand: Node, forced: bool) -> Term:
-        if sign == "-":
-            return self._operation("-", [_number(0), operand], forced)
-        if sign == "%":
-            return self._operation("/", [operand, _number(100)], forced)
-        if sign == "+":  # it changes nothing, but what it gives is no longer a reference
-            term = self._single(self._term(operand, forced), forced)
-            return Term(term.text, min(term.shape, Shape.ARRAY), term.kind)
-        return self._function({"#": "ANCHORARRAY", "@": "SINGLE"}[sign], [operand], forced)
-
-    def _operation(self, sign: str, operands: list[Node], forced: bool) -> Term:
-        if sign not in proven.OPERATORS:
-            raise UnprovenError("it joins or intersects ranges")
-        terms = [self._single(self._term(operand, forced), forced) for operand in operands]
-        if any(term.shape for term in terms):
-            return self._applied(sign.removeprefix("last "), terms, True)
-        if sign not in "+-*/":
-            return self._applied(sign, terms, False)
-        left, right = (self._converted(term, NUMBER).text for term in terms)
-        if operands[0].get("operator") in ("*", "/", *"+-" * (sign in "+-")) and left[0] == "(":
-            left = left[1:-1]  # a long sum would otherwise nest as deep as it is long
-        return Term(f"({left}{sign}{right})", kind=NUMBER)
-
-    def _single(self, term: Term, forced: bool) -> Term:
-        """A term that is given where one value is expected."""
-        if term.is_found and not forced:
-            return self._found(term.address, ONE)
-        if term.shape is Shape.RANGE and not forced:
-            raise UnprovenError(INTERSECTION)
-        return self._closed(term)
-
-    def _closed(self, term: Term) -> Term:
-        """A term that is given where its size, or its empty cells, would count."""
-        if term.is_found:
-            return self._found(term.address, CLOSED)
-        if term.is_open and self.scope.strict:
-            raise UnprovenError(WHOLE_LINE)
-        return term
-
-    def _converted(self, term: Term, letter: str) -> Term:
-        as_it_is = letter == VALUE or (letter.lower() == term.kind and not term.shape)
-        if letter == TERMS:
-            as_it_is = term.is_reference or term.kind == NUMBER or term.text.startswith("{")
-            letter = NUMBER if term.kind == LOGICAL and not term.shape else letter
-        if as_it_is or letter in (ARRAY, CELLS):
-            return term
-        text = f'XLADDIN_AS({self._place},"{letter}",{term.text})'
-        return Term(text, Shape.ONE if letter.isupper() else min(term.shape, Shape.ARRAY))
-
-    def _applied(self, name: str, terms: list[Term], is_array: bool) -> Term:
-        gives = proven.ALL[name].gives
-        text = ",".join([f'XLADDIN_APPLY({self._place},"{name}"', *(term.text for term in terms)])
-        shape = Shape.ARRAY if is_array or gives == ARRAY else Shape.ONE
-        return Term(f"{text})", shape, VALUE if gives == ARRAY else gives)
-
+class _Translator(Translator):
     def _function(self, name: str, args: list[Node], forced: bool) -> Term:
-        if name in FUNCTIONS:
-            return self._ours(name, args, forced)
-        if (special := _SPECIAL.get(name)) and (self.scope.strict or name not in _BY_POSITION):
-            method, counts = special
-            if len(args) in counts:
-                return method(self, name, args, forced)
-        elif name in ("ROWS", "COLUMNS") and len(args) == 1 and _finds_cells(args[0]):
+        method, counts = _SPECIAL.get(name, (None, range(0)))
+        if method and len(args) in counts and (self.scope.strict or name not in _BY_POSITION):
+            return method(self, name, args, forced)
+        if name in ("ROWS", "COLUMNS") and len(args) == 1 and _finds_cells(args[0]):
             return self._where(name, args, forced)
-        elif name in proven.FUNCTIONS:
-            return self._listed(name, args, forced)
-        if self.scope.strict and name != "XLADDIN_VALUE":
-            raise UnprovenError(f"{name} is not a function that xladdin calculates")
-        texts = ("" if a["node_type"] == "Omitted" else self._term(a, True).text for a in args)
-        return Term(f"{name}({','.join(texts)})", Shape.ARRAY)
-
-    def _listed(self, name: str, args: list[Node], forced: bool) -> Term:
-        function = proven.FUNCTIONS[name]
-        letters = function.parameters(len(args))
-        if letters is None:
-            raise UnprovenError(f"it gives {name} {len(args)} arguments")
-        if name in proven.DATES and self.scope.dates_from_1904:
-            raise UnprovenError("the workbook's dates count from 1904")
-        forced = forced or name == "SUMPRODUCT"
-        terms, is_array = [], False
-        for letter, arg in zip(letters, args, strict=True):
-            term = self._term(arg, forced or (name, letter) == ("LOOKUP", ARRAY))
-            if arg["node_type"] == "Omitted":
-                term = Term('""' if letter == TEXT else function.skipped, kind=NUMBER)
-            if letter == CELLS and not term.is_reference and self.scope.strict:
-                raise UnprovenError(f"it gives {name} something other than cells")
-            if letter == ARRAY and name != "MATCH":
-                term = self._closed(term)
-            if letter not in proven.WHOLE:
-                term = self._single(term, forced)
-                is_array |= bool(term.shape and letter.islower())
-            terms.append(term)
-        if name.startswith("COUNTIF") and any(term.is_open for term in terms):
-            name = proven.COUNT_FILLED
-        if name == "COUNTA" and not all(term.is_reference for term in terms):
-            return self._applied(proven.COUNT_READ, terms, False)
-        if function.own or is_array:
-            return self._applied(name, terms, is_array)
-        texts = (self._converted(t, letter).text for t, letter in zip(terms, letters, strict=True))
-        return _by_engine(name, ",".join(texts))
-
-    def _ours(self, name: str, args: list[Node], forced: bool) -> Term:
-        function, forced = FUNCTIONS[name], forced or self.mode is Mode.UNTRIED
-        terms = [Term('""') if a["node_type"] == "Omitted" else self._term(a, forced) for a in args]
-        if function.gives is Gives.EXPLANATION and len(terms) == 1 and terms[0].is_reference:
-            cell = terms[0].text
-            where = f"SHEET({cell}),MIN(ROW({cell})),MIN(COLUMN({cell}))"
-            return Term(f"XLADDIN_CAUSE({cell},{where})", kind=TEXT)
-        spills = function.results or function.gives is Gives.SCHEDULE or any(t.shape for t in terms)
-        text = ",".join([f'XLADDIN_CALL({self._place},"{name}"', *(term.text for term in terms)])
-        return Term(f"{text})", Shape.ARRAY if spills else Shape.ONE)
+        return super()._function(name, args, forced)
 
     def _chooser(self, name: str, args: list[Node], forced: bool) -> Term:
         """SUMPRODUCT does not force arrays on these; only an array formula does."""
@@ -384,7 +109,7 @@ class _Translator:
         return self._found(self._refer(name, *map(self._one, args)))
 
     def _subtotal(self, name: str, args: list[Node], forced: bool) -> Term:
-        kind = _stated(args[0]) or 0
+        kind = stated_number(args[0]) or 0
         if kind % 100 not in _SUBTOTALS or kind > 111:
             raise UnprovenError("it gives SUBTOTAL a kind that is not typed as a number")
         ranges = [self._closed(self._term(arg, forced)) for arg in args[1:]]
@@ -394,7 +119,7 @@ class _Translator:
         summary = _SUBTOTALS[int(kind % 100)]
         if proven.FUNCTIONS[summary].own:
             return self._applied(summary, list(map(Term, kept)), False)
-        return _by_engine(summary, ",".join(kept))
+        return by_engine(summary, ",".join(kept))
 
     def _index(self, name: str, args: list[Node], forced: bool) -> Term:
         source = self._term(args[0], forced=True)
@@ -402,7 +127,7 @@ class _Translator:
         positions = [self._single(term, self.is_array) for term in positions]
         if self.mode is not Mode.DYNAMIC:  # elsewhere Excel may use only the first of an array
             positions = [self._converted(t, NUMBER.upper()) if t.shape else t for t in positions]
-        stated = [_stated(arg) for arg in args[1:]]
+        stated = [stated_number(arg) for arg in args[1:]]
         is_whole = 0 in stated or (len(args) == 2 and not _is_one_line(source.text))
         if not source.is_reference or any(t.shape for t in positions) or None in stated * is_whole:
             term = self._applied(name, [self._closed(source), *positions], True)
@@ -425,13 +150,13 @@ class _Translator:
     def _lookup(self, name: str, args: list[Node], forced: bool) -> Term:
         """As INDEX and MATCH, so that only the line of keys is read for each search."""
         key, table, position, *nearest = args
-        if _stated(position) == 0:
+        if stated_number(position) == 0:
             return Term("#VALUE!")
         step = 1 if name == "VLOOKUP" else -1
-        keys = _call("INDEX", table, *(_number(0), _number(1))[::step])
-        way = _call("IF", *(nearest or [_number(1)]), _number(1), _number(0))
+        keys = call_node("INDEX", table, *(number_node(0), number_node(1))[::step])
+        way = call_node("IF", *(nearest or [number_node(1)]), number_node(1), number_node(0))
         found = self._index(
-            "INDEX", [table, *(_call("MATCH", key, keys, way), position)[::step]], forced
+            "INDEX", [table, *(call_node("MATCH", key, keys, way), position)[::step]], forced
         )
         return found._replace(is_reference=False)
 
@@ -465,17 +190,6 @@ class _Translator:
         term = self._term(args[-1], forced)
         self._bound = outer
         return term
-
-
-def _by_engine(name: str, given: str) -> Term:
-    gives = proven.FUNCTIONS[name].gives
-    if name in proven.STOP_AT_ERRORS:
-        return Term(f"IF(ISERROR(MAX({given})),MAX({given}),{name}({given}))", kind=gives)
-    return (
-        Term(f"{name}({given})", Shape.ARRAY)
-        if gives == ARRAY
-        else Term(f"{name}({given})", kind=gives)
-    )
 
 
 def _finds_cells(node: Node) -> bool:

@@ -5,6 +5,7 @@ import pytest
 from helpers import THOROUGH
 from hypothesis import HealthCheck, settings
 
+from scripts.generate import MADE_ON
 from xladdin.cli import main
 from xladdin.hosts.libreoffice import installation, program
 
@@ -18,6 +19,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+os.environ["SOURCE_DATE_EPOCH"] = MADE_ON  # a memorandum's year of issue follows its date
 os.environ["XDG_CACHE_HOME"] = str(Path(__file__).parents[1] / ".pytest_cache")
 
 _ALWAYS_RECALCULATE = (

@@ -270,12 +270,12 @@ Public Function LIFE_PREMIUM(Optional x As Variant, Optional plan As Variant, Op
     LIFE_PREMIUM = XladdinCall(Array(XladdinFolder(), "LIFE_PREMIUM", XladdinValue(x), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(timing), XladdinValue(rate_class), XladdinValue(face)))
 End Function
 
-Public Function LIFE_RESERVE(Optional x As Variant, Optional t As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional method As Variant, Optional timing As Variant, Optional rate_class As Variant, Optional face As Variant, Optional moment As Variant) As Variant
-    LIFE_RESERVE = XladdinCall(Array(XladdinFolder(), "LIFE_RESERVE", XladdinValue(x), XladdinValue(t), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(method), XladdinValue(timing), XladdinValue(rate_class), XladdinValue(face), XladdinValue(moment)))
+Public Function LIFE_RESERVE(Optional x As Variant, Optional t As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional method As Variant, Optional timing As Variant, Optional rate_class As Variant, Optional face As Variant, Optional moment As Variant, Optional cash_value_interest As Variant, Optional x_factors As Variant) As Variant
+    LIFE_RESERVE = XladdinCall(Array(XladdinFolder(), "LIFE_RESERVE", XladdinValue(x), XladdinValue(t), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(method), XladdinValue(timing), XladdinValue(rate_class), XladdinValue(face), XladdinValue(moment), XladdinValue(cash_value_interest), XladdinValue(x_factors)))
 End Function
 
-Public Function LIFE_RESERVE_SCHEDULE(Optional x As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional method As Variant, Optional timing As Variant, Optional rate_class As Variant, Optional face As Variant) As Variant
-    LIFE_RESERVE_SCHEDULE = XladdinCall(Array(XladdinFolder(), "LIFE_RESERVE_SCHEDULE", XladdinValue(x), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(method), XladdinValue(timing), XladdinValue(rate_class), XladdinValue(face)), True)
+Public Function LIFE_RESERVE_SCHEDULE(Optional x As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional method As Variant, Optional timing As Variant, Optional rate_class As Variant, Optional face As Variant, Optional cash_value_interest As Variant, Optional x_factors As Variant) As Variant
+    LIFE_RESERVE_SCHEDULE = XladdinCall(Array(XladdinFolder(), "LIFE_RESERVE_SCHEDULE", XladdinValue(x), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(method), XladdinValue(timing), XladdinValue(rate_class), XladdinValue(face), XladdinValue(cash_value_interest), XladdinValue(x_factors)), True)
 End Function
 
 Public Function LIFE_COMMUTATION(Optional x As Variant, Optional table As Variant, Optional interest As Variant, Optional radix As Variant) As Variant
@@ -292,6 +292,10 @@ End Function
 
 Public Function LIFE_EXPECTANCY(Optional x As Variant, Optional table As Variant, Optional t As Variant, Optional n As Variant, Optional kind As Variant) As Variant
     LIFE_EXPECTANCY = XladdinCall(Array(XladdinFolder(), "LIFE_EXPECTANCY", XladdinValue(x), XladdinValue(table), XladdinValue(t), XladdinValue(n), XladdinValue(kind)))
+End Function
+
+Public Function LIFE_RESERVE_TESTS(Optional ages As Variant, Optional plan As Variant, Optional classes As Variant, Optional interest As Variant, Optional method As Variant, Optional issue_year As Variant, Optional cash_value_interest As Variant, Optional pbr_exempt As Variant, Optional max_interest As Variant, Optional business As Variant, Optional timing As Variant, Optional x_factors As Variant, Optional reserve_table As Variant) As Variant
+    LIFE_RESERVE_TESTS = XladdinCall(Array(XladdinFolder(), "LIFE_RESERVE_TESTS", XladdinValue(ages), XladdinValue(plan), XladdinValue(classes), XladdinValue(interest), XladdinValue(method), XladdinValue(issue_year), XladdinValue(cash_value_interest), XladdinValue(pbr_exempt), XladdinValue(max_interest), XladdinValue(business), XladdinValue(timing), XladdinValue(x_factors), XladdinValue(reserve_table)), True)
 End Function
 
 Public Function ETI_BLEND(Optional x As Variant, Optional t As Variant, Optional plan As Variant, Optional cash_value As Variant, Optional table As Variant, Optional interest As Variant, Optional eti_table As Variant, Optional multiple As Variant, Optional timing As Variant, Optional loan As Variant, Optional elapsed As Variant) As Variant

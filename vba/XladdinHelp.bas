@@ -80,6 +80,7 @@ Public Function XladdinNames() As Variant
     names = names & " LIFE_COLUMN"
     names = names & " LIFE_SURVIVAL"
     names = names & " LIFE_EXPECTANCY"
+    names = names & " LIFE_RESERVE_TESTS"
     names = names & " ETI_BLEND"
     names = names & " ETI_PERIOD"
     names = names & " ETI_RESERVE"
@@ -579,7 +580,9 @@ Public Sub XladdinDescribeAll()
         """annual"", ""semicontinuous"", ""continuous"", or payments a year. Default: ""annual"".", _
         "The class, if there are several.", _
         "The face amount, if the plan has bands or a fee.", _
-        """terminal"", at duration t; or ""mean"" or ""mid-terminal"", in the middle of year t+1. Default: ""terminal"".")
+        """terminal"", at duration t; or ""mean"" or ""mid-terminal"", in the middle of year t+1. Default: ""terminal"".", _
+        "The rate that the plan's cash values are on, for Model 830's test of unusual values. If omitted, 125% of interest, to the nearer 0.25%.", _
+        "Multiples of the first segment's select rates, by policy year, for the deficiency reserve.")
     XladdinDescribe "LIFE_RESERVE_SCHEDULE", "A reserve's working by policy year: segments or lapses, net premiums, present values, and the terminal and mean reserves.", Array( _
         "Issue age.", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
@@ -588,7 +591,9 @@ Public Sub XladdinDescribeAll()
         """net level"", ""FPT"", ""CRVM""; Model 830's ""XXX"" (basic), ""unitary"", ""deficiency"", ""XXX total""; or ""VM-20 NPR"", which is only part of a VM-20 reserve and takes the NPR rate as interest. Default: ""net level"".", _
         """annual"", ""semicontinuous"", ""continuous"", or payments a year. Default: ""annual"".", _
         "The class, if there are several.", _
-        "The face amount, if the plan has bands or a fee.")
+        "The face amount, if the plan has bands or a fee.", _
+        "The rate that the plan's cash values are on, for Model 830's test of unusual values. If omitted, 125% of interest, to the nearer 0.25%.", _
+        "Multiples of the first segment's select rates, by policy year, for the deficiency reserve.")
     XladdinDescribe "LIFE_COMMUTATION", "Commutation columns for one issue age, discounted to age 0.", Array( _
         "Issue age.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
@@ -614,6 +619,20 @@ Public Sub XladdinDescribeAll()
         "Completed policy years. Default: 0.", _
         "Years from duration t, or ""life"". Default: ""life"".", _
         """complete"", with deaths uniform in each year, or ""curtate"", in whole years. Default: ""complete"".")
+    XladdinDescribe "LIFE_RESERVE_TESTS", "Tests a reserve basis against the valuation law, over every issue age and class: its tables, interest and method, and whether a deficiency reserve is compulsory.", Array( _
+        "Issue ages: a range, or text such as ""18 to 65"".", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "One table, or a range headed class and table. With a reserve_table column, table is the nonforfeiture table.", _
+        "The valuation interest rate; for VM-20, the NPR rate.", _
+        """CRVM"" or ""XXX"", ""XXX total"", ""VM-20 NPR"", ""unitary"", ""net level"" or ""FPT"".", _
+        "The year of issue.", _
+        "The nonforfeiture interest rate. Give it unless the plan is exempt term.", _
+        """yes"" or ""no"": whether the company holds the Life PBR exemption. If omitted, it is taken to hold it wherever the method needs it.", _
+        "The highest rate allowed for this method, for a year that we do not hold.", _
+        """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".", _
+        """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
+        "Multiples of the first segment's select rates, by policy year, for the deficiency reserve.", _
+        "The valuation table of each class that names none.")
     XladdinDescribe "ETI_BLEND", "Years, days and pure endowment of extended term by Fassel's blend. Without table and interest it uses his basis: the 1941 CSO at 2.5%.", Array( _
         "Issue age.", _
         "Completed policy years.", _
@@ -706,7 +725,7 @@ Public Sub XladdinDescribeAll()
     XladdinDescribe "NF_RATE_BOOK", "Guaranteed values per 1,000 for every class, issue age and duration, laid out as a scale.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
-        "One table, or a range headed class and table, with eti_table if wanted.", _
+        "One table, or a range headed class and table, with eti_table and issue_ages if wanted.", _
         "Annual effective rate: 0.04 for 4%.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
         "The extended term table; if omitted, the one that the law pairs with the table.", _
@@ -733,7 +752,7 @@ Public Sub XladdinDescribeAll()
     XladdinDescribe "NF_CERTIFY", "The law's tests of the basis, and of every issue age, class and duration: each test's verdict and smallest margin, then every cell that fails or could not be tested.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
-        "One table, or a range headed class and table, with eti_table if wanted.", _
+        "One table, or a range headed class and table, with eti_table and issue_ages if wanted.", _
         "Annual effective rate: 0.04 for 4%.", _
         "Your values per 1,000 under year and cash_value, with any of class, issue_age, paid_up, eti_years, eti_days and pure_endowment. If omitted, the rounded formula values are tested.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
@@ -761,7 +780,7 @@ Public Sub XladdinDescribeAll()
     XladdinDescribe "NF_EXEMPTION_BOOK", "Whether a whole term rate book is exempt, with its worst cell; then each that is not, with the level premium that would be. Current premiums follow Guideline 22, unconfirmed.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
-        "One table, or a range headed class and table, with eti_table if wanted.", _
+        "One table, or a range headed class and table, with eti_table and issue_ages if wanted.", _
         "Annual effective rate: 0.04 for 4%.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
         "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
@@ -772,7 +791,7 @@ Public Sub XladdinDescribeAll()
     XladdinDescribe "NF_EXEMPTION_GRID", "The largest calculated value per 1,000, by issue age and class. Up to 25 is exempt.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
-        "One table, or a range headed class and table, with eti_table if wanted.", _
+        "One table, or a range headed class and table, with eti_table and issue_ages if wanted.", _
         "Annual effective rate: 0.04 for 4%.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
         "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
@@ -794,26 +813,26 @@ Public Sub XladdinDescribeAll()
         "Issue age.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "The greater of the guaranteed rate and the statutory floor.", _
-        "The age at which the contract is deemed to endow. This rule is unconfirmed. Default: 100.", _
+        "The age at which a contract that runs past 100 is deemed to endow. Default: 100.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "Completed policy years. Default: 0.")
     XladdinDescribe "TAX_SEVEN_PAY", "Section 7702A's seven-pay premium per 1,000.", Array( _
         "Issue age.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "The greater of the guaranteed rate and the statutory floor.", _
-        "The age at which the contract is deemed to endow. This rule is unconfirmed. Default: 100.", _
+        "The age at which a contract that runs past 100 is deemed to endow. Default: 100.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".")
     XladdinDescribe "TAX_TESTS", "The cash value accumulation and seven-pay tests over every issue age, class and duration: each one's verdict and smallest margin, then the cells that do not pass.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
-        "One table, or a range headed class and table, with eti_table if wanted.", _
+        "One table, or a range headed class and table, with eti_table and issue_ages if wanted.", _
         "The rate that the policy guarantees.", _
         "Your cash values per 1,000. If omitted: the plan's own, or else the minimum ones.", _
-        "The year of issue, which sets the floor on interest and the tables allowed.", _
-        "The floor on interest. If omitted: 4% to 2020, then 2%, which is unconfirmed after 2021.", _
-        "The age at which the contract is deemed to endow. This rule is unconfirmed. Default: 100.", _
+        "The year of issue, which sets the floor on interest and the tables allowed. If omitted, the latest in which the tables served.", _
+        "The floor on interest, for a year after 2027. It cannot lower the 4% of issues to 2020, nor the 2% since.", _
+        "The age at which a contract that runs past 100 is deemed to endow. Default: 100.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
-        "The least face amount sold, if the plan has a fee. Other bands use their own.", _
+        "The minimum face amount, if the plan has a fee or is sold for $10,000 or less. Other bands use their own.", _
         """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".")
     XladdinDescribe "XLADDIN_WHY", "Why a cell shows an error; or else the notes on its result, such as an input that was not used. Empty text if there is nothing to say.", Array( _
         "The cell to explain.")

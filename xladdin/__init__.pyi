@@ -2419,6 +2419,8 @@ def life_reserve(
     rate_class: _Block | None = None,
     face: _One | None = None,
     moment: _One | None = 'terminal',
+    cash_value_interest: _One | None = None,
+    x_factors: _Block | None = None,
 ) -> float:
     """Reserve per 1,000.
 
@@ -2438,6 +2440,10 @@ def life_reserve(
         face: The face amount, if the plan has bands or a fee.
         moment: "terminal", at duration t; or "mean" or "mid-terminal", in the middle of year
             t+1. Default: "terminal".
+        cash_value_interest: The rate that the plan's cash values are on, for Model 830's test
+            of unusual values. If omitted, 125% of interest, to the nearer 0.25%.
+        x_factors: Multiples of the first segment's select rates, by policy year, for the
+            deficiency reserve.
     """
 
 @overload
@@ -2452,6 +2458,8 @@ def life_reserve(
     rate_class: _Block | None = None,
     face: _Many | None = None,
     moment: _Many | None = 'terminal',
+    cash_value_interest: _Many | None = None,
+    x_factors: _Block | None = None,
     *,
     errors: str = "raise",
 ) -> NDArray[Any]:
@@ -2473,6 +2481,10 @@ def life_reserve(
         face: The face amount, if the plan has bands or a fee.
         moment: "terminal", at duration t; or "mean" or "mid-terminal", in the middle of year
             t+1. Default: "terminal".
+        cash_value_interest: The rate that the plan's cash values are on, for Model 830's test
+            of unusual values. If omitted, 125% of interest, to the nearer 0.25%.
+        x_factors: Multiples of the first segment's select rates, by policy year, for the
+            deficiency reserve.
     """
 
 def life_reserve_schedule(
@@ -2484,6 +2496,8 @@ def life_reserve_schedule(
     timing: _Many | None = 'annual',
     rate_class: _Block | None = None,
     face: _Many | None = None,
+    cash_value_interest: _Many | None = None,
+    x_factors: _Block | None = None,
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
@@ -2503,6 +2517,10 @@ def life_reserve_schedule(
         timing: "annual", "semicontinuous", "continuous", or payments a year. Default: "annual".
         rate_class: The class, if there are several.
         face: The face amount, if the plan has bands or a fee.
+        cash_value_interest: The rate that the plan's cash values are on, for Model 830's test
+            of unusual values. If omitted, 125% of interest, to the nearer 0.25%.
+        x_factors: Multiples of the first segment's select rates, by policy year, for the
+            deficiency reserve.
     """
 
 def life_commutation(
@@ -2653,6 +2671,49 @@ def life_expectancy(
         n: Years from duration t, or "life". Default: "life".
         kind: "complete", with deaths uniform in each year, or "curtate", in whole years.
             Default: "complete".
+    """
+
+def life_reserve_tests(
+    ages: _Block,
+    plan: _Block,
+    classes: _Block,
+    interest: _Many,
+    method: _Many,
+    issue_year: _Many,
+    cash_value_interest: _Many | None = None,
+    pbr_exempt: _Many | None = None,
+    max_interest: _Many | None = None,
+    business: _Many | None = 'ordinary',
+    timing: _Many | None = 'annual',
+    x_factors: _Block | None = None,
+    reserve_table: _Block | None = None,
+    *,
+    errors: str = "raise",
+) -> pd.DataFrame:
+    """Tests a reserve basis against the valuation law, over every issue age and class: its tables,
+    interest and method, and whether a deficiency reserve is compulsory.
+
+    Args:
+        ages: Issue ages: a range, or text such as "18 to 65".
+        plan: Text such as "whole life", or a range headed benefit and premium, which may be
+            keyed by class, band, issue_age and year.
+        classes: One table, or a range headed class and table. With a reserve_table column,
+            table is the nonforfeiture table.
+        interest: The valuation interest rate; for VM-20, the NPR rate.
+        method: "CRVM" or "XXX", "XXX total", "VM-20 NPR", "unitary", "net level" or "FPT".
+        issue_year: The year of issue.
+        cash_value_interest: The nonforfeiture interest rate. Give it unless the plan is exempt
+            term.
+        pbr_exempt: "yes" or "no": whether the company holds the Life PBR exemption. If omitted,
+            it is taken to hold it wherever the method needs it.
+        max_interest: The highest rate allowed for this method, for a year that we do not hold.
+        business: "ordinary", "substandard", "guaranteed issue" or "preneed", which decides the
+            tables allowed. Default: "ordinary".
+        timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
+            at once. Default: "annual".
+        x_factors: Multiples of the first segment's select rates, by policy year, for the
+            deficiency reserve.
+        reserve_table: The valuation table of each class that names none.
     """
 
 class EtiBlend(NamedTuple):
@@ -3168,7 +3229,8 @@ def nf_rate_book(
         ages: Issue ages: a range, or text such as "18 to 65".
         plan: Text such as "whole life", or a range headed benefit and premium, which may be
             keyed by class, band, issue_age and year.
-        classes: One table, or a range headed class and table, with eti_table if wanted.
+        classes: One table, or a range headed class and table, with eti_table and issue_ages if
+            wanted.
         interest: Annual effective rate: 0.04 for 4%.
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
         eti_table: The extended term table; if omitted, the one that the law pairs with the
@@ -3259,7 +3321,8 @@ def nf_certify(
         ages: Issue ages: a range, or text such as "18 to 65".
         plan: Text such as "whole life", or a range headed benefit and premium, which may be
             keyed by class, band, issue_age and year.
-        classes: One table, or a range headed class and table, with eti_table if wanted.
+        classes: One table, or a range headed class and table, with eti_table and issue_ages if
+            wanted.
         interest: Annual effective rate: 0.04 for 4%.
         own_scale: Your values per 1,000 under year and cash_value, with any of class,
             issue_age, paid_up, eti_years, eti_days and pure_endowment. If omitted, the rounded
@@ -3345,7 +3408,8 @@ def nf_exemption_book(
         ages: Issue ages: a range, or text such as "18 to 65".
         plan: Text such as "whole life", or a range headed benefit and premium, which may be
             keyed by class, band, issue_age and year.
-        classes: One table, or a range headed class and table, with eti_table if wanted.
+        classes: One table, or a range headed class and table, with eti_table and issue_ages if
+            wanted.
         interest: Annual effective rate: 0.04 for 4%.
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
         policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
@@ -3378,7 +3442,8 @@ def nf_exemption_grid(
         ages: Issue ages: a range, or text such as "18 to 65".
         plan: Text such as "whole life", or a range headed benefit and premium, which may be
             keyed by class, band, issue_age and year.
-        classes: One table, or a range headed class and table, with eti_table if wanted.
+        classes: One table, or a range headed class and table, with eti_table and issue_ages if
+            wanted.
         interest: Annual effective rate: 0.04 for 4%.
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
         policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
@@ -3463,8 +3528,8 @@ def tax_nsp(
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: The greater of the guaranteed rate and the statutory floor.
-        maturity_age: The age at which the contract is deemed to endow. This rule is
-            unconfirmed. Default: 100.
+        maturity_age: The age at which a contract that runs past 100 is deemed to endow.
+            Default: 100.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
         t: Completed policy years. Default: 0.
@@ -3488,8 +3553,8 @@ def tax_nsp(
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: The greater of the guaranteed rate and the statutory floor.
-        maturity_age: The age at which the contract is deemed to endow. This rule is
-            unconfirmed. Default: 100.
+        maturity_age: The age at which a contract that runs past 100 is deemed to endow.
+            Default: 100.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
         t: Completed policy years. Default: 0.
@@ -3510,8 +3575,8 @@ def tax_seven_pay(
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: The greater of the guaranteed rate and the statutory floor.
-        maturity_age: The age at which the contract is deemed to endow. This rule is
-            unconfirmed. Default: 100.
+        maturity_age: The age at which a contract that runs past 100 is deemed to endow.
+            Default: 100.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
     """
@@ -3533,8 +3598,8 @@ def tax_seven_pay(
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: The greater of the guaranteed rate and the statutory floor.
-        maturity_age: The age at which the contract is deemed to endow. This rule is
-            unconfirmed. Default: 100.
+        maturity_age: The age at which a contract that runs past 100 is deemed to endow.
+            Default: 100.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
     """
@@ -3561,18 +3626,21 @@ def tax_tests(
         ages: Issue ages: a range, or text such as "18 to 65".
         plan: Text such as "whole life", or a range headed benefit and premium, which may be
             keyed by class, band, issue_age and year.
-        classes: One table, or a range headed class and table, with eti_table if wanted.
+        classes: One table, or a range headed class and table, with eti_table and issue_ages if
+            wanted.
         interest: The rate that the policy guarantees.
         own_scale: Your cash values per 1,000. If omitted: the plan's own, or else the minimum
             ones.
         issue_year: The year of issue, which sets the floor on interest and the tables allowed.
-        floor_rate: The floor on interest. If omitted: 4% to 2020, then 2%, which is unconfirmed
-            after 2021.
-        maturity_age: The age at which the contract is deemed to endow. This rule is
-            unconfirmed. Default: 100.
+            If omitted, the latest in which the tables served.
+        floor_rate: The floor on interest, for a year after 2027. It cannot lower the 4% of
+            issues to 2020, nor the 2% since.
+        maturity_age: The age at which a contract that runs past 100 is deemed to endow.
+            Default: 100.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
-        face: The least face amount sold, if the plan has a fee. Other bands use their own.
+        face: The minimum face amount, if the plan has a fee or is sold for $10,000 or less.
+            Other bands use their own.
         business: "ordinary", "substandard", "guaranteed issue" or "preneed", which decides the
             tables allowed. Default: "ordinary".
     """

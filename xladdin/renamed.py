@@ -7,6 +7,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 RENAMED = {
+    "valuation.segments": "model_830",
     "behavior.pricing": "premium",
     "checking.matching": "tolerances",
     "cli.calculating": "calculation",

@@ -120,6 +120,7 @@ PATTERNS = {
     ],
     "MATCH": [
         "MATCH(<a>,<N>)", "MATCH(<v>,<K>,0)", "MATCH(<x>,Data!I1:I12,-1)", 'MATCH("t*",<K>,0)',
+        "array:MATCH(TRUE,INDEX(Data!A1:A12><a>,0),0)",
     ],
     "INDEX": [
         "INDEX(<K>,<k>)",

@@ -30,7 +30,8 @@ TYPED = {
     "behavior_lapse_curve": "level: -1; price: 1; age: 0; health: 1; carry: 0; fade: 0",
     "trial_rate": 4, "converted_mortality": 2, "blend_multiple": 1, "rate_unit": 0.25,
     "rounding": 1, "policy_fee": 0.5, "tax_maturity": 95, "single_premiums": 7,
-    "conversion_rates": 0.02, "converted_lapses": 0.1, "multiples": 2.5,
+    "conversion_rates": 0.02, "converted_lapses": 0.1, "multiples": 2.5, "x_factors": 0.7,
+    "maximum_reserve_interest": 0.02, "pbr_exempt": "no",
 }  # fmt: skip
 ADDED_ROWS = {
     "own_rates": [[age, 0.002] for age in range(20, 100)],

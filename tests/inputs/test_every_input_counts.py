@@ -41,6 +41,7 @@ INVARIANT = {
     "NF_.* policy_fee": "level premiums have the same pattern with or without a fee",
     "NF_(COMPLIANCE|CERTIFY|EXEMPTION.*) .*": "a verdict need not change with every input",
     "NF_FACTORS law": "the scale decides the values",
+    "LIFE_RESERVE_TESTS .*": "a verdict need not change with every input",
     "TAX_TESTS timing": "no cash value is tested",
 }
 
@@ -113,7 +114,7 @@ VALUES = {
     "reserve_interest": (0.03, 0.04), "reserves": (2, 5), "reinsured_share": (0.2, 0.9),
     "reinsurance_rates": (0.9, 1.3), "reinsurance_table": (3267, 3266), "tax_rate": (0.1, 0.35),
     "capital_of_reserve": (0.03, 0.05), "capital_of_premium": (0.02, 0.05),
-    "capital_per_1000": (0.2, 1),
+    "capital_per_1000": (0.2, 1), "x_factors": (0.6, 0.8),
 }  # fmt: skip
 MODEL_VALUES = {
     "population_table": (2024, 504), "select_table": (3266, 3267), "strata": (12, 16),

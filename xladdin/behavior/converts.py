@@ -10,7 +10,7 @@ from xladdin.behavior.strata import Strata, carried_forward, new_issues, strata
 from xladdin.cases import PER, Floats, by_year, survival
 from xladdin.life.basis import Basis
 from xladdin.life.plans import WHOLE_LIFE
-from xladdin.life.reserves import net_premium, reserve
+from xladdin.life.reserves import net_level_reserve, net_premium
 from xladdin.mortality.table import MAX_AGE, Table
 
 
@@ -62,7 +62,7 @@ def _excess_claims(
     issued: tuple[float, ...] | None,
 ) -> Floats:
     t = np.arange(years)
-    at_risk = PER - reserve(np.full(years, age), t, WHOLE_LIFE, reserves)
+    at_risk = PER - net_level_reserve(np.full(years, age), t, WHOLE_LIFE, reserves)
     weights = survival(by_year(lapses, years))[:-1] * at_risk / (1 + standard.interest) ** (t + 1)
     alive = carried_forward(np.eye(len(s.q)), age, years, s)  # by year, first stratum and stratum
     if issued is None:

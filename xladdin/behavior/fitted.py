@@ -15,7 +15,7 @@ from xladdin.errors import InputError
 from xladdin.life.basis import Basis
 from xladdin.life.plans import WHOLE_LIFE, Plan
 from xladdin.life.projection import discount
-from xladdin.life.reserves import NET_LEVEL, reserves
+from xladdin.life.reserves import net_level_reserves
 from xladdin.life.valuation import valuation
 
 
@@ -126,7 +126,7 @@ def excess_claims(
     h, x = health(standard.table, ages), np.array(ages)[:, None]
     width, ends = h.year.shape[1], min(standard.table.last_age, held.table.last_age + 1)
     whole_life = valuation(WHOLE_LIFE, held)
-    reserve, new = reserves(whole_life, NET_LEVEL), new_issue_rates(standard.table)
+    reserve, new = net_level_reserves(whole_life), new_issue_rates(standard.table)
     weights = survival(by_year(lapses, width))[:-1] * discount(standard.interest, width)[1:]
     converted = 1 + np.arange(years)  # the duration at conversion
     age, value = x + converted, np.zeros((len(ages), years, h.q.shape[2]))

@@ -8,7 +8,7 @@ from xladdin.conversion.multiples import check_duration_is_used, converts_rates,
 from xladdin.life.basis import Basis
 from xladdin.life.plans import WHOLE_LIFE
 from xladdin.life.projection import Projection, discount
-from xladdin.life.reserves import NET_LEVEL, net_premium, reserves
+from xladdin.life.reserves import net_level_reserves, net_premium
 from xladdin.life.valuation import valuation
 
 
@@ -32,7 +32,7 @@ def asset_share_cost(
     income = (policy.premium or net_premium(x, WHOLE_LIFE, basis)) - by_year(
         policy.expenses or (0.0,), n
     )
-    surrender = reserves(valuation(WHOLE_LIFE, basis), NET_LEVEL)[x, 1 : n + 1]
+    surrender = net_level_reserves(valuation(WHOLE_LIFE, basis))[x, 1 : n + 1]
     if policy.cash_values:
         count = len(policy.cash_values)
         require(

@@ -10,7 +10,7 @@ from xladdin.errors import InputError
 from xladdin.life.basis import Basis
 from xladdin.life.plans import WHOLE_LIFE, Plan
 from xladdin.life.projection import Projection, discount, multiplied
-from xladdin.life.reserves import NET_LEVEL, reserves
+from xladdin.life.reserves import net_level_reserves
 from xladdin.life.valuation import valuation
 from xladdin.mortality.table import LIFE
 
@@ -64,7 +64,7 @@ def excess_mortality_premium(
     v.check(x)
     require((years_since_issue or 0) <= x, "years_since_issue cannot be above the age, {}", x)
     years = min(v.term[x], LIFE if counted is None else max(counted, 0))
-    at_risk = v.benefit[x, :years] - reserves(v, NET_LEVEL)[x, 1 : years + 1]
+    at_risk = v.benefit[x, :years] - net_level_reserves(v)[x, 1 : years + 1]
     standard, multiples = (
         basis.table.q[x, :years],
         measured(converts.multiples, converts.select_from),

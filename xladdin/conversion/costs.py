@@ -7,7 +7,7 @@ from xladdin.errors import InputError
 from xladdin.life.basis import Basis
 from xladdin.life.columns import annuity, columns, insurance
 from xladdin.life.plans import WHOLE_LIFE, Plan
-from xladdin.life.reserves import reserve
+from xladdin.life.reserves import net_level_reserve
 from xladdin.reading.records import Records
 
 HISTORY_REQUIRED = ("term_premium", "life_premium")
@@ -28,8 +28,8 @@ def by_reserves(
     """Formulas (3) and (27): the loaded difference in reserves. With an option charge, (28)."""
     if not plan.is_term:
         raise InputError(f'plan is "{plan.name}"; it must be the term plan that is converted')
-    term = reserve(x, t, plan, basis)
-    cost = reserve(x, t, WHOLE_LIFE, basis) - term
+    term = net_level_reserve(x, t, plan, basis)
+    cost = net_level_reserve(x, t, WHOLE_LIFE, basis) - term
     if option_charge is not None:  # (27) is the difference in premiums, accumulated
         cost = cost - option_charge * annuity(x, t, basis) / columns(basis).D[x, t]
     return cost * (1 + loading)

@@ -12,6 +12,7 @@ from xladdin.functions.declared import (
     pricing,
     renewable,
     tax,
+    valuation,
 )
 
 GROUPS = tuple(
@@ -24,6 +25,7 @@ GROUPS = tuple(
         conversion,
         renewable,
         life,
+        valuation,
         nonforfeiture,
         tax,
         checks,

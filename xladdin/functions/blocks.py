@@ -11,6 +11,7 @@ from xladdin.conversion.charges import ConversionRates
 from xladdin.conversion.multiples import SinceIssue
 from xladdin.errors import InputError, LimitError
 from xladdin.functions.kinds import AGE, Kind
+from xladdin.life.classes import RateClass, classes_from_grid
 from xladdin.life.keyed_plans import product_from_grid
 from xladdin.life.plan_names import plan_from_text
 from xladdin.life.plans import Plan
@@ -19,7 +20,6 @@ from xladdin.mortality.improvement import Improvement, find_scale, scale_from_gr
 from xladdin.mortality.lapse_tables import library_lapses
 from xladdin.mortality.names import find_table, table_from_cells
 from xladdin.mortality.table import Table
-from xladdin.nonforfeiture.scales import RateClass, classes_from_grid
 from xladdin.reading import units
 from xladdin.reading.files import FileRef, find_file, is_file_name, read_grid
 from xladdin.reading.grid import Cell, Grid, as_text, label, shown

@@ -8,24 +8,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.cases import Floats, Ints, tail_sums
+from xladdin.cases import Floats, Ints
+from xladdin.life.basis import Basis
+from xladdin.life.columns import Columns
 from xladdin.mortality.table import LIFE, Table
+from xladdin.nonforfeiture.minimum import adjusted_1941, adjusted_1980
+from xladdin.valuation.model_820 import excess_of_a_over_b
 
 
 class Sums:
-    """Commutation columns at several interest rates."""
+    """The engine's commutation columns, at several interest rates."""
 
     def __init__(self, table: Table, rates: Floats) -> None:
         self.table, self.rates = table, rates
-        discount = (1 + rates[:, None, None]) ** -np.arange(table.width)
-        d, c = table.alive * discount, table.dying * discount / (1 + rates[:, None, None])
-        n, m = tail_sums(d * table.known), tail_sums(c)
-        self.columns = {"D": d, "C": c, "N": n, "M": m}
+        self._by_rate = [Columns(Basis(table, rate)) for rate in rates.tolist()]
+        self._stacked: dict[str, Floats] = {}
 
     def column(self, name: str) -> Floats:
-        if name not in self.columns:
-            self.columns[name] = tail_sums(self.columns[{"S": "N", "R": "M"}[name]])
-        return self.columns[name]
+        if name not in self._stacked:
+            self._stacked[name] = np.array([getattr(c, name).all for c in self._by_rate])
+        return self._stacked[name]
 
 
 class Policies:
@@ -89,25 +91,19 @@ class Policies:
         return self._held(t, self.premium(1)) * (t > 1)
 
     def crvm(self, t: Ints) -> Floats:
-        renewal = np.minimum(self.premium(1), self._life(self.x + 1, 19).premium())
-        allowance = np.maximum(renewal - self.at("C", 0), 0)
+        nineteen_pay = self._life(self.x + 1, 19).premium()
+        allowance = excess_of_a_over_b(self.premium(1), nineteen_pay, self.at("C", 0))
         return np.maximum(self._held(t, self.premium() + allowance / self.annuity(0)), 0)
 
     def cash_1980(self, t: Ints) -> Floats:
-        allowance = 0.01 + 1.25 * np.minimum(self.premium(), 0.04)
-        return np.maximum(self._held(t, self.premium() + allowance / self.annuity(0)), 0)
-
-    def _adjusted_1941(self, cap: Floats | float) -> Floats:
-        premium, annuity = self.premium(), self.annuity(0)
-        net = premium
-        for _ in range(5):
-            limited = np.minimum(premium, 0.04)
-            premium = net + (0.02 + 0.4 * limited + 0.25 * np.minimum(limited, cap)) / annuity
-        return premium
+        adjusted = adjusted_1980(self.benefits(0), self.annuity(0), 1, self.premium())
+        return np.maximum(self._held(t, adjusted), 0)
 
     def cash_1941(self, t: Ints) -> Floats:
-        whole_life = self._life(self.x, LIFE)._adjusted_1941(1.0)
-        return np.maximum(self._held(t, self._adjusted_1941(whole_life)), 0)
+        life = self._life(self.x, LIFE)
+        on_life = adjusted_1941(life.benefits(0), life.annuity(0), 1, np.inf)
+        adjusted = adjusted_1941(self.benefits(0), self.annuity(0), 1, on_life)
+        return np.maximum(self._held(t, adjusted), 0)
 
 
 ANNUITY, TERM, COVER, PLANS = range(4)  # which plans a family is tried with

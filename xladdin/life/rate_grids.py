@@ -79,6 +79,8 @@ class RateGrid:
         texts = [cell for row in rows for cell in self.grid.rows[row] if isinstance(cell, str)]
         check_annual(texts, self.name)
         amount, words = stated_amount(texts, self.name) or (PER, "")
+        for text in (text for text in texts if re.search(r"(?i)\bfee\b", text) and "$" in text):
+            note(f"{self.name} says {shown(text)}, but a fee counts only if given as policy_fee.")
         if amount != PER:
             note(f"{self.name} says {shown(words)}, so its rates are converted to rates per 1,000.")
         return amount / PER

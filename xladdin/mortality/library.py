@@ -21,6 +21,7 @@ def folder() -> Path:
     return Path(spec.origin).parent / "table_xml"
 
 
+@cache
 def ids() -> list[int]:
     return sorted(int(path.stem[1:]) for path in folder().glob("t*.xml"))
 

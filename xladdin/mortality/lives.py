@@ -29,6 +29,10 @@ def lives_named(name: str) -> tuple[str | None, ...]:
     )
 
 
+def is_unisex(name: str) -> bool:
+    return bool(re.search(r"\buni[ -]?sex|\b(gender|sex)[ -](neutral|blend)", name, re.IGNORECASE))
+
+
 def other_lives(name: str, other: str) -> tuple[str, str] | None:
     """The lives that each of two names is for, if they cannot be the same lives."""
     pairs = zip(lives_named(name), lives_named(other), strict=True)
@@ -46,10 +50,12 @@ def mismatch(
     """A note on two tables that are used together, if they do not go together."""
     if table is None or other is None:
         return None
+    pairs = zip(lives_named(table.about.name), lives_named(other.about.name), strict=True)
+    lives = [(one, two) for one, two in pairs if same_lives and one and two and one != two]
+    differences = [(f"for {one}", f"for {two}") for one, two in lives]
     if bases := other_age_basis(table, other):
-        said = [f"is by {basis}" for basis in bases]
-    elif same_lives and (lives := other_lives(table.about.name, other.about.name)):
-        said = [f"is for {kind}" for kind in lives]
-    else:
+        differences.append((f"by {bases[0]}", f"by {bases[1]}"))
+    if not differences:
         return None
-    return f"{names[0]} {said[0]}, but {names[1]} {said[1]}: {table.name}, and {other.name}."
+    said = [" and ".join(side) for side in zip(*differences, strict=True)]
+    return f"{names[0]} is {said[0]}, but {names[1]} is {said[1]}: {table.name}, and {other.name}."

@@ -14,6 +14,7 @@ from xladdin.mortality.improvement import find_scale, improved
 from xladdin.mortality.interpolation import Method
 from xladdin.mortality.laws import own_table
 from xladdin.mortality.picks import HINT, apart
+from xladdin.mortality.select_factors import with_select_factors
 from xladdin.mortality.soa_formats import is_soa_export, read_soa_export, read_xtbml
 from xladdin.mortality.table import LIFE, TABLE_STEP, Table
 from xladdin.notes import cached_with_notes
@@ -23,6 +24,8 @@ from xladdin.reading.grid import Grid
 
 _SHARE = re.compile(r"(-?\d+(?:[.,]\d+)?)\s*%\s*(?:of\s+|(?!\s*(?:fe)?male))", re.IGNORECASE)
 _ULTIMATE = re.compile(r"(?<!select and )(?<!select & )\bult(?:imate)?\b(?: only)?", re.IGNORECASE)
+_SELECT = re.compile(r"\bselect|\bs ?[&/] ?u\b", re.IGNORECASE)
+_STATUTORY = re.compile(r"cso|cet|vbt", re.IGNORECASE)
 _KARUP_KING = re.compile(r"\bkarup.?king\b", re.IGNORECASE)
 _AFTER_FILE = re.compile(r"(.*?)((?:\s+(?:ultimate|karup.?king))*)", re.IGNORECASE | re.DOTALL)
 _SAID_OF_FILE = re.compile(rf"(.+?)((?:[ ,]+(?:as )?{HINT})+)", re.IGNORECASE)
@@ -60,6 +63,7 @@ class _Request(NamedTuple):
     multiple: float = 1.0
     ultimate: bool = False
     method: Method | None = None
+    select: bool = False  # it was asked for in so many words
 
 
 def find_table(text: str) -> Table:
@@ -145,12 +149,13 @@ def _parse(text: str) -> _Request:
     method = Method.KARUP_KING if _KARUP_KING.search(text) else None
     if is_file_name(file := with_picks(parts[1])):
         return _Request(None, file, 1.0, bool(_ULTIMATE.search(parts[2])), method)
+    select = bool(_SELECT.search(text) and _STATUTORY.search(text))
     text = spelt_out(_KARUP_KING.sub("", text).strip())
     key = catalogue.short_name(text) if not text.isdecimal() else None
     ultimate = key is None and bool(_ULTIMATE.search(text)) and not _is_part_of_name(text)
     if ultimate:
         text = _ULTIMATE.sub("", text).strip(" ,")
-    return _Request(key or _identify(text), "", 1.0, ultimate, method)
+    return _Request(key or _identify(text), "", 1.0, ultimate, method, select and not ultimate)
 
 
 def _is_part_of_name(text: str) -> bool:
@@ -173,6 +178,8 @@ def _load(request: _Request, file: FileRef | None) -> Table:
         table = library.load(request.key, request.method)
     else:
         table = own_table(str(request.key))
+    if request.select and not table.select_period:
+        table = with_select_factors(table)
     if request.ultimate:
         table = table.ultimate_only()
     return table if request.multiple == 1 else table.scaled(request.multiple)

@@ -146,6 +146,17 @@ class Table:
         return survival(self.q)[:, :-1].copy()
 
     @cached_property
+    def q_ultimate(self) -> Floats:
+        """The same lives' rates with no selection. A rating stays, and so does a select rate for
+        which the table has no ultimate rate."""
+        plain = self.standard
+        x, t = np.indices(self.q.shape)
+        ultimate = Surface(np.append(plain.ultimate, np.nan))[x + t]
+        selection = np.nan_to_num(ultimate - Surface(plain.q)[x, t]) * (t < plain.select_period)
+        rates = np.clip(self.q + self.about.multiple / plain.about.multiple * selection, 0, 1)
+        return np.where(self.known & (self.q < 1), rates, self.q)
+
+    @cached_property
     def dying(self) -> Floats:
         return self.alive * self.q
 

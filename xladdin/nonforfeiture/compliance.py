@@ -4,44 +4,42 @@ A pass means that the basis is lawful, that every test which the law requires wa
 cell, and that nothing which was given went untested.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.cases import HALF_CENT, Ints, Schedule
-from xladdin.errors import InputError, LimitError
+from xladdin.cases import Ints, Schedule
 from xladdin.life.products import Tier
 from xladdin.nonforfeiture import margins as tests
 from xladdin.nonforfeiture.book import Chapter, RateBook
-from xladdin.nonforfeiture.ceiling import ceiling
-from xladdin.nonforfeiture.exemptions import findings
 from xladdin.nonforfeiture.lawful import Issue, basis_rulings
 from xladdin.nonforfeiture.margins import MORTALITY, POSSIBLE, TESTS, Margins, margins
+from xladdin.nonforfeiture.offered import all_cells, check_keys, scale_class, scale_rows
 from xladdin.nonforfeiture.paid_up import to_ultimate
 from xladdin.nonforfeiture.policy import (
-    ULTIMATE_PAID_UP,
     Form,
     Values,
     guaranteed_values,
-    ultimate_paid_up,
 )
 from xladdin.nonforfeiture.scales import Scale, scale_of_plan
 from xladdin.nonforfeiture.verdicts import (
+    ALL_TESTS,
+    CELL,
     FAIL,
     INCOMPLETE,
     PASS,
     UNTESTED,
     WARNING,
+    Row,
     Ruling,
+    as_schedule,
     once,
     worst,
 )
-from xladdin.reading.grid import label, name_key
+from xladdin.reading.grid import label
 
-ALL_TESTS, COVERAGE, USED = "all tests", "every duration has values", "every row was tested"
-CELL = "cell: "
+COVERAGE, USED = "every duration has values", "every row was tested"
 _FACTORS = (
     "No factors were found, but for this plan others might serve; give those that it follows."
 )
@@ -52,27 +50,13 @@ _WHY_LACKING = {
 }
 _WHY_FAILING = {
     tests.PROGRESSION: "Unless factors were given, none would serve; NF_FACTORS shows the cure.",
-    MORTALITY: "Extended term mortality is heavier than the law's table for it or, where the law "
-    "names none, than the cash value table.",
+    MORTALITY: "Extended term mortality is heavier than the law's table for it. For the 2001 and "
+    "2017 CSO, it warns above the cash value table and fails above the 1980 CET.",
     POSSIBLE: (
         "A cash value is above the single premium for the benefits left, or a paid-up benefit is "
         "larger or longer than the policy's own. Values are per 1,000, and days at most 365."
     ),
 }
-
-
-class Row(NamedTuple):
-    """A row of the certification."""
-
-    test: str
-    verdict: str
-    cells: int | None = None
-    failures: int | None = None
-    margin: float | None = None
-    rate_class: str | None = None
-    issue_age: int | None = None
-    year: int | None = None
-    note: str | None = None
 
 
 class _Tested(NamedTuple):
@@ -83,10 +67,11 @@ class _Tested(NamedTuple):
     margins: Margins
     missing: dict[int, range]  # by issue age, the years that the scale does not reach
     rows: Ints  # of the scale, that were used
-    only_warns: bool  # the law pairs no extended term table with this class's table
+    only_warns: np.ndarray  # by cell: extended term mortality is above no table that the law names
+    lacks: str  # in words, a paid-up benefit that this class does not offer
 
-    def failure(self, test: str) -> str:
-        return WARNING if test == MORTALITY and self.only_warns else FAIL
+    def failure(self, test: str, cell: int) -> str:
+        return WARNING if test == MORTALITY and self.only_warns[cell] else FAIL
 
     def line(self, test: str, verdict: str, cell: int, count: int | None = None) -> Row:
         margin = float(self.margins.found[test][cell])
@@ -94,56 +79,19 @@ class _Tested(NamedTuple):
         return Row(CELL + test, verdict, None, count, None if np.isnan(margin) else margin, *place)
 
 
-def _cells(counts: dict[int, int]) -> tuple[Ints, Ints]:
-    """The issue age and year of each cell, given the years at each age."""
-    years = [1 + np.arange(count) for count in counts.values()]
-    return np.repeat(list(counts), list(counts.values())), np.concatenate(years)
-
-
-def _differ(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    return np.asarray(abs(one[: len(other)] - other[: len(one)]) > HALF_CENT)
-
-
-def _scale_rows(form: Form, name: str | None, x: int, scale: Scale) -> tuple[Ints, int, Ints]:
-    """The rows to test at one issue age, the years it needs, and all the rows accounted for."""
-    m, rows, last = form.minimum, scale.rows_for(name, x), int(form.last_year(x))
-    if len(rows) > m.v.end[x]:
-        where = scale.where(rows[-1])
-        raise LimitError(f"{where}: year {len(rows)} is past the plan's end at issue age {x}")
-    cash, own = scale.values.cash_value[rows], form.plan.column("cash_value", x)
-    if own is not None and own.any() and (off := _differ(cash, own)).any():
-        at = off.argmax()
-        raise InputError(
-            f"{scale.where(rows[at])} has a cash value of {cash[at]:g}, but the plan's own is "
-            f"{own[at]:g}; make them agree, or leave out own_scale"
-        )
-    if any(finding.exempt for finding in findings(m, x, scale.offers_values(rows))):
-        return rows[:0], 0, rows
-    # No life reaches the years after the last, so a value there need only be the formula's.
-    beyond = abs(cash[last:] - m.formula[x, last + 1 : len(rows) + 1]) <= tests.ROUNDING
-    return rows[:last], min(last, m.v.term[x]), np.append(rows[:last], rows[last:][beyond])
-
-
-def _scale_class(name: str | None, scale: Scale | None) -> str | None:
-    """A scale may have values for each band of a class, or one set for all of them."""
-    if not name or scale is None or name_key(name) in scale.class_keys:
-        return name or None
-    return re.sub(r"(^|, )band \d+$", "", name) or None
-
-
 def _test_class(
     form: Form, name: str | None, ages: Sequence[int], scale: Scale | None, issue: Issue
 ) -> _Tested:
-    shown, name = name or "", _scale_class(name, scale)
+    shown, name = name or "", scale_class(name, scale)
     scale = scale or scale_of_plan(form.plan, ages)
     if scale is None:
-        x, t = _cells({age: int(form.last_year(age)) for age in ages})
+        x, t = all_cells({age: int(form.last_year(age)) for age in ages})
         values, missing, used = guaranteed_values(form, x, t), {}, x[:0]
     else:
         rows, needed, accounted = zip(
-            *(_scale_rows(form, name, a, scale) for a in ages), strict=True
+            *(scale_rows(form, name, a, scale) for a in ages), strict=True
         )
-        x, t = _cells(dict(zip(ages, map(len, rows), strict=True)))
+        x, t = all_cells(dict(zip(ages, map(len, rows), strict=True)))
         values = Values(*(column[np.concatenate(rows)] for column in scale.values))
         if scale.ultimate_paid_up is not None:
             stated = scale.ultimate_paid_up[np.concatenate(rows)] / to_ultimate(
@@ -154,28 +102,18 @@ def _test_class(
         missing = {age: years for age, years in zip(ages, spans, strict=True) if years}
         used = np.concatenate(accounted)
     found = margins(form, x, t, values, issue.needs_progression)
-    only_warns = not ceiling(form.basis.table).is_statutory
-    return _Tested(shown, x, t, values, found, missing, used, only_warns)
-
-
-def cash_values(chapter: Chapter, scale: Scale | None) -> dict[int, tuple[np.ndarray, bool]]:
-    """By issue age: the values that are offered from year 1, and whether they run to the end."""
-    (tier, form, ages), found = chapter, {}
-    scale = scale or scale_of_plan(form.plan, ages)
-    for x in ages:
-        if scale is None:
-            is_exempt = any(finding.exempt for finding in findings(form.minimum, x))
-            years = 0 if is_exempt else form.last_year(x)
-            found[x] = np.maximum(form.minimum.formula[x, 1 : years + 1], 0), True
-        else:
-            rows, needed, _ = _scale_rows(form, _scale_class(str(tier), scale), x, scale)
-            found[x] = scale.values.cash_value[rows], len(rows) >= needed
-    return found
+    lacks = ""
+    if absent := tests.option_not_offered(values):
+        found = tests.without(found, absent)
+        whose = f"The scale for {shown}" if shown else "The scale"
+        lacks = f"{whose} has no {absent}s, so the form is taken not to offer that option."
+    only_warns = tests.is_within_the_law(form, x, t)
+    return _Tested(shown, x, t, values, found, missing, used, only_warns, lacks)
 
 
 def _basis_note(rulings: Sequence[Ruling], forms: Sequence[Form], scale: Scale | None) -> str:
     is_formula = not (scale or any(form.plan.has("cash_value") for form in forms))
-    notes = [ruling.note for ruling in rulings[:-1] if ruling.verdict != PASS]
+    notes = [r.note for r in rulings[:-1] if r.verdict != PASS or UNTESTED in r.note]
     notes += [
         rulings[-1].note,
         "No scale was given, so these are the formula's values." * is_formula,
@@ -188,7 +126,7 @@ def _basis_note(rulings: Sequence[Ruling], forms: Sequence[Form], scale: Scale |
 
 def _year_verdict(tested: _Tested, cell: int, basis: Sequence[Ruling]) -> str:
     found, lacking = tested.margins
-    verdicts = {test: tested.failure(test) for test in TESTS if found[test][cell] < 0}
+    verdicts = {test: tested.failure(test, cell) for test in TESTS if found[test][cell] < 0}
     verdicts |= {test: INCOMPLETE for test in TESTS if lacking[test][cell]}
     verdicts |= {ruling.test: ruling.verdict for ruling in basis}
     verdict = worst([PASS, *verdicts.values()])
@@ -230,42 +168,11 @@ def year_by_year(
         **columns,
         "verdict": verdicts,
         **added,
-        "note": [once([_basis_note(basis, [form], scale), *whys]), *[None] * (len(years) - 1)],
+        "note": [
+            once([_basis_note(basis, [form], scale), *whys, tested.lacks]),
+            *[None] * (len(years) - 1),
+        ],
     }
-
-
-def rate_book(book: RateBook) -> Schedule:
-    """The rounded formula values in the layout that a scale takes."""
-    forms = {str(chapter.tier): chapter for chapter in book.chapters()}
-    cells = {n: _cells({x: int(c.form.last_year(x)) for x in c.ages}) for n, c in forms.items()}
-    values = [guaranteed_values(forms[name].form, x, t) for name, (x, t) in cells.items()]
-    ultimate = [
-        ultimate_paid_up(forms[name].form, *cells[name], own.cash_value)
-        for name, own in zip(cells, values, strict=True)
-    ]
-    return {
-        "class": [name for name, (x, _) in cells.items() for _ in x],
-        **dict(zip(("issue_age", "year"), np.hstack(list(cells.values())), strict=True)),
-        **dict(zip(Values._fields, np.hstack(values), strict=True)),
-        **(
-            {ULTIMATE_PAID_UP: np.hstack(ultimate)}
-            if any(c.form.is_graded for c in forms.values())
-            else {}
-        ),
-    }
-
-
-def check_keys(scale: Scale, chapters: Sequence[Chapter]) -> None:
-    classes = {chapter.tier.rate_class for chapter in chapters}
-    if scale.ages is None and len({x for chapter in chapters for x in chapter.ages}) > 1:
-        raise InputError("own_scale needs an issue_age column, since several ages are to be tested")
-    if scale.classes is None and len(classes) > 1:
-        raise InputError("own_scale needs a class column, since several classes are to be tested")
-    known = [name_key(name) for name in (*classes, *(str(chapter.tier) for chapter in chapters))]
-    unknown = np.flatnonzero(~np.isin(scale.class_keys, known))
-    if scale.classes and unknown.size and (any(classes) or len(set(scale.class_keys)) > 1):
-        name = scale.classes[unknown[0]]
-        raise InputError(f"{scale.where(unknown[0])}: the class {name} is not in classes")
 
 
 def _gaps(book: _Tested, test: str) -> Iterator[Row]:
@@ -282,7 +189,7 @@ def _test_lines(books: Sequence[_Tested], test: str) -> tuple[Row, list[Row]]:
         (book, found) for book in books if not np.isnan(found := book.margins.found[test]).all()
     ]
     failed = [
-        book.line(test, book.failure(test), cell)
+        book.line(test, book.failure(test, cell), cell)
         for book, found in tested
         for cell in np.flatnonzero(found < 0).tolist()
     ]
@@ -356,12 +263,12 @@ def certification(book: RateBook, scale: Scale | None, issue: Issue) -> Schedule
     details = [line for _, lines in parts for line in lines]
     verdict = worst([*(line.verdict for line in summary + details), *(r.verdict for r in basis)])
     failures = sum(line.verdict != INCOMPLETE for line in details)
-    note = once([*(line.note or "" for line in summary), _basis_note(basis, forms, scale)])
+    notes = [*(line.note or "" for line in summary), *(book.lacks for book in books)]
+    note = once([*notes, _basis_note(basis, forms, scale)])
     lines = [
         Row(ALL_TESTS, verdict, sum(len(book.t) for book in books), failures, note=note),
         *summary,
         *(Row(ruling.test, ruling.verdict, note=ruling.full_note) for ruling in basis),
         *details,
     ]
-    names = [name.removeprefix("rate_") for name in Row._fields]
-    return dict(zip(names, zip(*lines, strict=True), strict=True))
+    return as_schedule(lines)

@@ -12,7 +12,15 @@ from xladdin.life.plans import PlanYears, level_years
 from xladdin.nonforfeiture.book import Chapter, RateBook
 from xladdin.nonforfeiture.exemptions import EXEMPT, NOT_EXEMPT, SMALL_SHARE, findings, value_shares
 from xladdin.nonforfeiture.lawful import Issue, basis_rulings
-from xladdin.nonforfeiture.verdicts import FAIL, INCOMPLETE, PASS, once, worst
+from xladdin.nonforfeiture.verdicts import (
+    FAIL,
+    INCOMPLETE,
+    PASS,
+    UNTESTED,
+    as_schedule,
+    once,
+    worst,
+)
 from xladdin.solving import Search, lowest_rate
 
 ALL_CELLS, CENT = "all cells", 0.01
@@ -84,6 +92,7 @@ def exemption_report(book: RateBook, issue: Issue) -> Schedule:
         "NF_RATE_BOOK gives the values that the others need." * bool(failing),
         "The plan has classes or issue ages that were not tested." * bool(left_out),
         *(fault.note for fault in faults),
+        basis[0].note if rests_on_formula and UNTESTED in basis[0].note else "",
         *[basis[-1].note, f"Unconfirmed: {doubts}" * bool(doubts)] * rests_on_formula,
     ]
     overall = max(failing or cells, key=lambda cell: cell.largest_value)._replace(
@@ -91,8 +100,7 @@ def exemption_report(book: RateBook, issue: Issue) -> Schedule:
         verdict={PASS: EXEMPT, FAIL: NOT_EXEMPT}.get(verdict, verdict),
         note=once(notes),
     )
-    names = [name.removeprefix("rate_") for name in ExemptionRow._fields]
-    return dict(zip(names, zip(overall, *failing, strict=True), strict=True))
+    return as_schedule([overall, *failing])
 
 
 def exemption_grid(book: RateBook) -> Schedule:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xladdin.cases import HALF_CENT, Floats, Ints, by_year
-from xladdin.nonforfeiture.ceiling import ceiling
+from xladdin.nonforfeiture.ceiling import ceiling, heaviest
 from xladdin.nonforfeiture.corridor import RUN
 from xladdin.nonforfeiture.extended_term import DAYS
 from xladdin.nonforfeiture.factors import BAND, WAITING_YEARS, level_until, solve
@@ -60,6 +60,33 @@ def margins(form: Form, x: Ints, t: Ints, values: Values, with_progression: bool
     return Margins(
         {test: np.round(found.get(test, untested), 9) + 0.0 for test in TESTS},
         {test: lacking.get(test, untested < 0) for test in TESTS},
+    )
+
+
+def option_not_offered(values: Values) -> str | None:
+    """The law asks for one paid-up benefit, not two: D.C. Code 31-4705.02(a)(1)(A)."""
+    has_paid_up, has_extended = (not np.isnan(c).all() for c in (values.paid_up, values.eti_years))
+    if has_paid_up == has_extended:
+        return None
+    return EXTENDED if has_paid_up else PAID_UP
+
+
+def without(tested: Margins, option: str) -> Margins:
+    """The tests of a form that does not offer this option."""
+    dropped = (EXTENDED, MORTALITY) if option == EXTENDED else (option,)
+    found = {test: tested.found[test] + np.nan for test in dropped}
+    lacking = {test: np.zeros_like(tested.lacking[test]) for test in dropped}
+    return Margins(tested.found | found, tested.lacking | lacking)
+
+
+def is_within_the_law(form: Form, x: Ints, t: Ints) -> NDArray[np.bool_]:
+    """Where the law pairs no table with that of the cash values, whether the 1980 CET is met."""
+    used, paired = form.extended_table, ceiling(form.basis.table)
+    if paired.is_statutory or used is paired.table:
+        return np.full(len(x), not paired.is_statutory)
+    most = heaviest(form.basis.table)
+    return np.asarray(
+        (most.years[x + t] == 0) | (Surface(used.q)[x, t] <= Surface(most.q)[x + t, 0])
     )
 
 

@@ -64,7 +64,7 @@ class Minimum:
         if self.law == LAW_1941:
             return self._by_1941_method(benefits, premiums)
         amount = self.v.average_benefit(0, 10).all
-        return amount, _adjusted_1980(benefits, premiums, amount, self.net_level.all)
+        return amount, adjusted_1980(benefits, premiums, amount, self.net_level.all)
 
     def _pattern(self, premium: Floats, fee: float) -> Floats:
         counted = self._premiums_counted(premium, fee)
@@ -90,8 +90,8 @@ class Minimum:
         """The level amount of equal value, and the first adjusted premium."""
         v, life = self.v, valuation(WHOLE_LIFE, self.v.basis)
         amount = v.death_benefits[:, 0] / v.ahead(v.running * v.year_insurance)[:, 0]
-        on_life = _adjusted_1941(life.benefits[:, 0], life.premiums[:, 0], PER, np.inf)
-        return amount, _adjusted_1941(benefits, premiums, amount, on_life * amount / PER)
+        on_life = adjusted_1941(life.benefits[:, 0], life.premiums[:, 0], PER, np.inf)
+        return amount, adjusted_1941(benefits, premiums, amount, on_life * amount / PER)
 
     def _endowment_periods(self, pattern: Floats) -> Iterator[Calculation]:
         """Guideline 45 (unconfirmed): the formula again, over the years to each early endowment.
@@ -111,7 +111,7 @@ class Minimum:
             benefits = v.ahead(excess * v.year_insurance + v.endowment.all * (t <= end))
             premiums, annuity = v.ahead(pattern * during), v.ahead((pattern > 0) * during)
             net_level = benefits[:, 0] / annuity[:, 0]
-            first = _adjusted_1980(benefits[:, 0], premiums[:, 0], self.amount.all, net_level)
+            first = adjusted_1980(benefits[:, 0], premiums[:, 0], self.amount.all, net_level)
             applies = (t <= end) & (end > 0)
             adjusted = np.where(during, first[:, None] * pattern, 0)
             yield Calculation(np.where(applies, benefits.all, -np.inf), adjusted, end[:, 0])
@@ -140,12 +140,13 @@ class Minimum:
         return Surface(self.values(by_year(factors, self.v.table.width)).max(axis=0))
 
 
-def _adjusted_1980(benefits: Floats, annuity: Floats, amount: Floats, net_level: Floats) -> Floats:
+def adjusted_1980(benefits: Floats, annuity: Floats, amount: Cases, net_level: Floats) -> Floats:
     """Solve P a = benefits + 1% S + 125% min(net level premium, 4% S), S being the amount."""
-    return (benefits + 0.01 * amount + 1.25 * np.minimum(net_level, PREMIUM_CAP * amount)) / annuity
+    allowance: Floats = 0.01 * amount + 1.25 * np.minimum(net_level, PREMIUM_CAP * amount)
+    return (benefits + allowance) / annuity
 
 
-def _adjusted_1941(benefits: Floats, annuity: Floats, amount: Cases, on_life: Cases) -> Floats:
+def adjusted_1941(benefits: Floats, annuity: Floats, amount: Cases, on_life: Cases) -> Floats:
     """Solve P a = benefits + 2% S + 40% min(P, 4% S) + 25% min(P, whole life P, 4% S).
 
     The right side is the least of three straight lines in P, so P is the least of their solutions.

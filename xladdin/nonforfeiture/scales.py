@@ -4,51 +4,18 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from xladdin.cases import PER, Floats, Ints
 from xladdin.errors import InputError
 from xladdin.life.plans import Plan
-from xladdin.mortality.lives import mismatch
-from xladdin.mortality.names import find_table
-from xladdin.mortality.table import Table
 from xladdin.nonforfeiture.policy import ULTIMATE_PAID_UP, Values
-from xladdin.notes import note
-from xladdin.reading.grid import Grid, as_text, check_named_once, name_key, shown
+from xladdin.reading.grid import Grid, name_key, shown
 from xladdin.reading.records import read_records
 
 # Words in a header that show a column to divide the rows, or to hold values that go untested.
 _UNREAD = r"sex|gender|smok|tobacco|band|rpu|paid|eti|extended|endow|days"
-
-
-class RateClass(NamedTuple):
-    name: str
-    table: Table
-    eti_table: Table | None = None
-
-
-def classes_from_grid(grid: Grid) -> tuple[RateClass, ...]:
-    records = read_records(grid, ("class", "table"), ("eti_table",), numeric=False)
-    names = records.passing_over("multipl|rating|interest|extra|set_?back").texts("class")
-    check_named_once(names, grid.name)
-    classes = tuple(
-        RateClass(name, find_table(table), None if eti is None else find_table(as_text(eti)))
-        for name, table, eti in zip(
-            names, records.texts("table"), records.cells("eti_table"), strict=True
-        )
-    )
-    first = classes[0]
-    for c in classes:
-        own, others = f"The table of {c.name}", f"that of {first.name}"
-        for said in (
-            mismatch((own, others), c.table, first.table, same_lives=False),
-            mismatch((own, "its eti_table"), c.table, c.eti_table),
-        ):
-            if said:
-                note(said)
-    return classes
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from xladdin.cases import Schedule
 from xladdin.errors import InputError
 from xladdin.pricing.assumptions import Settings, check_blanks
 from xladdin.pricing.declared import SETTINGS
-from xladdin.pricing.variants import MULTIPLE, Variant, check_gaps, multiplied, scales
+from xladdin.pricing.variants import MULTIPLE, Variant, class_settings, multiplied
 from xladdin.reading.grid import Grid, label, named
 from xladdin.reading.presets import PRESET
 from xladdin.reading.records import REMARK, read_records
@@ -59,7 +59,7 @@ def joined(
     rate_class: str | None,
     changes: Settings | None,
 ) -> Schedule:
-    """Only `changes` may replace a value. Multiples of mortality multiply."""
+    """Only a class or `changes` may replace a value. Multiples of mortality multiply."""
     values: dict[str, Any] = {}
     origins: dict[str, str] = {}
 
@@ -70,7 +70,7 @@ def joined(
                 values[name], origins[name] = value, source
             elif value is None:
                 continue
-            elif name == MULTIPLE and (source != "classes" or scales(value, before)):
+            elif name == MULTIPLE:
                 values[name] = multiplied(before, value)
             else:
                 raise InputError(f"{name} is in both {origins[name]} and {source}; give it once")
@@ -81,8 +81,7 @@ def joined(
         names = [c.rate_class for c in classes or ()]
         if not (places := named(rate_class or "", names)) or not classes:
             raise InputError(f"rate_class must be one of those in classes: {', '.join(names)}")
-        check_gaps(values, classes[places[0]])
-        add("classes", classes[places[0]].changes)
+        values = dict(class_settings(values, classes[places[0]]))
     values |= {name: value for name, value in (changes or {}).items() if value is not None}
     check_blanks({name: value for name, value in values.items() if name in SETTINGS})
     values = {name: value for name, value in values.items() if value is not None}

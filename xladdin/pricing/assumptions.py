@@ -64,6 +64,7 @@ class Pricing:
     reserve_method: str | None = None
     reserve_table: Table | None = None
     reserve_interest: float | None = None
+    x_factors: Yearly | None = None
     reserves: Yearly | None = None
     reinsured_share: float = 0
     reinsurance_rates: Yearly | None = None

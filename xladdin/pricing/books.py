@@ -52,13 +52,15 @@ class Offers(NamedTuple):
         ages, columns = self.ages, {}
         for row in self._rows():
             plan, a = offer.in_class(row).read(ages)
-            sold = [x for x in ages if plan.offers(x)]
+            sold = [x for x in ages if plan.offers(x) and (row.ages is None or x in row.ages)]
             answers = _column(sold, partial(work, plan, a)) if sold else ()
             found = dict(zip(sold, answers, strict=True))
             columns[row.rate_class or "rate"] = [found.get(x, "n/a") for x in ages]
         for x in ages:
             if not any(other.offers(x) for other in offer.product.plans.values()):
                 plan.check_offered(x)
+        if len({tier.band for tier in offer.product.plans}) > 1:
+            note("The plan has several size bands, and only the one that holds face is tested.")
         cells = [cell for column in columns.values() for cell in column if cell != "n/a"]
         if errors := [cell for cell in cells if isinstance(cell, CellError)]:
             if len(errors) == len(cells) > 1:

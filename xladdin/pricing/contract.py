@@ -14,7 +14,7 @@ from xladdin.life.products import Product, picked
 from xladdin.life.rate_sense import sensible_rates
 from xladdin.nonforfeiture.minimum import LAW_1980, minimum
 from xladdin.pricing.assumptions import Pricing
-from xladdin.valuation.methods import DEFICIENCY, NPR, reserve
+from xladdin.valuation.methods import DEFICIENCY, NPR, Reserving, reserve
 from xladdin.valuation.net_premium_reserve import STEEP_INCREASE
 
 # An assumption, and the plan's column that says the same thing.
@@ -131,6 +131,16 @@ class Contract:
         least = minimum(self.plan, Basis(a.cash_value_table, a.cash_value_interest), LAW_1980)
         return np.asarray(np.maximum(least.formula[self._year_ends], 0) * self.running)
 
+    @property
+    def _reserved_plan(self) -> Plan:
+        """The plan with the cash values that the assumptions give it, which its reserves count."""
+        s = self.plan.schedule
+        if s is None or self.plan.has("cash_value") or not self.cash_value.any():
+            return self.plan
+        rows = {age: row for row, age in enumerate(self.x.tolist())}
+        columns = {**s.columns, "cash_value": self.cash_value}
+        return replace(self.plan, schedule=PlanYears(columns, self.years, rows))
+
     @cached_property
     def reserve(self) -> Floats:
         """At the year's end, before any endowment is paid."""
@@ -138,7 +148,8 @@ class Contract:
         if not (a.reserve_method and a.reserve_table and a.reserve_interest is not None):
             return self.yearly(a.reserves) if a.reserves else self["reserve"]
         basis = Basis(a.reserve_table, a.reserve_interest)
-        held = reserve(*self._year_ends, self.plan, basis, a.reserve_method)
+        reserving = Reserving(a.reserve_method, a.cash_value_interest, a.x_factors)
+        held = reserve(*self._year_ends, self._reserved_plan, basis, reserving)
         return np.asarray(held * self.running)
 
     @cached_property

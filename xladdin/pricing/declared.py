@@ -31,7 +31,7 @@ from xladdin.reading.settings import (
     read_whole,
     read_yearly,
 )
-from xladdin.valuation.methods import METHODS
+from xladdin.valuation.methods import BY_MODEL_830, METHODS, WITH_DEFICIENCY
 
 Points = tuple[tuple[float, float], ...]
 CLAIM_TIMES = {"end": 1.0, "middle": 0.5, "start": 0.0}
@@ -90,6 +90,18 @@ def _discounts(given: Given) -> bool:
 
 def _varies(given: Given) -> bool:
     return any(len(given[name] or ()) > 1 for name in ("earned_rate", "hurdle_rate"))
+
+
+def _values_no_cash(name: str, given: Given) -> str | None:
+    """Without a table, the rate serves only Model 830's test of unusual cash values."""
+    if given["has_cash_values"] and given["reserve_method"] in BY_MODEL_830:
+        return None
+    return needs("cash_value_table").fault(name, given)
+
+
+def _like_dollars(name: str, given: Given) -> str | None:
+    said = f"{name} is taken as {given[name]:g} per 1,000 of insurance, not per policy."
+    return said if given[name] >= 50 else None
 
 
 def _replaces_rates(name: str, given: Given) -> str | None:
@@ -166,7 +178,7 @@ _OWN: dict[str, Setting] = {
     ),
     "cash_values": Setting(_AMOUNTS, units.PER_1000, (excludes("cash_value_table"),)),
     "cash_value_table": Setting(_table, needs=(needs("cash_value_interest"), _LIKE_TABLE)),
-    "cash_value_interest": Setting(_RATE, units.RATE, (needs("cash_value_table"),)),
+    "cash_value_interest": Setting(_RATE, units.RATE, (Need(_values_no_cash, refuses=True),)),
     "dividends": Setting(_AMOUNTS, units.PER_1000),
     # Interest
     "earned_rate": Setting(_curve, units.RATE.usually(-0.02, 0.15)),
@@ -190,7 +202,7 @@ _OWN: dict[str, Setting] = {
     ),
     # Expenses
     **named_alike("acquisition_cost maintenance_cost", _DOLLARS, units.DOLLARS),
-    "acquisition_per_1000": Setting(_PER_1000, units.PER_1000),
+    "acquisition_per_1000": Setting(_PER_1000, units.PER_1000, (Need(_like_dollars),)),
     "inflation": Setting(
         _RATE,
         units.RATE.usually(-0.02, 0.1),
@@ -207,6 +219,17 @@ _OWN: dict[str, Setting] = {
     ),
     "reserve_table": Setting(_table, needs=(needs("reserve_method"), _LIKE_TABLE)),
     "reserve_interest": Setting(_RATE, units.RATE, (needs("reserve_method"),)),
+    "x_factors": Setting(
+        _MULTIPLES,
+        units.MULTIPLE.usually(0.2, 2),
+        (
+            needs("reserve_method"),
+            used_if(
+                lambda given: given["reserve_method"] in WITH_DEFICIENCY,
+                "the reserve method has no deficiency reserve",
+            ),
+        ),
+    ),
     "reserves": Setting(_AMOUNTS, units.PER_1000, (excludes("reserve_method"),)),
     # Reinsurance
     "reinsured_share": Setting(_SHARE, units.SHARE, (needs("reinsurance_rates"),)),

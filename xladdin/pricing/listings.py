@@ -10,13 +10,13 @@ from xladdin.behavior.assumptions import IGNORE_PROFIT
 from xladdin.cases import PER, CaseError, Cases, Floats, Ints, Schedule
 from xladdin.errors import InputError, LimitError, XladdinError
 from xladdin.life.plans import Plan
-from xladdin.life.reserves import CRVM, FPT, NET_LEVEL
 from xladdin.pricing.assumptions import Pricing, Settings
 from xladdin.pricing.contract import Contract, check_level
 from xladdin.pricing.measures import NPV, Measures, Profits
 from xladdin.pricing.offers import Offer
 from xladdin.pricing.profit import ProfitTest, profit_test
 from xladdin.pricing.variants import Variant, check_told_apart
+from xladdin.valuation.methods import CRVM, FPT, NET_LEVEL
 
 
 def _tested(mix: Sequence[Variant], offer: Offer) -> list[ProfitTest | XladdinError]:
@@ -24,7 +24,7 @@ def _tested(mix: Sequence[Variant], offer: Offer) -> list[ProfitTest | XladdinEr
 
     def test(row: Variant, changes: Settings) -> ProfitTest | XladdinError:
         try:
-            return offer.in_class(row).changed(changes).test([row.x])
+            return row.error or offer.in_class(row).changed(changes).test([row.x])
         except XladdinError as error:
             return error
 
@@ -56,7 +56,7 @@ def _measures(tests: Sequence[ProfitTest], weights: Sequence[float]) -> Measures
 def sales_mix(mix: Sequence[Variant], offer: Offer) -> Schedule:
     """The total, then each row. A row that is refused spoils only itself and the total."""
     if not offer.product.classes:
-        check_told_apart(mix, "mix")
+        check_told_apart([row for row in mix if not row.error], "mix")
     tests, weights = _tested(mix, offer), [row.policies for row in mix]
     good = [test for test in tests if isinstance(test, ProfitTest)]
     errors = [test for test in tests if isinstance(test, XladdinError)]
@@ -71,10 +71,11 @@ def sales_mix(mix: Sequence[Variant], offer: Offer) -> Schedule:
             rows.append(_measures([test], [weight]))
         else:
             rows.append([test.in_cell()] * width)
+    counts = [None if row.error else row.policies for row in mix]
     return {
-        "issue_age": ["total", *(row.x for row in mix)],
+        "issue_age": ["total", *(row.error.in_cell() if row.error else row.x for row in mix)],
         "class": [None, *(row.rate_class or None for row in mix)],
-        "policies": [sum(weights), *weights],
+        "policies": [sum(filter(None, counts)), *counts],
         **dict(zip(Measures._fields, zip(*rows, strict=True), strict=True)),
     }
 
@@ -110,9 +111,10 @@ def _is_linear(offer: Offer, plan: Plan, a: Pricing) -> bool:
     follows_premium = plan.schedule and (
         a.cash_value_table or plan.has("refund") or plan.has("benefit_of_premiums")
     )
+    tests_values = a.reserve_method == CRVM and (a.cash_values or a.cash_value_table)
     is_sized = any(tier.band is not None or own.face for tier, own in offer.product.plans.items())
     return a.reserve_method in methods and not (
-        follows_premium or is_sized or a.behavior or a.tail == IGNORE_PROFIT
+        follows_premium or tests_values or is_sized or a.behavior or a.tail == IGNORE_PROFIT
     )
 
 

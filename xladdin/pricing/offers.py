@@ -71,6 +71,7 @@ class Offer(NamedTuple):
             "years": years.max(),
             "has_tail": np.any(level < years),
             "has_rate_book": self.product.has_several_rates,
+            "has_cash_values": has_values,
             "has_reserve": a.reserve_method or a.reserves or plan.has("reserve") or has_values,
         }
         typed = [name for name, value in settings.items() if value is not None]

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from types import MappingProxyType
 from typing import NamedTuple
 
 from xladdin.cases import by_year
 from xladdin.errors import InputError, XladdinError
+from xladdin.life.classes import class_rows
 from xladdin.mortality.lives import other_lives
 from xladdin.mortality.names import find_table
 from xladdin.mortality.table import MAX_AGE, Table
@@ -15,7 +17,7 @@ from xladdin.pricing.assumptions import Settings
 from xladdin.pricing.declared import NEVER_BLANK, SETTINGS, TABLES
 from xladdin.reading.grid import Cell, Grid, as_text, label, name_key, shown
 from xladdin.reading.records import REMARK, Records, read_records
-from xladdin.reading.settings import read_yearly, setting_in, unknown
+from xladdin.reading.settings import setting_in, unknown
 
 MULTIPLE = "mortality_multiple"
 OF_MORTALITY = ("table", MULTIPLE, "behavior_select_table")
@@ -29,6 +31,8 @@ class Variant(NamedTuple):
     policies: float = 1
     changes: Settings = MappingProxyType({})
     gaps: Mapping[str, str] = MappingProxyType({})  # its blanks among filled cells, and where
+    ages: range | None = None  # at which a class is sold, if that is not at all of the plan's
+    error: XladdinError | None = None  # why a row of a mix could not be read
 
 
 def _rows(records: Records) -> list[Variant]:
@@ -61,12 +65,13 @@ def multiplied(one: Cell | Table, other: Cell | Table) -> str:
     return "; ".join(f"{m:.15g}" for m in by_year(first, years) * by_year(second, years))
 
 
+def _goes_by_year(value: Cell | Table) -> bool:
+    return isinstance(value, str) and (":" in value or ";" in value)
+
+
 def scales(own: Cell | Table, general: Cell | Table) -> bool:
     """A class's one multiple scales multiples that go by year, which give mortality its shape."""
-    if own is None or general is None:
-        return False
-    counts = [len(set(read_yearly(str(value), MULTIPLE))) for value in (own, general)]
-    return counts[0] == 1 < counts[1]
+    return own is not None and _goes_by_year(general) and not _goes_by_year(own)
 
 
 def _check_gap(general: Settings, row: Variant, name: str) -> None:
@@ -80,7 +85,7 @@ def _check_gap(general: Settings, row: Variant, name: str) -> None:
             raise InputError(f"{lack}, and the assumptions' is for {lives[1]}; fill in that cell")
         note(f"{lack}, so it is given the assumptions' own, {table.name}.")
     elif instead is None:
-        note(f"{lack}, so it is priced without one.")
+        note(f"{lack}, and the assumptions give none either.")
 
 
 def check_gaps(general: Settings, row: Variant) -> None:
@@ -97,6 +102,11 @@ def class_settings(general: Settings, row: Variant) -> Settings:
         settings[MULTIPLE] = multiplied(own, shared)
     elif own is not None and shared is not None:
         note(f"A class's {MULTIPLE} replaces that of the assumptions, and does not multiply it.")
+    for name, value in row.changes.items():
+        if name != MULTIPLE and scales(value, general.get(name)) and ";" in str(general[name]):
+            note(
+                f'The one {name} of the class "{row.rate_class}" replaces rates that vary by year.'
+            )
     return settings
 
 
@@ -137,9 +147,9 @@ def classes_from_grid(grid: Grid) -> tuple[Variant, ...]:
         if min(len(grid.filled_rows()), len(grid.filled_columns(grid.filled_rows()))) > 1:
             raise InputError(f"{grid.name} needs the headers class and table")
         return tuple(Variant(rate_class=as_text(cell)) for cell in cells)
-    records = read_records(grid, ("class",), NAMES, numeric=False)
-    rows = zip(records.texts("class"), _rows(records), strict=True)
-    return tuple(row._replace(rate_class=name) for name, row in rows)
+    records, names, ages = class_rows(grid, (), NAMES)
+    rows = zip(_rows(records), names, ages, strict=True)
+    return tuple(row._replace(rate_class=name, ages=own) for row, name, own in rows)
 
 
 def cases_from_grid(grid: Grid) -> tuple[Variant, ...]:
@@ -151,14 +161,20 @@ def cases_from_grid(grid: Grid) -> tuple[Variant, ...]:
     return tuple(Variant(name, changes=changes) for name, changes in rows if changes)
 
 
+def _cell_of_mix(records: Records, row: Variant, place: int) -> Variant:
+    """A row whose issue age, class or count cannot be read spoils only itself."""
+    own = replace(records, rows=[records.rows[place]])
+    try:
+        rate_class = own.texts("class")[0] if records.has("class") else ""
+        x, policies = int(own.whole("issue_age", 0, MAX_AGE)[0]), float(own.array("policies")[0])
+    except XladdinError as error:
+        return row._replace(error=error)
+    return row._replace(rate_class=rate_class, x=x, policies=policies)
+
+
 def mix_from_grid(grid: Grid) -> tuple[Variant, ...]:
     records = read_records(grid, ("issue_age", "policies"), ("class", *NAMES))
-    classes = records.texts("class") if records.has("class") else [""] * len(records.rows)
-    ages, counts = (
-        records.whole("issue_age", 0, MAX_AGE).tolist(),
-        records.array("policies").tolist(),
-    )
-    if not any(counts):
+    rows = (_cell_of_mix(records, row, place) for place, row in enumerate(_rows(records)))
+    if not (sold := tuple(row for row in rows if row.policies)):
         raise InputError(f"{grid.name} has no policies")
-    rows = zip(_rows(records), classes, ages, counts, strict=True)
-    return tuple(row._replace(rate_class=c, x=x, policies=n) for row, c, x, n in rows if n)
+    return sold

@@ -138,6 +138,9 @@ def _first_years(value: Cell, where: str) -> Cell:
     for last, following in re.findall(r"\d *- *(\d+) *:(?=[^:]*?[;,] *(\d+)[^:;]*:)", value):
         if int(following) != int(last) + 1:
             raise InputError(f"{where} is {shown(value)}; after year {last} comes {following}")
+    if ending := re.search(r"\d *- *(\d+) *:[^:;]*[1-9][^:;]*;? *$", value):
+        after = int(ending[1]) + 1
+        note(f'{where} ends at {ending[1]}, but its last value continues; "{after}+: 0" stops it.')
     return re.sub(r"(\d) *(?:- *\d+|\+) *:", r"\1:", value)
 
 

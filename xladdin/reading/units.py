@@ -73,6 +73,7 @@ MULTIPLE = Unit("a multiple", "$+", (0.3, 20), "10% more is 1.1, and 10% less is
 
 _OTHER_MODE = re.compile(
     r"\b(monthly|quarterly|(bi-?)?weekly|semi[- ]?annual(ly)?|half[- ]yearly"
+    r"|mthly|mnthly|mo(?=\.? (prem|rate))|qtrly|pay ?(period|check)"
     r"|(per|a|each|/) ?(month|mo|quarter|week))\b",
     re.IGNORECASE,
 )
@@ -84,7 +85,9 @@ _STILL_ANNUAL = re.compile(
     re.IGNORECASE,
 )
 _PER = re.compile(
-    r"(?:\bper|/) ?(?:each )?\$? ?(?:(\d{1,3}(?:[, ]\d{3})+|\d+)(?!\.\d|\d) ?(k\b|m\b)?"
+    r"(?:\bper|/|\bunit ?(?:=|is|of)(?= ?\$)"
+    r"|\b(?:premiums?|rates?) for(?= (?:each )?\$[\d,]+k? (?:of )?(?:face|cover|insur)))"
+    r" ?(?:each )?\$? ?(?:(\d{1,3}(?:[, ]\d{3})+|\d+)(?!\.\d|\d) ?(k\b|m\b)?"
     r"|(hundred|thousand|ten thousand|million))",
     re.IGNORECASE,
 )
@@ -112,6 +115,8 @@ def check_annual(texts: Iterable[str], where: str) -> None:
     """A monthly rate is not a twelfth of the annual one, so it cannot be converted."""
     for text in texts:
         words = text.replace("_", " ")
+        if re.search(r"\b(in cents|cents per)\b", words, re.IGNORECASE):
+            raise InputError(f"{where} says {shown(text)}, but its figures must be in dollars")
         if _OTHER_MODE.search(words) and not _STILL_ANNUAL.search(words):
             raise InputError(
                 f"{where} says {shown(text)}, but its figures must be annual. Convert them to "
@@ -122,6 +127,10 @@ def check_annual(texts: Iterable[str], where: str) -> None:
 def stated_amount(texts: Iterable[str], where: str) -> tuple[float, str] | None:
     """The amount of insurance that a sheet's words say its money is for, with those words."""
     stated = {amount: text for text in texts if (amount := amount_per(text))}
+    if len(stated) > 1:  # "rates for $250,000 face" then names a size band
+        stated = {
+            n: text for n, text in stated.items() if not re.search(r"\bfor \$", text)
+        } or stated
     if len(stated) > 1:
         one, other = map(shown, list(stated.values())[:2])
         raise InputError(f"{where} says both {one} and {other}; state one unit")

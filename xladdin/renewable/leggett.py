@@ -10,7 +10,7 @@ from xladdin.errors import InputError
 from xladdin.life.basis import Basis
 from xladdin.life.plans import WHOLE_LIFE
 from xladdin.life.projection import Projection, discount, multiplied
-from xladdin.life.reserves import NET_LEVEL, net_premium, reserves
+from xladdin.life.reserves import net_level_reserves, net_premium
 from xladdin.life.timing import CONTINUOUS
 from xladdin.life.valuation import valuation
 from xladdin.renewable.chain import Chain, Shares
@@ -78,7 +78,7 @@ class Leggett:
         standard = basis.table.rates(age)
         years, rates = len(standard), multiplied(standard, multiples)
         v = discount(basis.interest, years)
-        at_risk = PER - reserves(valuation(WHOLE_LIFE, basis), NET_LEVEL)[age, 1 : years + 1]
+        at_risk = PER - net_level_reserves(valuation(WHOLE_LIFE, basis))[age, 1 : years + 1]
         kept = office.whole_life_premium(basis.table, age) * office.kept_on_life(years)
         loading = kept - office.expenses.yearly - net_premium(age, WHOLE_LIFE, basis)
         margins = loading * v[:-1] - (rates - standard) * at_risk * v[1:]

@@ -1,15 +1,19 @@
-"""Every reserve method by its name, and each one's working."""
+"""Every reserve method, by its name."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.cases import PER, Cases, Floats, Schedule, every, require
+from xladdin.cases import Cases, Floats, Yearly, every, require
+from xladdin.errors import InputError
 from xladdin.life.basis import Basis
 from xladdin.life.plans import Plan
-from xladdin.life.reserves import CRVM, FPT, NET_LEVEL, reserves
+from xladdin.life.reserves import net_level_reserves
 from xladdin.life.timing import ANNUAL, SEMICONTINUOUS
 from xladdin.life.valuation import Valuation, valuation
+from xladdin.nonforfeiture.minimum import maximum_interest
+from xladdin.notes import is_heard, note
 from xladdin.surface import Surface
 from xladdin.valuation.funding import (
     MEAN,
@@ -17,115 +21,129 @@ from xladdin.valuation.funding import (
     TERMINAL,
     Funding,
     cash_values,
-    least_held,
     next_year,
+    unexpired_cost,
 )
+from xladdin.valuation.model_830 import Model830, is_unusual, model_830
 from xladdin.valuation.net_premium_reserve import net_premium_reserve
-from xladdin.valuation.segments import segments
 
-XXX, UNITARY, DEFICIENCY, TOTAL, NPR = "XXX", "unitary", "deficiency", "XXX total", "VM-20 NPR"
+NET_LEVEL, FPT, CRVM, XXX = "net level", "FPT", "CRVM", "XXX"
+UNITARY, DEFICIENCY, TOTAL, NPR = "unitary", "deficiency", "XXX total", "VM-20 NPR"
 METHODS = (NET_LEVEL, FPT, CRVM, XXX, UNITARY, DEFICIENCY, TOTAL, NPR)
+BY_MODEL_830 = (CRVM, XXX, DEFICIENCY, TOTAL)
+WITH_DEFICIENCY = (DEFICIENCY, TOTAL)
+IN_QUOTATION = "Unconfirmed: Model 830 was read only in quotation."
 
 
-def _valuation(plan: Plan, basis: Basis, method: str) -> Valuation:
-    if method == NPR:
-        template = (
-            "the net premium reserve has annual premiums and claims paid at once; omit timing"
+class Reserving(NamedTuple):
+    """A method, with what Model 830 needs besides the valuation basis."""
+
+    method: str
+    cash_value_interest: float | None
+    x_factors: Yearly | None
+
+    def valuation(self, plan: Plan, basis: Basis) -> Valuation:
+        if self.x_factors and not basis.table.standard.select_period:
+            raise InputError(
+                f"x_factors apply only to select rates, and {basis.table.name} has none; give "
+                "the select table"
+            )
+        if self.method != NPR:
+            return valuation(plan, basis)
+        said = "the net premium reserve has annual premiums and claims paid at once; omit timing"
+        require(basis.timing in (ANNUAL, SEMICONTINUOUS), said)
+        return valuation(plan, basis._replace(timing=SEMICONTINUOUS))
+
+    def model_830(self, v: Valuation) -> Model830:
+        """By default, cash values are at the highest rate that goes with the valuation rate."""
+        rate = self.cash_value_interest
+        return model_830(
+            v, maximum_interest(v.basis.interest, 0) if rate is None else rate, self.x_factors
         )
-        require(basis.timing in (ANNUAL, SEMICONTINUOUS), template)
-        basis = basis._replace(timing=SEMICONTINUOUS)
-    return valuation(plan, basis)
 
 
-def _held(v: Valuation, method: str, moment: str) -> Floats:
+def uniform_funding(v: Valuation, method: str) -> Funding:
+    """Net level premiums; or by FPT, those that are level from the second year."""
+    benefits, premiums = v.benefits.all, v.premiums.all
+    is_modified = (method == FPT) & (premiums[:, 1] > 0)  # a single premium is never modified
+    ratio = np.where(is_modified, benefits[:, 1] / premiums[:, 1], benefits[:, 0] / premiums[:, 0])
+    return Funding(ratio[:, None] * v.premium.all, benefits, ratio[:, None] * premiums)
+
+
+def _held(v: Valuation, reserving: Reserving, moment: str) -> Floats:
+    method = reserving.method
     if method in (NET_LEVEL, FPT):
-        return Funding.uniform(v, method).held(v, moment, is_statutory=False)
-    least = least_held(v, moment)
-    if method == NPR:
-        held = net_premium_reserve(v).funding.held(v, moment)
-        return np.asarray(np.maximum(np.maximum(held, least), cash_values(v, moment)))
-    s = segments(v)
+        return uniform_funding(v, method).held(v, moment, is_statutory=False)
+    if method == NPR:  # VM-20, section 3.D.1
+        npr = net_premium_reserve(v)
+        floor = np.maximum(unexpired_cost(npr.policy, moment), cash_values(v, moment))
+        return np.asarray(np.maximum(npr.funding.held(v, moment), floor))
+    model = reserving.model_830(v)
     if method == UNITARY:
-        return np.asarray(np.maximum(s.unitary.held(v, moment), least))
-    if method == TOTAL:
         return np.asarray(
-            np.maximum(s.basic(moment) + s.deficiency(moment), cash_values(v, moment))
+            np.maximum(model.unitary.held(v, moment), model.tabular_cost_floor(moment))
         )
-    return s.deficiency(moment) if method == DEFICIENCY else s.basic(moment)
+    if method == TOTAL:  # A-830, paragraph 23
+        total = model.basic(moment) + model.deficiency(moment)
+        return np.asarray(np.maximum(total, cash_values(v, moment)))
+    return model.deficiency(moment) if method == DEFICIENCY else model.basic(moment)
+
+
+def has_mean_reserve(basis: Basis) -> bool:
+    return basis.timing in (ANNUAL, SEMICONTINUOUS)
 
 
 @lru_cache(maxsize=24)
-def held(v: Valuation, method: str, moment: str) -> Surface:
-    is_uniform = method in (NET_LEVEL, FPT) or (method == CRVM and not v.plan.schedule)
-    if is_uniform and moment == TERMINAL:
-        return reserves(v, method)
+def held(v: Valuation, reserving: Reserving, moment: str) -> Surface:
     if moment == MID_TERMINAL:
-        terminal = held(v, method, TERMINAL).all
-        paid = v.endowment.all * v.running * (method != DEFICIENCY)
+        terminal = held(v, reserving, TERMINAL).all
+        paid = 0 if reserving.method == DEFICIENCY else v.endowment.all * v.running
         return Surface((terminal - paid + next_year(terminal)) / 2)
-    template = "a mean reserve is for annual premiums; with this timing use mid-terminal"
-    require(moment != MEAN or v.basis.timing in (ANNUAL, SEMICONTINUOUS), template)
-    return Surface(_held(v, method, moment))
+    if moment == MEAN:
+        said = "a mean reserve is for annual premiums; with this timing use mid-terminal"
+        require(has_mean_reserve(v.basis), said)
+    elif reserving.method == NET_LEVEL:
+        return net_level_reserves(v)
+    values = _held(v, reserving, moment)
+    if moment == TERMINAL and reserving.method == FPT:  # these are 0 but for rounding
+        values[:, 0] = 0
+        values[v.premiums[:, 1] > 0, 1] = 0
+    return Surface(values)
+
+
+def _note_unusual_values(x: Cases, v: Valuation, reserving: Reserving) -> None:
+    model = reserving.model_830(v)
+    if model.unusual_values.ends[x].any():
+        note(f"A cash value is unusual, so Model 830's floor for it is applied. {IN_QUOTATION}")
+    if reserving.cash_value_interest is None and is_unusual(v, v.basis.interest)[x].any():
+        note(
+            "cash_value_interest is omitted, so the test for unusual cash values assumes "
+            f"{100 * model.nonforfeiture_rate:g}%. Give the rate that your cash values are on."
+        )
+
+
+def _note_on(x: Cases, v: Valuation, reserving: Reserving) -> None:
+    if reserving.method in BY_MODEL_830 and v.plan.has("cash_value"):
+        _note_unusual_values(x, v, reserving)
+    if reserving.x_factors and min(reserving.x_factors) < 1:
+        note(f"X factors below 100% need the appointed actuary's yearly opinion. {IN_QUOTATION}")
 
 
 def reserve(
-    x: Cases, t: Cases, plan: Plan, basis: Basis, method: str = NET_LEVEL, moment: str = TERMINAL
+    x: Cases, t: Cases, plan: Plan, basis: Basis, reserving: Reserving, moment: str = TERMINAL
 ) -> Cases:
-    v = _valuation(plan, basis, method)
+    v = reserving.valuation(plan, basis)
     v.check(x, t)
     if moment != TERMINAL:
         template = "t is {}, but a {} reserve is for year t+1, and the plan has {} years"
         require(t < v.end[x], template, t, moment, v.end[x])
-    value = held(v, method, moment)[x, t]
-    if not every(value == value):
-        if method == NPR:
+    value = held(v, reserving, moment)[x, t]
+    is_known = value == value
+    if not every(is_known):
+        if reserving.method == NPR:
             require(v.paying[x] > 1, "the net premium reserve needs premiums after the first year")
         template = "CRVM at age {} needs the 19-pay life premium at age {}, which {} cannot give"
-        require(value == value, template, x, x + 1, basis.table.name)
+        require(is_known, template, x, x + 1, basis.table.name)
+    if plan.schedule and is_heard():
+        _note_on(x, v, reserving)
     return value
-
-
-def _working(v: Valuation, method: str) -> tuple[dict[str, Floats], dict[str, Floats]]:
-    """Columns for each year, and columns of values at each year's end."""
-    if method == NPR:
-        npr = net_premium_reserve(v)
-        f, premiums = npr.funding, {"gross_premium": npr.gross, "adjusted_premium": npr.adjusted}
-        yearly = {"lapse_rate": npr.lapses, **premiums, "share": npr.share}
-    elif method in (NET_LEVEL, FPT):
-        f, yearly = Funding.uniform(v, method), {}
-    else:
-        s = segments(v)
-        yearly = {
-            "gross_premium": v.premium.all,
-            "premium_ratio": s.premium_ratio,
-            "mortality_ratio": s.mortality_ratio,
-            "segment": s.number,
-            "segmented_premium": s.segmented.net,
-            "unitary_premium": s.unitary.net,
-        }
-        return yearly, {
-            "benefits_value": v.benefits.all,
-            "segmented": s.segmented.formula,
-            "unitary": s.unitary.formula,
-            "basic": s.basic(TERMINAL),
-            **({"deficiency": s.deficiency(TERMINAL)} if v.plan.schedule else {}),
-        }
-    values = {"benefits_value": f.benefits, "premiums_value": f.premiums, "formula": f.formula}
-    return {**yearly, "net_premium": f.net}, values
-
-
-def reserve_table(x: int, plan: Plan, basis: Basis, method: str) -> Schedule:
-    v = _valuation(plan, basis, method)
-    reserve(x, 0, plan, basis, method)
-    n, (yearly, values) = int(v.term[x]), _working(v, method)
-    has_mean = v.basis.timing in (ANNUAL, SEMICONTINUOUS)
-    return {
-        "year": 1 + np.arange(n),
-        "age": x + np.arange(n),
-        "benefit": v.benefit[x, :n],
-        "deaths_per_1000": PER * v.table.q[x, :n],
-        **{name: column[x, :n] for name, column in yearly.items()},
-        **{name: column[x, 1 : n + 1] for name, column in values.items()},
-        "terminal_reserve": held(v, method, TERMINAL)[x, 1 : n + 1],
-        "mean_reserve": held(v, method, MEAN)[x, :n] if has_mean else [None] * n,
-    }

@@ -1,6 +1,9 @@
-"""The net premium reserve of VM-20 for term insurance: sections 3.B.4 and 3.C."""
+"""The net premium reserve for term insurance: VM-20, sections 3.B.4, 3.B.7 and 3.C.
 
-from functools import lru_cache
+Arrays are by issue age and duration, unless they are said to be for one issue age.
+"""
+
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -9,87 +12,131 @@ from xladdin.cases import PER, Floats, by_year, survival
 from xladdin.errors import InputError
 from xladdin.life.plans import ALL_AGES
 from xladdin.life.projection import discount
-from xladdin.life.valuation import Valuation, values_ahead
-from xladdin.valuation.funding import Funding, next_year
+from xladdin.life.valuation import Valuation
+from xladdin.valuation.funding import Flags, Funding, Policy, at_issue, next_year, surrender_values
+from xladdin.valuation.model_830 import NOISE, per_1000_of_face
 
-ADJUSTED_SHARES = (0, 0.9, 0.9, 0.9, 0.9, 1)  # of the gross premium, by year
-ALLOWANCE, LEAST_SHOCK, MOST_AFTER_SHOCK = 2.50, 0.25, 1.35
+ADJUSTED_SHARES = (0, 0.9, 0.9, 0.9, 0.9, 1)  # of the gross premium, by year: 3.B.4.b
+ALLOWANCE = 2.50  # per 1,000 of the first year's insurance
+LEAST_SHOCK = 0.25
+MOST_AFTER_SHOCK = 1.35
 STEEP_INCREASE = 4  # from an increase of 400%, the shock lapse rate is higher
-_LONG, _SHORT = 0.06, 0.10  # lapses in a level period of five years or more, and in any other
+LONG_PERIOD_LAPSE = 0.06
+SHORT_PERIOD_LAPSE = 0.10
 
 
-def _shock(level: int, following: int, increase: float) -> float:
-    """Section 3.C.3.b.vi, by the lengths of the level periods before and after the increase."""
-    if level == 1:
-        return _SHORT
+def shock_lapse(level: int, following: int, increase: float) -> float:
+    """3.C.3.b.vi, by the lengths of the level periods before and after the increase."""
     if level <= 5:
         return 0.50 if following == 1 else 0.25
     if following == 1:
-        return 0.80 if increase >= STEEP_INCREASE - 1e-9 else 0.70
+        return 0.80 if increase >= STEEP_INCREASE - NOISE else 0.70
     if level <= 10:
         return 0.50 if following <= 5 else 0.25
     return 0.70 if following <= 5 else 0.50
 
 
-def prescribed_lapses(gross: Floats, refunds: Floats) -> Floats:
-    """At each year's end, for one issue age."""
-    changes = 1 + np.flatnonzero(abs(np.diff(gross)) > 1e-9)
-    periods = list(pairwise([0, *changes.tolist(), len(gross)]))
-    first, lapses = periods[0][1], np.zeros(len(gross))
-    for start, stop in periods:
-        lapses[start:stop] = _LONG if min(first, stop - start) >= 5 else _SHORT
-    if refunds[first - 1]:
-        lapses[: first // 2], lapses[first // 2 : first] = _LONG, 0
-    for (start, stop), (_, end) in pairwise(periods):
-        if gross[stop] > gross[start] > 0:
-            lapses[stop - 1] = _shock(stop - start, end - stop, gross[stop] / gross[start] - 1)
-    lapses[np.flatnonzero(gross)[-1] + 1 :] = 0
+def level_periods(gross: Floats) -> list[range]:
+    """The runs of years with the same premium, for one issue age."""
+    changes = 1 + np.flatnonzero(abs(np.diff(gross)) > NOISE)
+    return [range(*ends) for ends in pairwise([0, *changes.tolist(), len(gross)])]
+
+
+def prescribed_lapses(gross: Floats, per_1000: Floats, endowments: Floats) -> list[float]:
+    """3.C.3.b: the rate at each year's end, for one issue age."""
+    periods = level_periods(gross)
+    first, final_premium = periods[0], np.flatnonzero(gross)[-1]
+    lapses = []
+    for period in periods:  # i, ii and iv
+        is_long = len(period) >= 5 and len(first) >= 5
+        lapses += [LONG_PERIOD_LAPSE if is_long else SHORT_PERIOD_LAPSE] * len(period)
+    if endowments[first[-1]]:  # iii
+        lapses[: len(first)] = [LONG_PERIOD_LAPSE if t < len(first) // 2 else 0 for t in first]
+    lapses[final_premium:] = [0] * (len(gross) - final_premium)  # v
+    for period, following in pairwise(periods):  # vi
+        before, after = period[-1], following[0]
+        if len(period) > 1 and gross[after] > gross[before] > 0:
+            increase = per_1000[after] / per_1000[before] - 1
+            lapses[before] = shock_lapse(len(period), len(following), increase)
     return lapses
 
 
+def is_term(v: Valuation) -> bool:
+    """Whether the plan is in the term reserving category: it never endows for its face amount."""
+    endows = v.maturity.all >= v.benefit.all.max(axis=1)
+    return not endows[v.running[:, 0]].any()
+
+
 class NetPremiumReserve:
-    """By issue age and duration. The valuation's claims must be paid at once."""
+    """The valuation's claims must be paid at once, as 3.C.4 requires."""
 
     def __init__(self, v: Valuation) -> None:
-        plan, table, ages = v.plan, v.table, ALL_AGES[: len(v.running)]
-        if (v.maturity.all >= v.benefit.all.max(axis=1))[v.term[ages] > 0].any():
+        if not is_term(v):
             raise InputError(
-                f'"VM-20 NPR" is for term insurance; for "{plan.name}" the net premium reserve is '
-                'by "CRVM"'
+                f'"VM-20 NPR" is for term insurance; for "{v.plan.name}" the net premium reserve '
+                'is by "CRVM"'
             )
-        gross = v.premium.all + plan.fees(ages, table, table.width) * v.running
-        refunds, self.lapses = next_year(v.endowment.all), np.zeros_like(gross)
-        for x in np.flatnonzero(v.term[ages] > 0):
-            n = v.term[x]
-            self.lapses[x, :n] = prescribed_lapses(gross[x, :n], refunds[x, :n])
-        leaving = 1 - (1 - table.q) * (1 - self.lapses)
+        self.v = v
+        fees = v.plan.fees(ALL_AGES[: len(v.running)], v.table, v.table.width)
+        self.gross = v.premium.all + fees * v.running  # 3.B.4.c
+        self.adjusted = self.gross * by_year(ADJUSTED_SHARES, v.table.width)
+        self.lapses = self._lapses()
+        self.policy = Policy(v, v.table.q, self.lapses)
 
-        def ahead(yearly: Floats) -> Floats:
-            return values_ahead(yearly, leaving, v.basis.interest)
+    def _lapses(self) -> Floats:
+        v, lapses = self.v, np.zeros_like(self.gross)
+        columns = (self.gross, per_1000_of_face(v, self.gross), next_year(v.endowment.all))
+        for x in np.flatnonzero(v.running[:, 0]).tolist():
+            lapses[x, : v.term[x]] = prescribed_lapses(*(c[x, : v.term[x]] for c in columns))
+        return np.asarray(lapses)
 
-        self.gross, self.adjusted = gross, gross * by_year(ADJUSTED_SHARES, table.width)
-        refunded = refunds * (1 - table.q) / (1 + v.basis.interest)
-        benefits, premiums = (
-            ahead(v.benefit.all * v.year_insurance + refunded),
-            ahead(self.adjusted),
-        )
-        needed = benefits[:, :1] + ALLOWANCE * v.benefit[:, :1] / PER
-        share = needed / premiums[:, :1]
+    @cached_property
+    def benefits(self) -> Floats:
+        """3.B.7: the present value of death, endowment and cash surrender benefits."""
+        policy = self.policy
+        surrenders = self.lapses * surrender_values(self.v) * policy.pure_endowment
+        return policy.value(policy.year_benefits + surrenders)
 
-        # Of several shocks, the one with the highest ratio of net premiums to claims is limited.
-        follows_shock = np.roll(self.lapses >= LEAST_SHOCK, 1, axis=1) & (benefits > 0)
-        ratios = np.where(follows_shock, share * premiums / benefits, 0)
-        at = ratios.argmax(axis=1)[:, None]
-        present = (survival(leaving) * discount(v.basis.interest, table.width))[:, :-1]
-        later_benefits, later_premiums = (
-            np.take_along_axis(present * values, at, axis=1) for values in (benefits, premiums)
-        )
-        after = MOST_AFTER_SHOCK * later_benefits / later_premiums
-        before = (needed - MOST_AFTER_SHOCK * later_benefits) / (premiums[:, :1] - later_premiums)
-        limited = np.where(np.arange(table.width) < at, before, after)
-        self.share = np.where(ratios.max(axis=1)[:, None] > MOST_AFTER_SHOCK, limited, share)
+    @cached_property
+    def premiums(self) -> Floats:
+        """The present value of the adjusted gross premiums."""
+        return self.policy.value(self.adjusted)
+
+    @cached_property
+    def needed(self) -> Floats:
+        """3.B.4.a: what the net premiums must be worth at issue."""
+        return at_issue(self.benefits) + ALLOWANCE * at_issue(self.v.benefit.all) / PER
+
+    @cached_property
+    def uniform_percentage(self) -> Floats:
+        return self.needed / at_issue(self.premiums)
+
+    @cached_property
+    def limited_shock(self) -> Flags:
+        """3.B.4.a: the duration just after the shock with the largest ii/i, if over 135%."""
+        follows_shock = np.roll(self.lapses >= LEAST_SHOCK, 1, axis=1) & (self.benefits > 0)
+        ratios = np.where(follows_shock, self.uniform_percentage * self.premiums / self.benefits, 0)
+        is_largest = np.arange(ratios.shape[1]) == ratios.argmax(axis=1, keepdims=True)
+        return np.asarray(is_largest & (ratios > MOST_AFTER_SHOCK))
+
+    def _after_the_shock(self, values: Floats) -> Floats:
+        """The value at issue of what these values are just after that shock."""
+        in_force = survival(self.policy.terminations)[:, :-1]
+        present = in_force * discount(self.v.basis.interest, self.v.table.width)[:-1] * values
+        return np.asarray(present.sum(axis=1, keepdims=True, where=self.limited_shock))
+
+    @cached_property
+    def share(self) -> Floats:
+        """3.B.4.a.iii and iv: each year's net premium, as a percentage of the adjusted premium."""
+        later_net = MOST_AFTER_SHOCK * self._after_the_shock(self.benefits)
+        later_adjusted = self._after_the_shock(self.premiums)
+        before = (self.needed - later_net) / (at_issue(self.premiums) - later_adjusted)
+        return np.where(self.limited_shock.cumsum(axis=1), later_net / later_adjusted, before)
+
+    @cached_property
+    def funding(self) -> Funding:
         net = self.share * self.adjusted
-        self.funding = Funding(net, benefits + v.endowment.all, ahead(net))
+        return Funding(net, self.benefits + self.v.endowment.all, self.policy.value(net))
 
 
 net_premium_reserve = lru_cache(maxsize=16)(NetPremiumReserve)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from xladdin.cases import Cases, Schedule
-from xladdin.functions import kinds
+from xladdin.functions import blocks, kinds
 from xladdin.functions.declaration import Arg, Gives, Group
 from xladdin.functions.declared.common import (
     FACE,
@@ -21,9 +21,11 @@ from xladdin.functions.declared.common import (
 from xladdin.functions.declared.needs import has_column, plans_in, reads
 from xladdin.life import columns, patterns, reserves
 from xladdin.life.basis import Basis
+from xladdin.reading import units
 from xladdin.reading.needs import Given, used_if
 from xladdin.valuation import methods
 from xladdin.valuation.funding import MOMENTS
+from xladdin.valuation.working import reserve_table
 
 GROUP = Group("Value annuities, premiums and reserves", "life.md")
 N = Arg("n", kinds.YEARS_OR_LIFE, 'Years from duration t, or "life".')
@@ -60,8 +62,10 @@ def _columns_reserved(given: Given) -> list[str]:
     """A fee counts only where gross premiums do, and only if the face amount is known."""
     method, is_sized = given["method"], "face" in given or any(p.face for p in plans_in(given))
     columns = ["endowment"]
-    if method in (methods.TOTAL, methods.NPR):
+    if method in (*methods.BY_MODEL_830, methods.NPR):
         columns.append("cash_value")
+    if method in methods.BY_MODEL_830 and has_column(given, "cash_value"):
+        columns.append("current_premium")
     if method in (methods.XXX, methods.DEFICIENCY, methods.TOTAL):
         columns.append("extra_premium")
     if is_sized and method in (methods.XXX, methods.DEFICIENCY, methods.TOTAL, methods.NPR):
@@ -78,6 +82,37 @@ def _has_fraction(given: Given) -> bool:
     return bool(np.any(given["years"] % 1) or np.any(given["t"] % 1))
 
 
+CASH_VALUE_INTEREST = (
+    INTEREST.says(
+        "The rate that the plan's cash values are on, for Model 830's test of unusual values. If "
+        "omitted, 125% of interest, to the nearer 0.25%.",
+        "cash_value_interest",
+    )
+    .optional()
+    .needing(
+        used_if(
+            lambda given: (
+                given["method"] in methods.BY_MODEL_830 and has_column(given, "cash_value")
+            ),
+            "only Model 830 uses it, for a plan with cash values",
+        )
+    )
+)
+X_FACTORS = Arg(
+    "x_factors",
+    blocks.yearly(5, units.MULTIPLE.usually(0.2, 2)),
+    "Multiples of the first segment's select rates, by policy year, for the deficiency reserve.",
+).optional()
+_HOLDS_A_DEFICIENCY = used_if(
+    lambda given: given["method"] in methods.WITH_DEFICIENCY, "the method has no deficiency reserve"
+)
+_SHOWS_A_DEFICIENCY = used_if(
+    lambda given: (
+        given["method"] in (*methods.BY_MODEL_830, methods.UNITARY)
+        and any(plan.schedule for plan in plans_in(given))
+    ),
+    "the working has no deficiency reserve",
+)
 _RESERVED = PRODUCT.needing(*reads(_columns_reserved))
 OF_A_POLICY = (
     PLANS_CLASS,
@@ -92,12 +127,14 @@ def _premium(x: Cases, plan: ThePlan, basis: Basis) -> Cases:
     return reserves.net_premium(x, plan, basis)
 
 
-def _reserve(x: Cases, t: Cases, plan: ThePlan, basis: Basis, method: str, moment: str) -> Cases:
-    return methods.reserve(x, t, plan, basis, method, moment)
+def _reserve(
+    x: Cases, t: Cases, plan: ThePlan, basis: Basis, reserving: methods.Reserving, moment: str
+) -> Cases:
+    return methods.reserve(x, t, plan, basis, reserving, moment)
 
 
-def _working(x: int, plan: ThePlan, basis: Basis, method: str) -> Schedule:
-    return methods.reserve_table(x, plan, basis, method)
+def _working(x: int, plan: ThePlan, basis: Basis, reserving: methods.Reserving) -> Schedule:
+    return reserve_table(x, plan, basis, reserving)
 
 
 GROUP.declare(
@@ -178,6 +215,8 @@ GROUP.declare(
     TIMING,
     *OF_A_POLICY,
     MOMENT,
+    CASH_VALUE_INTEREST,
+    X_FACTORS.needing(_HOLDS_A_DEFICIENCY),
     example='35,10,"whole life",3287,0.04,"CRVM"',
 )
 GROUP.declare(
@@ -193,6 +232,8 @@ GROUP.declare(
     METHOD,
     TIMING,
     *OF_A_POLICY,
+    CASH_VALUE_INTEREST,
+    X_FACTORS.needing(_SHOWS_A_DEFICIENCY),
     example='45,"20 year term","3291 ultimate",0.045,"VM-20 NPR"',
 )
 GROUP.declare(

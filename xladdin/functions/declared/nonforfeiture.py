@@ -17,6 +17,7 @@ from xladdin.functions.declared.common import (
     X,
 )
 from xladdin.functions.declared.needs import goes_with, plans_in, reads
+from xladdin.life.classes import RateClass
 from xladdin.life.timing import ANNUAL, SEMICONTINUOUS
 from xladdin.nonforfeiture import (
     blends,
@@ -26,13 +27,14 @@ from xladdin.nonforfeiture import (
     extended_term,
     factor_table,
     minimum,
+    offered,
     paid_up,
     worksheet,
 )
 from xladdin.nonforfeiture.ceiling import ceiling
 from xladdin.nonforfeiture.lawful import BUSINESSES, ORDINARY
 from xladdin.nonforfeiture.policy import Form, table_of_values
-from xladdin.nonforfeiture.scales import RateClass, scale_from_grid
+from xladdin.nonforfeiture.scales import scale_from_grid
 from xladdin.reading import units
 from xladdin.reading.needs import Given, Need, used_if
 
@@ -119,7 +121,7 @@ SCALE = Arg(
 CLASSES = Arg(
     "classes",
     blocks.CLASSES,
-    "One table, or a range headed class and table, with eti_table if wanted.",
+    "One table, or a range headed class and table, with eti_table and issue_ages if wanted.",
 )
 ISSUE = (
     Arg(
@@ -286,7 +288,7 @@ GROUP.declare(
 )
 GROUP.declare(
     "NF_RATE_BOOK",
-    compliance.rate_book,
+    offered.rate_book,
     Gives.SCHEDULE,
     "Guaranteed values per 1,000 for every class, issue age and duration, laid out as a scale.",
     AGES,

@@ -8,9 +8,11 @@ from xladdin.functions.declaration import Arg, Gives, Group
 from xladdin.functions.declared.common import AGES, FACE, PLAN, PLANS_CLASS, WHOLE_PRODUCT, T, X
 from xladdin.life import builders, products
 from xladdin.life.builders import Graded, Renewals
+from xladdin.life.classes import classes_from_grid
 from xladdin.life.rate_grids import RateGrid
+from xladdin.mortality.lives import other_lives
 from xladdin.mortality.table import TABLE_STEP
-from xladdin.nonforfeiture.scales import classes_from_grid
+from xladdin.notes import note
 from xladdin.reading import units
 from xladdin.reading.grid import Cell, Grid, label
 from xladdin.reading.needs import Given, Need, used_if
@@ -22,7 +24,11 @@ _SHARES = blocks.yearly(2, units.SHARE)
 
 def _renewal_grid(grid: Grid) -> Renewals:
     if any("table" in map(label, row) for row in grid.rows[:10]):
-        return {c.name: c.table for c in classes_from_grid(grid)}
+        tables = {c.name: c.table for c in classes_from_grid(grid)}
+        for name, table in tables.items():
+            if lives := other_lives(name, table.about.name):
+                note(f'The rates of "{name}" are from a table for {lives[1]}: {table.name}.')
+        return tables
     return RateGrid(grid)
 
 

@@ -47,9 +47,12 @@ def _like(pattern: str) -> Callable[[Any], bool]:
 
 def match(key: Any, array: Any, way: float = 1) -> float:
     cells = _line(array)
-    if checked(key) is None or type(key) is bool:
-        raise UnprovenError("it looks up a blank or a logical value")
-    if type(key) is str:
+    is_among_its_kind = not way and all(type(cell) is bool for cell in cells)
+    if checked(key) is None or (type(key) is bool and not is_among_its_kind):
+        raise UnprovenError("it looks up a blank, or a logical value among other things")
+    if type(key) is bool:
+        found = cells.index(key) + 1 if key in cells else 0
+    elif type(key) is str:
         found = next((i for i, fits in enumerate(map(_like(key), cells), 1) if fits), 0)
         if way:
             _check_is_plainly_nearest(key, cells, found, way)

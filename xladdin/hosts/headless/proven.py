@@ -8,7 +8,6 @@ import math
 import operator
 import statistics
 from collections.abc import Callable
-from datetime import date
 from decimal import ROUND_DOWN, ROUND_FLOOR, ROUND_HALF_UP, ROUND_UP
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -18,6 +17,7 @@ import formualizer as fz
 from xladdin.hosts.headless import arrays, finance, lookups, substitutes, values
 from xladdin.hosts.headless.substitutes import day_of
 from xladdin.hosts.headless.values import UnprovenError, each
+from xladdin.resources import today
 
 # The letters that stand for parameters. An array given for a single value gives a result for each.
 NUMBER, TEXT, LOGICAL, VALUE = "n", "t", "l", "v"
@@ -104,7 +104,7 @@ DATES = {
     "DAYS360": Proven("nn|l", NUMBER, finance.days_360),
     "DAYS": Proven("nn", NUMBER, lambda end, start: (day_of(end) - day_of(start)).days),
     "WEEKDAY": Proven("n|n", NUMBER, finance.weekday, skipped="1"),
-    "TODAY": Proven("", NUMBER, lambda: substitutes.serial_of(*date.today().timetuple()[:3])),
+    "TODAY": Proven("", NUMBER, lambda: substitutes.serial_of(*today().timetuple()[:3])),
 }
 OPERATORS = {
     **{s: Proven("vv", LOGICAL, substitutes.comparison(f)) for s, f in lookups.RELATIONS.items()},

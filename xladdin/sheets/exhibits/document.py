@@ -15,6 +15,7 @@ from xladdin.mortality.table import Table
 from xladdin.nonforfeiture.verdicts import is_adverse
 from xladdin.reading.addresses import on_sheet
 from xladdin.reading.grid import Cell, as_text
+from xladdin.resources import today
 from xladdin.sheets import look
 from xladdin.sheets.exhibits.contents import Contents, Listing
 from xladdin.sheets.exhibits.demonstration_pages import Demonstrator
@@ -37,7 +38,7 @@ def _date(value: Cell) -> str:
     if isinstance(value, float) and 1 <= value < 2_958_466:
         day = date(1899, 12, 30) + timedelta(days=int(value))
     elif value is None:
-        day = date.today()
+        day = today()
     else:
         return as_text(value)
     return f"{day:%B} {day.day}, {day.year}"

@@ -50,7 +50,9 @@ class Inputs(StoredInputs):
         for name, formula in formulas.items():
             rows = Grid.of(name, self.evaluate(formula, name) if formula else ()).rows or [[None]]
             padding = [None] * (widths.get(name, 0) - len(rows[0]))
-            other.values[name] = [[*row, *padding] for row in rows] if padding else rows[0][0]
+            other.values[name] = (
+                [[*row, *padding] for row in rows] if name in widths else rows[0][0]
+            )
         return other
 
     def _work(self, formula: str) -> _Worked:

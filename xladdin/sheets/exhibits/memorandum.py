@@ -9,20 +9,23 @@ from xladdin.cases import HALF_CENT
 from xladdin.life.basis import Basis
 from xladdin.life.plans import level_years, spans
 from xladdin.life.products import Tier
-from xladdin.life.reserves import CRVM, FPT, NET_LEVEL
 from xladdin.nonforfeiture.book import Chapter, RateBook
-from xladdin.nonforfeiture.compliance import cash_values
+from xladdin.nonforfeiture.offered import cash_values
 from xladdin.nonforfeiture.policy import Form, guaranteed_values
 from xladdin.nonforfeiture.scales import Scale
-from xladdin.nonforfeiture.verdicts import PASS, UNTESTED
+from xladdin.nonforfeiture.verdicts import FAIL, INCOMPLETE, PASS, UNTESTED, WARNING
 from xladdin.reading.grid import as_text
 from xladdin.sheets.exhibits import memorandum_working as working
-from xladdin.sheets.exhibits.contents import Contents, Listing
+from xladdin.sheets.exhibits.contents import Contents, Demonstration, Listing, yearly
 from xladdin.sheets.exhibits.inputs import Inputs
+from xladdin.sheets.exhibits.reserve_working import reserve
 from xladdin.sheets.look import MONEY, TEXT, WHOLE
 from xladdin.sheets.templates import nonforfeiture as template
-from xladdin.tax.book_tests import MEC, TaxBasis
+from xladdin.tax import limits
+from xladdin.tax.book_tests import TaxBasis
 from xladdin.valuation import methods
+from xladdin.valuation.basis_tests import EXEMPTION_ASSUMED
+from xladdin.valuation.methods import CRVM, FPT, NET_LEVEL, Reserving
 
 _YEARS_SHOWN = (3, 5, 10, 15, 20, 30)
 _YEARS_LISTED = 5  # of a graded benefit
@@ -40,6 +43,11 @@ class Specimen(NamedTuple):
     form: Form
     x: int
     book: RateBook
+
+
+def _year_of_issue(inputs: Inputs) -> str:
+    year = f"{inputs.cell(template.YEAR):.0f}"
+    return year if inputs.value("issue_year") else f"{year}, the year in which this is dated"
 
 
 def description(inputs: Inputs, specimen: Specimen) -> list[tuple[str, str]]:
@@ -96,6 +104,7 @@ def description(inputs: Inputs, specimen: Specimen) -> list[tuple[str, str]]:
             )
             + " Current premiums may be below those guaranteed." * plan.has("current_premium"),
         ),
+        ("Year of issue", _year_of_issue(inputs)),
         ("Classes and issue ages", "\n".join(sold)),
         (
             "Specimen",
@@ -131,23 +140,40 @@ def _formula_values(form: Form, ages: Sequence[int]) -> Iterator[tuple[int, tupl
         yield x, (guaranteed_values(form, 0 * t + x, t).cash_value, True)
 
 
+def _add_reserve_tests(contents: Contents, tests: Listing) -> None:
+    for test, verdict, *_, note in tests.rows[1:]:
+        if verdict in (FAIL, INCOMPLETE):
+            contents.failures.append(f"Reserves, {test}: {verdict}. {note}")
+        elif verdict == WARNING or EXEMPTION_ASSUMED in str(note):
+            contents.warnings.append(f"Reserves, {test}: {note}")
+        if note:
+            contents.basis.append((f"Reserves: {test}", str(note)))
+
+
 def add_reserves(
-    contents: Contents, inputs: Inputs, filed: Listing, specimen: Specimen, scale: Scale | None
+    contents: Contents,
+    inputs: Inputs,
+    filed: Mapping[str, Listing],
+    specimen: Specimen,
+    scale: Scale | None,
 ) -> None:
-    a = inputs.arguments(template.RESERVES)
-    basis, method = Basis(a["table"], a["interest"], a["timing"]), a["method"]
+    a, tested = inputs.arguments(template.RESERVES), inputs.arguments(template.RESERVE_TESTS)
+    basis = Basis(a["table"], a["interest"], a["timing"])
+    reserving = Reserving(*(a[name] for name in Reserving._fields))
     plan = next(iter(a["plan"].plans.values()))
     contents.mortality["Specimen: reserves"] = basis.table
-    said = (
-        f"{method}, at {100 * basis.interest:g}%. This basis was not tested against the "
-        "valuation law."
-    )
-    contents.basis.append(("Reserves", said))
-    is_steep = plan.has("endowment") and not (
-        plan.endows or plan.continues or method == methods.NPR
-    )
-    contents.states(*_RESERVES[method], *["steep"] * is_steep)
-    terminal = [row[-2] for row in filed.rows]
+    for c in tested["classes"]:
+        if c.name and c.reserve_table and c.reserve_table.name != c.table.name:
+            contents.mortality[f"{c.name}: reserves"] = c.reserve_table
+    contents.basis.append(("Reserves", f"{reserving.method}, at {100 * basis.interest:g}%."))
+    if reserving.x_factors:
+        contents.basis.append(("X factors", yearly(reserving.x_factors)))
+    _add_reserve_tests(contents, filed["Reserve tests"])
+    if inputs.value("reserve_table") and len(specimen.book.classes) > 1:
+        contents.warnings.append("Only the specimen class's valuation table was tested.")
+    contents.states(*_RESERVES[reserving.method])
+    schedule = filed["Reserves"]
+    terminal = [row[schedule.headers.index("Terminal reserve")] for row in schedule.rows]
     chapter = Chapter.of(specimen.form, specimen.x, as_text(inputs.values["specimen_class"]))
     cash = cash_values(chapter, scale)[specimen.x][0]
     pairs = enumerate(zip(terminal, cash, strict=False), 1)
@@ -156,26 +182,44 @@ def add_reserves(
             f"The specimen's reserve by formula is below its cash value in years {spans(short)}. "
             "The cash value is to be held then."
         )
-    contents.demonstrations.append(working.reserve(a["x"], plan, basis, method, terminal))
+    contents.demonstrations.append(reserve(a["x"], plan, basis, reserving, terminal))
+
+
+def _tax_working(inputs: Inputs, specimen: Specimen) -> Demonstration:
+    a, (form, x, _) = inputs.arguments(template.TAX), specimen
+    tax = TaxBasis(a["issue_year"], a["floor_rate"], a["maturity_age"], a["face"])
+    basis = form.basis._replace(interest=tax.interest(a["interest"]))
+    contract = limits.Contract(form.minimum.v, x, basis, tax.maturity_age)
+    premiums = form.plan.amounts("premium", x, basis.table, limits.SEVEN)
+    allowance = limits.small_policy_allowance(form.plan.face, contract.benefit[0], premiums)
+    return working.tax_limits(x, contract, allowance)
 
 
 def add_tax(contents: Contents, inputs: Inputs, filed: Listing, specimen: Specimen) -> None:
-    a = inputs.arguments(template.TAX)
-    interest, _ = TaxBasis(a["issue_year"], a["floor_rate"]).interest(a["interest"])
-    contents.basis.append(("Tax tests", f"Maturity is at {a['maturity_age']}. {filed.rows[0][-1]}"))
+    contents.basis.append(("Tax tests", str(filed.rows[0][-1])))
     contents.states("tax")
     for test, verdict, *_, note in filed.rows[:2]:
         said = f"The {test} test"
-        if verdict == MEC:
-            contents.warnings.append(f"{said}: some policies are modified endowment contracts.")
-        elif verdict == UNTESTED:
+        if verdict == UNTESTED:
             contents.warnings.append(f"{said} was not run. {note}")
-        elif verdict != PASS:
+        elif verdict in (FAIL, INCOMPLETE):
             contents.failures.append(f"{said}: {verdict}. {note}")
-    basis = specimen.form.basis._replace(interest=interest)
-    contents.demonstrations.append(
-        working.tax_limits(specimen.x, basis, a["maturity_age"], specimen.form.plan)
-    )
+        elif verdict != PASS or "modified endowment" in str(note):
+            contents.warnings.append(f"{said}: {note}")
+    contents.demonstrations.append(_tax_working(inputs, specimen))
+
+
+def _on_reserves(inputs: Inputs, filed: Mapping[str, Listing]) -> list[str]:
+    """Reserves are certified only if their basis was tested."""
+    if "Reserve tests" not in filed:
+        return ["Premiums and values will be calculated as this memorandum describes."]
+    year = inputs.cell(template.YEAR)
+    relies = any("Life PBR exemption" in str(row[-1]) for row in filed["Reserve tests"].rows)
+    return [
+        f"The reserve basis meets the Standard Valuation Law for policies issued in {year:.0f}"
+        + (", for a company that holds the Life PBR exemption." if relies else "."),
+        "Premiums, reserves and values will be calculated as this memorandum describes.",
+    ]
 
 
 def certification(
@@ -205,5 +249,5 @@ def certification(
             "Guideline 22."
         ]
         * specimen.form.plan.has("current_premium"),
-        "Premiums, reserves and values will be calculated as this memorandum describes.",
+        *_on_reserves(inputs, filed),
     ]

@@ -1,5 +1,6 @@
 """The exhibit for nonforfeiture values."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -9,14 +10,13 @@ from xladdin.life.basis import Basis
 from xladdin.life.timing import ANNUAL
 from xladdin.nonforfeiture.book import RateBook
 from xladdin.nonforfeiture.ceiling import ceiling
-from xladdin.nonforfeiture.compliance import CELL, Row
 from xladdin.nonforfeiture.exemptions import EXEMPT
 from xladdin.nonforfeiture.lawful import BASIS, YEAR
 from xladdin.nonforfeiture.margins import factors_followed
 from xladdin.nonforfeiture.minimum import GUIDELINE_22, GUIDELINE_45, LAW_1980
 from xladdin.nonforfeiture.policy import Form, Provisions
 from xladdin.nonforfeiture.scales import scale_of_plan
-from xladdin.nonforfeiture.verdicts import FAIL, INCOMPLETE, PASS, UNTESTED, WARNING
+from xladdin.nonforfeiture.verdicts import CELL, FAIL, INCOMPLETE, PASS, UNTESTED, WARNING, Row
 from xladdin.sheets.exhibits import memorandum
 from xladdin.sheets.exhibits import nonforfeiture_working as working
 from xladdin.sheets.exhibits.contents import Contents, Listing, filed_by_sheet, yearly
@@ -28,6 +28,8 @@ from xladdin.sheets.look import MONEY
 from xladdin.sheets.templates import nonforfeiture as template
 
 _MOST_CELLS = 300  # failing cells printed; the template lists them all
+_OPTION_LACKING = re.compile(r"The scale [^.]*not to offer that option\.")
+_ADDED = ("Reserves", "Reserve tests", "Tax tests")
 _GUIDELINES = {GUIDELINE_45: "45", GUIDELINE_22: "22"}
 
 
@@ -48,21 +50,23 @@ def contents(inputs: Inputs) -> Contents:
     made = _values(inputs, form, a, book, filed)
     if "Exempt book" in filed:
         made = _exempt(made, inputs, specimen, filed)
-    made.tables.extend(_short(filed[name]) for name in ("Reserves", "Tax tests") if name in filed)
+    made.tables.extend(_short(filed[name]) for name in _ADDED if name in filed)
     grid = filed.get("Exempt grid")
     made.tables.append(
         replace(grid, title=f"Appendix: t{grid.title[1:]}")
         if grid
         else memorandum.all_ages(rate_book, book["own_scale"])
     )
-    passed = not made.failures
+    verdict, passed = made.verdict, not made.failures
     if "Reserves" in filed:
-        memorandum.add_reserves(made, inputs, filed["Reserves"], specimen, book["own_scale"])
+        memorandum.add_reserves(made, inputs, filed, specimen, book["own_scale"])
+    if passed and made.failures:
+        verdict, passed = "The reserve basis DOES NOT PASS.", False
     if "Tax tests" in filed:
         memorandum.add_tax(made, inputs, filed["Tax tests"], specimen)
     return replace(
         made,
-        verdict="The tax tests DO NOT PASS." if passed and made.failures else made.verdict,
+        verdict="The tax tests DO NOT PASS." if passed and made.failures else verdict,
         title=inputs.template.title,
         subtitle="Actuarial memorandum",
         description=memorandum.description(inputs, specimen),
@@ -150,6 +154,7 @@ def _values(
             mortality[f"{rate_class.name}: extended term"] = extended
     failures, warnings = _findings(compliance)
     warnings += [f"Unconfirmed: {doubt}" for doubt in form.minimum.doubts]
+    warnings += _OPTION_LACKING.findall(str(compliance.rows[0][-1]))
     failures += _untested(inputs)
     ages, cells = book["ages"], compliance.rows[0][2]
     scope = (
@@ -264,9 +269,9 @@ def _findings(compliance: Listing) -> tuple[list[str], list[str]]:
                 note = f"{counted}. The worst margin is {line.margin:.4f}, at {at}. {note}"
             else:
                 note = f"incomplete in {counted}, beginning with {at}. {note}"
-        if line.test == YEAR:
-            warnings += [f"Not tested: the year of issue. {note}"] * (line.verdict == UNTESTED)
-        elif line.verdict in (FAIL, INCOMPLETE, UNTESTED):
+        if line.test == YEAR:  # it only repeats the worst verdict on the basis
+            continue
+        if line.verdict in (FAIL, INCOMPLETE, UNTESTED):
             failures.append(f"{said}: {note}".strip())
         elif line.verdict == WARNING or (line.verdict == PASS and "Unconfirmed" in note):
             warnings.append(f"{said}: {note}".strip())

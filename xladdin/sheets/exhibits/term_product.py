@@ -25,6 +25,7 @@ from xladdin.sheets.exhibits.notation import Statement
 from xladdin.sheets.look import COUNT, FINE, MONEY, RATE, WHOLE
 from xladdin.sheets.templates import TEMPLATES, term_product, term_results
 
+_FOR_FILING = ("Exempt", "Reserve tests")
 _INCOME = ("opening_reserve", "premium", "interest", "recoveries")
 _COSTS = ("commission", "expenses", "reinsurance")
 _OUTGO = (*_COSTS, "claims", "surrenders", "dividends", "conversion_cost", "closing_reserve")
@@ -98,7 +99,7 @@ def report(inputs: Inputs) -> Contents:
     tables = [
         *[replace(_rates(inputs), title="Frozen level rates, which are those tested")]
         * bool(is_frozen),
-        *(table for sheet, table in filed.items() if not sheet.startswith("Exempt")),
+        *(table for sheet, table in filed.items() if not sheet.startswith(_FOR_FILING)),
         entered("Classes", "As entered.", v["classes"]),
         entered("Stated lapses", "As entered.", v["stated_lapses"]),
     ]

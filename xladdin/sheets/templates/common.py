@@ -21,6 +21,7 @@ PRICING_TABLES = tuple(
 OWN = "own rates"
 NOT_SCHEDULED = Unused('plan<>"schedule"', 'the plan is not "schedule"')
 TABLE = f'IF(mortality_table="{OWN}",own_rates,mortality_table)'
+ISSUE_YEAR = 'IF(issue_year="",YEAR(IF(ISNUMBER(exhibit_date),exhibit_date,TODAY())),issue_year)'
 AGE_STEPS = "first_age+age_step*{0;1;2;3;4;5;6}"
 AGE_COLUMN = Spill(AGE_STEPS, (look.WHOLE,), ("issue_age",))
 

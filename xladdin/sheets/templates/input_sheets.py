@@ -40,7 +40,7 @@ def _beside(draft: Draft, item: Input, has_grid: bool) -> str:
         wrong = f"OR({name}<{rule.low},{name}>{rule.high}{f',{name}<>INT({name})' * rule.whole})"
         checks.append((f"IF(ISNUMBER({name}),{wrong},FALSE)", quoted(f"it must be {rule}.")))
     elif isinstance(rule, OneOf) and rule.closed:
-        unlisted = f'AND({name}<>"",ISNA(MATCH({name},{draft.list_range(rule)},0)))'
+        unlisted = f'IF({name}="",FALSE,ISNA(MATCH({name},{draft.list_range(rule)},0)))'
         checks.append((unlisted, quoted("choose one from the list.")))
     named = [f'""""&{name}&""""', f'"\'"&{name}&"\'"', *[f'" {name},"'] * ("_" in name)]
     found = [*_begins_with([name, *item.called]), *(f"ISNUMBER(FIND({n},{_CAUSE}))" for n in named)]

@@ -31,11 +31,15 @@ _PRODUCT = 'IF(plan="schedule",plan_schedule,plan)'
 _PLAN = 'IF(plan="schedule",PLAN_PICK(plan_schedule,specimen_class,face_amount),plan)'
 FORMULA_VALUES, OWN_VALUES, NO_VALUES = "formula values", "company scale", "none: exempt term"
 _TABLE = "VLOOKUP(specimen_class,rate_classes,2,FALSE)"
-_OWN_ETI = "VLOOKUP(specimen_class,rate_classes,3,FALSE)"
-_ETI_TABLE = f'IF({_OWN_ETI}=0,"",{_OWN_ETI})'
+_OF_SPECIMEN = (
+    'IFERROR(VLOOKUP(specimen_class,rate_classes,MATCH("{}?table",INDEX(rate_classes,1,0),0),FALSE)'
+    '&"","")'
+)
+_ETI_TABLE, _OWN_RESERVES = map(_OF_SPECIMEN.format, ("eti", "reserve"))
 _SCALE = 'IF(values_tested="company scale",company_scale,"")'
 _REST = f"blend_multiple,{common.cell_or_grid('factors')},policy_fee,timing"
-_ISSUE = "issue_year,maximum_interest,business"
+YEAR = common.ISSUE_YEAR
+_ISSUE = f"{YEAR},maximum_interest,business"
 _SPECIMEN = f"issue_age,{_PLAN},{_TABLE},interest"
 VALUES = f"NF_VALUES({_SPECIMEN},face_amount,years_shown,rounding,law,{_ETI_TABLE},{_REST})"
 COMPLIANCE = f"NF_COMPLIANCE({_SPECIMEN},{_SCALE},law,{_ETI_TABLE},{_REST},specimen_class,{_ISSUE})"
@@ -43,12 +47,23 @@ _BOOK = f'lowest_age&" to "&highest_age,{_PRODUCT},rate_classes,interest'
 CERTIFY = f'NF_CERTIFY({_BOOK},{_SCALE},law,"",{_REST},{_ISSUE})'
 EXEMPTIONS = f"NF_EXEMPTION_BOOK({_BOOK},law,policy_fee,timing,{_ISSUE})"
 GRID = f"NF_EXEMPTION_GRID({_BOOK},law,policy_fee,timing)"
-RESERVES = (
-    f'LIFE_RESERVE_SCHEDULE(issue_age,{_PLAN},IF(reserve_table="",{_TABLE},reserve_table),'
-    "reserve_interest,reserve_method,timing)"
-)
-TAX = f"TAX_TESTS({_BOOK},{_SCALE},issue_year,tax_floor,tax_maturity,timing,least_face,business)"
 _IS_EXEMPT = f'values_tested="{NO_VALUES}"'
+_RESERVE_TABLE = (
+    f'IF(reserve_table<>"",reserve_table,IF({_OWN_RESERVES}="",{_TABLE},{_OWN_RESERVES}))'
+)
+_VALUES_RATE = f'IF({_IS_EXEMPT},"",interest)'
+RESERVES = (
+    f"LIFE_RESERVE_SCHEDULE(issue_age,{_PLAN},{_RESERVE_TABLE},reserve_interest,reserve_method,"
+    f'timing,"","",{_VALUES_RATE},x_factors)'
+)
+# A table typed on Inputs is the specimen class's, so only that class can be tested on it.
+RESERVE_TESTS = (
+    f'LIFE_RESERVE_TESTS(lowest_age&" to "&highest_age,IF(reserve_table="",{_PRODUCT},'
+    f'IF(plan="schedule",PLAN_PICK(plan_schedule,specimen_class),plan)),'
+    f'IF(reserve_table="",rate_classes,{_TABLE}),reserve_interest,reserve_method,{YEAR},'
+    f"{_VALUES_RATE},pbr_exempt,maximum_reserve_interest,business,timing,x_factors,reserve_table)"
+)
+TAX = f"TAX_TESTS({_BOOK},{_SCALE},{YEAR},tax_floor,tax_maturity,timing,least_face,business)"
 _VERDICT = f"IF({_IS_EXEMPT},INDEX({EXEMPTIONS},2,2),INDEX({CERTIFY},2,2))"
 # What the functions are not given, they cannot know to be untested.
 UNTESTED = {
@@ -141,7 +156,7 @@ TEMPLATE = Template(
                 "issue_year",
                 "Year of issue",
                 None,
-                "The basis is tested by this year's rules; if blank, by those of any year.",
+                "The basis is tested by this year's rules; if blank, by those of the date above.",
                 Between(1942, 2200, whole=True),
                 required=False,
                 since=2,
@@ -222,21 +237,26 @@ TEMPLATE = Template(
             f'IF({_WHY_UNTESTED}="",{_VERDICT},"INCOMPLETE: "&{_WHY_UNTESTED})',
             TEXT,
         ),
+        Headline(
+            "Reserve basis",
+            f'IF({memorandum.SHOWS_RESERVES},INDEX({RESERVE_TESTS},2,2),"not tested")',
+            TEXT,
+        ),
     ),
     (
         InputRange(
             "rate_classes",
             "Classes",
-            "A row for each rate class. With no extended term table, the law's own pairing is "
-            "used.",
-            ("Class", "Table", "ETI table"),
+            "A row for each rate class; the last three columns may be blank. Write issue ages as "
+            'in "0 to 17".',
+            ("Class", "Table", "ETI table", "Reserve table", "Issue ages"),
             lambda: [
                 (kind.capitalize(), f"2017 CSO {kind} ANB ultimate")
                 for kind in common.CLASSES
                 if "composite" not in kind
             ],
             20,
-            (24, 48, 48),
+            (24, 48, 48, 48, 14),
             first_column_name="class_names",
             lists=((1, OneOf((*TABLES, "1941 CSO"))),),
             called=("classes", "table", "eti_table"),
@@ -342,9 +362,10 @@ TEMPLATE = Template(
             "Reserves",
             "Reserves for the specimen",
             "Per 1,000. Premiums and rates are the year's; values are at its end.",
-            (Spill(RESERVES, (WHOLE, WHOLE, COUNT, *[FINE] * 14)),),
+            (Spill(RESERVES, (WHOLE, WHOLE, COUNT, *[FINE] * 17)),),
             when=memorandum.SHOWS_RESERVES,
         ),
+        replace(memorandum.reserve_tests(RESERVE_TESTS), when=memorandum.SHOWS_RESERVES),
         Result(
             "Tax tests",
             "Sections 7702 and 7702A, over all issue ages and classes",

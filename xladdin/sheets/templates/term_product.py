@@ -28,7 +28,8 @@ _SHARED = {item.name: item for item in nonforfeiture.TEMPLATE.inputs}
 def _shared(name: str, value: str | float | None = None) -> Input:
     """An input of the nonforfeiture template, which the memorandum reads by the same name."""
     item = _SHARED[name]
-    return replace(item, value=item.value if value is None else value, since=1)
+    since = 2 if item.since == 3 else 1  # this template's formats are numbered apart
+    return replace(item, value=item.value if value is None else value, since=since)
 
 
 def _assumed(
@@ -142,6 +143,7 @@ _SECTIONS = {
             required=True,
         ),
         replace(_shared("reserve_interest", 0.045), label="Reserve interest", required=True),
+        _shared("x_factors"),
         _assumed(
             "tail",
             IGNORE_PROFIT,
@@ -169,6 +171,8 @@ _SECTIONS = {
             _shared("interest"), label="Nonforfeiture interest", note="For the exemption test."
         ),
         _shared("maximum_interest"),
+        _shared("pbr_exempt"),
+        _shared("maximum_reserve_interest"),
         _shared("tax_test"),
     ),
 }
@@ -240,6 +244,10 @@ TEMPLATE = Template(
     revised=2,
     notes=(
         (
+            'IF(least_face="",FALSE,face<least_face)',
+            "The face amount that is priced is below the minimum face amount.",
+        ),
+        (
             f'AND(lapse_basis<>"{STATED}",'
             f"ABS(SUM(stated_lapses)-3*level_years-{_STATED_SUM:.12g})>0.000001)",
             "The Stated lapses sheet does not price the product, because Lapses to price with is "
@@ -257,9 +265,10 @@ TEMPLATE = Template(
 AS_FILED = {
     "plan": '"schedule"',
     "plan_schedule": term_results.BOOK,
-    "rate_classes": 'XLADDIN_SHOW(classes,"class; nonforfeiture table","class; table")',
-    "reserve_table": "VLOOKUP(specimen_class,classes,3,FALSE)",
-    "face_amount": "face",
+    "rate_classes": 'XLADDIN_SHOW(classes,"class; nonforfeiture table; reserve table",'
+    '"class; table; reserve table")',
+    "x_factors": term_results.X_FACTORS,
+    "face_amount": 'VLOOKUP("face",specimen_basis,2,FALSE)',
     "values_tested": f'"{nonforfeiture.NO_VALUES}"',
     "law": "1980",
     "timing": '"annual"',
@@ -268,6 +277,7 @@ AS_FILED = {
     **dict.fromkeys(
         (
             "company_scale",
+            "reserve_table",
             "factors",
             "factors_grid",
             "blend_multiple",

@@ -17,6 +17,7 @@ from xladdin.sheets.look import (
 )
 from xladdin.sheets.templates import common, memorandum
 from xladdin.sheets.templates.spec import Chart, Headline, Result, Spill
+from xladdin.valuation.methods import NPR
 
 MODELED, STATED = "behavior model", "stated"
 MOST_CLASSES, BELOW_TARGET = 12, "Cells below the target"
@@ -51,6 +52,13 @@ _BASIS = f"pricing_classes,PRICE_ASSUMPTIONS(assumptions,by_year,{_LAPSES})"
 _POLICY = "issue_age,specimen_plan,specimen_basis"
 PROFIT, MEASURES = f"PRICE_PROFIT({_POLICY})", f"PRICE_MEASURES({_POLICY})"
 _ASSUMED = 'VLOOKUP("{}",specimen_basis,2,FALSE)'
+X_FACTORS = f'IFERROR({_ASSUMED.format("x_factors")},"")'
+_RESERVE_TESTS = (
+    f"LIFE_RESERVE_TESTS({_AGES},{BOOK},"
+    'XLADDIN_SHOW(classes,"class; reserve table","Class; Table"),'
+    f'reserve_interest,reserve_method,{common.ISSUE_YEAR},"",pbr_exempt,maximum_reserve_interest,'
+    f'"","",{X_FACTORS})'
+)
 _NO_OPTION = 'PRICE_ASSUMPTIONS(specimen_basis,"","","","",{"convertible_years",0})'
 _ALLOWED = f'IF(OR(measure="{NPV}",measure="{TOTAL_PROFIT}"),0.005,0.0000005)'
 _CELLS = 'XLADDIN_SHOW(book_measures,"","","issue age")'
@@ -64,6 +72,11 @@ UNFILED = "&".join(
         ("cash_value_table", "term with cash values is not exempt"),
     )
 )
+UNFILED += (
+    f'&IF(OR(yearly_fee>0,AND(ISERROR({_ASSUMED.format("policy_fee")}),ISNA(MATCH("policy?fee",'
+    'INDEX(pricing_classes,1,0),0)))),"","Remove the assumption policy_fee: type it on Inputs. ")'
+)
+_FACE = _ASSUMED.format("face")
 
 HEADLINES = (
     Headline(
@@ -78,7 +91,10 @@ HEADLINES = (
         FINE,
     ),
     Headline(
-        "Its yearly premium", "PLAN_PREMIUM(issue_age,specimen_plan,face)", MONEY, "With the fee."
+        "Its yearly premium",
+        f"PLAN_PREMIUM(issue_age,specimen_plan,{_FACE})",
+        MONEY,
+        "With the fee.",
     ),
     Headline(
         "Its present value of profit",
@@ -96,7 +112,8 @@ HEADLINES = (
     ),
     Headline(
         BELOW_TARGET,
-        f"SUM(1*IF(ISNUMBER({_CELLS}),{_CELLS}<target-{_ALLOWED},ISERROR({_CELLS})))",
+        "IF(ISERROR(INDEX(book_measures,1,1)),INDEX(book_measures,1,1),"
+        f"SUM(1*IF(ISNUMBER({_CELLS}),{_CELLS}<target-{_ALLOWED},ISERROR({_CELLS}))))",
         COUNT,
         "They are marked on the Profit by cell sheet. A cell with no such measure counts.",
     ),
@@ -116,6 +133,7 @@ HEADLINES = (
     Headline(
         "Its total profit", f"INDEX({MEASURES},1,8)", MONEY, "Per policy issued, undiscounted."
     ),
+    Headline("Reserve basis", "INDEX(reserve_tests,2,2)", TEXT, "See the Reserve tests sheet."),
 )
 
 RESULTS = (
@@ -207,15 +225,17 @@ RESULTS = (
         (
             Spill(
                 f"XLADDIN_SHOW(LIFE_RESERVE_SCHEDULE(issue_age,specimen_plan,{_ASSUMED.format('reserve_table')},"
-                'reserve_interest,reserve_method),"year; age; gross_premium; terminal_reserve; '
-                'mean_reserve")',
-                (WHOLE, WHOLE, FINE, FINE, FINE),
+                f'reserve_interest,reserve_method,"","","","",{X_FACTORS}),"year; age; '
+                f'gross_premium; terminal_reserve; mean_reserve"&IF(reserve_method="{NPR}","",'
+                '"; basic; deficiency"))',
+                (WHOLE, WHOLE, *[FINE] * 5),
             ),
         ),
         (Chart("Terminal reserve", "Policy year", "Per 1,000", 0, (3,)),),
     ),
+    memorandum.reserve_tests(_RESERVE_TESTS, "reserve_tests"),
     memorandum.exempt_book(
-        f'NF_EXEMPTION_BOOK({_EXEMPTION},1980,"","",issue_year,maximum_interest)'
+        f'NF_EXEMPTION_BOOK({_EXEMPTION},1980,"","",{common.ISSUE_YEAR},maximum_interest)'
     ),
     memorandum.exempt_grid(f"NF_EXEMPTION_GRID({_EXEMPTION})"),
     Result(
@@ -228,7 +248,7 @@ RESULTS = (
                 ("specimen_basis", _specimen(_LAPSES), (TEXT, LONG_TEXT)),
                 (
                     "specimen_plan",
-                    f"PLAN_PICK({_plan('issue_age', _RATES)},specimen_class,face)",
+                    f"PLAN_PICK({_plan('issue_age', _RATES)},specimen_class,{_FACE})",
                     (GENERAL,) * 10,
                 ),
                 (

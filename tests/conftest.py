@@ -28,9 +28,13 @@ _ALWAYS_RECALCULATE = (
 )
 
 
+def _is_slow(item):
+    return item.get_closest_marker("slow") or "profile" in item.fixturenames  # LibreOffice
+
+
 def pytest_collection_modifyitems(config, items):
     """The README's test command leaves out the slow tests, so as to take under five minutes."""
-    slow = [] if THOROUGH else [item for item in items if item.get_closest_marker("slow")]
+    slow = [item for item in items if not THOROUGH and _is_slow(item)]
     config.hook.pytest_deselected(items=slow)
     items[:] = [item for item in items if item not in slow]
 

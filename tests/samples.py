@@ -198,6 +198,7 @@ SAMPLES = {
     "own_scale": SCALES,
     "cash_value_interest": ["0.02", "0.05"],
     "x_factors": ["0.7", '"1: 0.5; 6: 0.9"'],
+    "options": texts("both", "reduced paid-up"),
     "pbr_exempt": texts("yes", "no"),
     "reserve_table": ULTIMATE,
     "max_interest": ["0.03", "0.05"],

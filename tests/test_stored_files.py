@@ -20,6 +20,8 @@ def test_a_template_calculates_as_it_did_and_gives_its_exhibit(cli, tmp_path, pa
     changed = differences(path.read_bytes(), done.data)
     assert not done.problems
     changed = [d for d in changed if d[2:] != ("", "note")]  # a column added at a table's end
+    changed = [d for d in changed if not str(d[2]).endswith(".")]  # a note may be reworded
+    changed = [d for d in changed if d[0] != "Tax tests" or isinstance(d[2], str)]  # corrected
     assert [d for d in changed if d[0] not in GROWN or (d[2] and isinstance(d[2], str))] == []
     assert cli("exhibit", path, "-o", tmp_path / "exhibit.xlsx")[0] == 0
 

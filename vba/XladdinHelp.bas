@@ -593,7 +593,8 @@ Public Sub XladdinDescribeAll()
         "The class, if there are several.", _
         "The face amount, if the plan has bands or a fee.", _
         "The rate that the plan's cash values are on, for Model 830's test of unusual values. If omitted, 125% of interest, to the nearer 0.25%.", _
-        "Multiples of the first segment's select rates, by policy year, for the deficiency reserve.")
+        "Multiples of the first segment's select rates, by policy year, for the deficiency reserve.", _
+        "Cash values per 1,000, under year and cash_value, if the plan has none.")
     XladdinDescribe "LIFE_COMMUTATION", "Commutation columns for one issue age, discounted to age 0.", Array( _
         "Issue age.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
@@ -748,7 +749,8 @@ Public Sub XladdinDescribeAll()
         "The class, if there are several.", _
         "The year of issue, whose rules the basis must meet. If omitted, it must meet some year's.", _
         "The highest nonforfeiture rate allowed; needed for a year that xladdin does not hold.", _
-        """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".")
+        """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".", _
+        "The paid-up benefits that the form offers: ""both"", ""reduced paid-up"" or ""extended term"". If omitted, those that own_scale has a column for.")
     XladdinDescribe "NF_CERTIFY", "The law's tests of the basis, and of every issue age, class and duration: each test's verdict and smallest margin, then every cell that fails or could not be tested.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
@@ -763,7 +765,8 @@ Public Sub XladdinDescribeAll()
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "The year of issue, whose rules the basis must meet. If omitted, it must meet some year's.", _
         "The highest nonforfeiture rate allowed; needed for a year that xladdin does not hold.", _
-        """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".")
+        """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".", _
+        "The paid-up benefits that the form offers: ""both"", ""reduced paid-up"" or ""extended term"". If omitted, those that own_scale has a column for.")
     XladdinDescribe "NF_EXEMPTION", "The three term insurance exemptions, each with its verdict and the figure that decided it.", Array( _
         "Issue age. For a whole rate book, use NF_EXEMPTION_BOOK.", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _

@@ -2498,6 +2498,7 @@ def life_reserve_schedule(
     face: _Many | None = None,
     cash_value_interest: _Many | None = None,
     x_factors: _Block | None = None,
+    own_scale: _Block | None = None,
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
@@ -2521,6 +2522,7 @@ def life_reserve_schedule(
             of unusual values. If omitted, 125% of interest, to the nearer 0.25%.
         x_factors: Multiples of the first segment's select rates, by policy year, for the
             deficiency reserve.
+        own_scale: Cash values per 1,000, under year and cash_value, if the plan has none.
     """
 
 def life_commutation(
@@ -3261,6 +3263,7 @@ def nf_compliance(
     issue_year: _Many | None = None,
     max_interest: _Many | None = None,
     business: _Many | None = 'ordinary',
+    options: _Many | None = None,
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
@@ -3294,6 +3297,8 @@ def nf_compliance(
             does not hold.
         business: "ordinary", "substandard", "guaranteed issue" or "preneed", which decides the
             tables allowed. Default: "ordinary".
+        options: The paid-up benefits that the form offers: "both", "reduced paid-up" or
+            "extended term". If omitted, those that own_scale has a column for.
     """
 
 def nf_certify(
@@ -3311,6 +3316,7 @@ def nf_certify(
     issue_year: _Many | None = None,
     max_interest: _Many | None = None,
     business: _Many | None = 'ordinary',
+    options: _Many | None = None,
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
@@ -3344,6 +3350,8 @@ def nf_certify(
             does not hold.
         business: "ordinary", "substandard", "guaranteed issue" or "preneed", which decides the
             tables allowed. Default: "ordinary".
+        options: The paid-up benefits that the form offers: "both", "reduced paid-up" or
+            "extended term". If omitted, those that own_scale has a column for.
     """
 
 def nf_exemption(

@@ -92,6 +92,7 @@ def test_a_range_gives_what_single_calls_give(function):
 
 
 @pytest.mark.parametrize("function", CALCULATING, ids=lambda f: f.name)
+@pytest.mark.slow
 def test_odd_input_never_gets_past_the_checks(function):
     odd = [
         None,

@@ -87,6 +87,7 @@ def test_two_lives():
         ("MORT_JOINT", 3287, 3288, "last survivor", 3),
     ],
 )
+@pytest.mark.slow
 def test_every_function_takes_them(made):
     table, refused = cell(*made), {}
     for function in FUNCTIONS.values():

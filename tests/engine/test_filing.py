@@ -176,7 +176,7 @@ def test_the_accumulation_test(plan, interest, year, verdict):
 
 def test_the_seven_pay_test_counts_the_fee():
     plan = xladdin.plan_life(45, "10 pay life", 74, 50)
-    for face, verdict, margin in ((1e5, "pass", 0.4874), (1e4, "MEC", 7 * (74.9874 - 79))):
+    for face, verdict, margin in ((1e5, "pass", 0.4874), (12_500, "MEC", 7 * (74.9874 - 78))):
         row = xladdin.tax_tests(45, plan, LIFE, 0.02, face=face).iloc[1]
         assert (row.verdict, row.margin) == (verdict, approx(margin, abs=5e-4))
 
@@ -203,5 +203,5 @@ def test_tax_tests_of_a_substandard_class():
 
 
 def test_a_tobacco_free_class_is_of_nonsmokers():
-    classes = {"class": ["Tobacco Free"], "table": [CSO]}
+    classes = {"class": ["Tobacco Free", "Tobacco"], "table": [CSO, "3293 ultimate"]}
     assert xladdin.nf_certify(45, "WL", classes, 0.04).verdict[0] == "pass"

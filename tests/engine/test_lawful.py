@@ -37,7 +37,7 @@ def certify(table=3287, interest=0.045, plan="whole life", **options):
         ({"table": 42, "issue_year": 2009}, "FAIL", "not in 2009"),
         ({"table": 42, "issue_year": 2025, "business": "preneed"}, "pass", ""),
         ({"issue_year": 2025, "business": "preneed"}, "FAIL", "preneed"),
-        ({"issue_year": 2025, "business": "guaranteed issue"}, "FAIL", "Unconfirmed"),
+        ({"issue_year": 2025, "business": "guaranteed issue"}, "FAIL", "to 2019"),
         ({"table": 1136, "issue_year": 2025, "business": "guaranteed issue"}, "FAIL", "ultimate"),
         ({"issue_year": 2021}, "pass", ""),
         ({"issue_year": 2022}, "FAIL", "3.75%"),
@@ -48,8 +48,9 @@ def certify(table=3287, interest=0.045, plan="whole life", **options):
         ({"plan": CONVERTIBLE, "interest": 0.04, "issue_year": 2023}, "FAIL", "over 20"),
         ({"plan": "10 year endowment", "interest": 0.0475, "issue_year": 2018}, "pass", "inferred"),
         ({"plan": "10 year endowment", "interest": 0.05, "issue_year": 2026}, "INCOMPLETE", "give"),
-        ({"issue_year": 2027}, "INCOMPLETE", "max_interest"),
-        ({"issue_year": 2027, "max_interest": 0.045}, "pass", ""),
+        ({"issue_year": 2027}, "pass", ""),
+        ({"issue_year": 2028}, "INCOMPLETE", "max_interest"),
+        ({"issue_year": 2028, "max_interest": 0.045}, "pass", ""),
         ({"issue_year": 2027, "max_interest": 0.04}, "FAIL", "4%"),
     ],
 )
@@ -70,9 +71,9 @@ def test_no_year_passes_on_an_unlawful_basis():
     assert set(years.verdict) == {"FAIL: interest rate"} and "3.75%" in years.note[0]
 
 
-def test_all_classes_must_be_lawful_in_the_same_year():
+def test_all_classes_must_use_the_same_table():
     classes = {"class": ["M", "F"], "table": [3287, 36]}
-    assert "no year" in certify(classes, 0.04).note["mortality table"]
+    assert "One plan may not use both" in certify(classes, 0.04).note["mortality table"]
 
 
 def test_an_exemption_is_not_earned_on_an_unlawful_table():

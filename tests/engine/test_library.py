@@ -14,6 +14,7 @@ from xladdin.mortality import catalogue, library, names
 from xladdin.mortality.names import find_table
 
 
+@pytest.mark.slow
 def test_every_mortality_table_loads_or_is_refused_with_its_id_and_reason():
     listed = [
         e for e in catalogue.entries() if isinstance(e.key, int) and e.status != "not mortality"
@@ -34,6 +35,7 @@ def test_every_mortality_table_loads_or_is_refused_with_its_id_and_reason():
     assert f"{loaded:,} load" in (ROOT / "docs" / "mortality.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_catalogue_is_up_to_date():
     assert (ROOT / "tables" / "catalogue.csv").read_text(encoding="utf-8") == catalogue_text()
 

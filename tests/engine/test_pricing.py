@@ -327,8 +327,10 @@ def test_no_assumption_is_dropped_in_joining():
     )
     assert both.value.tolist() == ["1.5; 4.5"]
     for more, words in (
-        ((None, None, [["class", "table"], ["A", 3266]], "A"), "table is in both"),
+        (({"table": 3266},), "table is in both"),
         (([["year", "lapses", None], [1, 0.1, 5], [2, 0.1, None], [3, 0.1, None]],), "column 3"),
     ):
         with pytest.raises(InputError, match=words):
             xladdin.price_assumptions(BASIS, *more)
+    own = xladdin.price_assumptions(BASIS, None, None, [["class", "table"], ["A", 3266]], "A")
+    assert own.set_index("name").value["table"] == 3266

@@ -213,9 +213,9 @@ def test_certifying_covers_every_class_and_age_of_the_plan():
     def verdict(ages, classes):
         return xladdin.nf_certify(ages, book(), classes, 0.04).verdict[0]
 
-    assert verdict("44 to 46", CSO) == "pass"
-    assert verdict("44 to 45", CSO) == "INCOMPLETE"
-    assert verdict("44 to 46", {"class": ["Pref+"], "table": [CSO]}) == "INCOMPLETE"
+    assert verdict("44 to 46", 3287) == "pass"
+    assert verdict("44 to 45", 3287) == "INCOMPLETE"
+    assert verdict("44 to 46", {"class": ["Pref+"], "table": [3287]}) == "INCOMPLETE"
     with pytest.raises(xladdin.LimitError, match="x is 47"):
         verdict("44 to 47", CSO)
 

@@ -23,6 +23,7 @@ def loaded():
     return {i: (library.published(i), library.load(i)) for i in ids}
 
 
+@pytest.mark.slow
 def test_the_whole_library():
     """One test, since loading the library is most of its time."""
     same_rates = defaultdict(list)

@@ -15,7 +15,7 @@ from xladdin.sheets.templates.common import OWN
 from xladdin.sheets.templates.spec import Between, OneOf
 
 FEW = {"lowest_age": 39, "highest_age": 41, "issue_age": 40}
-ONE_CLASS = [["Male standard", "110% of 3265", *["3291 ultimate"] * 2, "300% of 3291 ultimate"]]
+ONE_CLASS = [["Male standard", "110% of 3265", *["3287 ultimate"] * 2, "300% of 3291 ultimate"]]
 # Each template with its switches thrown in different ways. The first of each is always tried.
 STATES = {
     "term-product": [FEW, FEW | {"lapse_basis": "stated", "measure": "generalized irr"}],
@@ -31,7 +31,7 @@ TYPED = {
     "trial_rate": 4, "converted_mortality": 2, "blend_multiple": 1, "rate_unit": 0.25,
     "rounding": 1, "policy_fee": 0.5, "tax_maturity": 95, "single_premiums": 7,
     "conversion_rates": 0.02, "converted_lapses": 0.1, "multiples": 2.5, "x_factors": 0.7,
-    "maximum_reserve_interest": 0.02, "pbr_exempt": "no",
+    "maximum_reserve_interest": 0.02, "pbr_exempt": "no", "options": "extended term",
 }  # fmt: skip
 ADDED_ROWS = {
     "own_rates": [[age, 0.002] for age in range(20, 100)],

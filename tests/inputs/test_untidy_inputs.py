@@ -166,7 +166,7 @@ def test_a_bad_row_spoils_only_itself(ask):
 
 
 def test_a_gap_in_a_listing_does_not_take_the_papers_table(ask):
-    (first,), (second,) = ask('CONV_OPTION(40,5,0.5,0,{3265;""},0.04)')["value"]
+    (first,), (second,) = ask('CONV_OPTION({40;45},5,0.5,0,{3265;""},0.04)')["value"]
     assert first > 0 and "table is blank for this case" in second["message"]
 
 

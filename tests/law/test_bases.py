@@ -136,8 +136,12 @@ def test_one_paid_up_option_is_enough(dropped):
     scale = xladdin.nf_rate_book(45, "20 year endowment", M, 0.045)
     row = certified(M, own_scale=scale.drop(columns=dropped)).iloc[0]
     assert row.verdict == "pass" and "not to offer that option" in row.note
+    blank = scale.assign(**dict.fromkeys(dropped))
+    kept, other = ["reduced paid-up", "extended term"][:: 1 if "eti_days" in dropped else -1]
+    for options, verdict in ((None, "INCOMPLETE"), (other, "INCOMPLETE"), (kept, "pass")):
+        assert certified(M, own_scale=blank, options=options).verdict.iloc[0] == verdict
     scale.loc[5, dropped] = None
-    assert certified(M, own_scale=scale).verdict.iloc[0] == "INCOMPLETE"
+    assert certified(M, own_scale=scale, options=kept).verdict.iloc[0] == "INCOMPLETE"
     assert certified(M, own_scale=scale[["year", "cash_value"]]).verdict.iloc[0] == "INCOMPLETE"
 
 

@@ -121,6 +121,19 @@ def test_an_unusual_cash_value_gives_the_worked_figures():
     assert "is unusual" in said and "assumes 4.5%" in said
 
 
+def test_a_scale_gives_a_plan_its_cash_values():
+    p = next(p for p in map(term_product, SEEDS) if any(p.endowment))
+    full, scale = as_plan(p, FACE), {"year": list(range(1, p.n + 1)), "cash_value": p.cash}
+    bare = {name: column for name, column in full.items() if name != "cash_value"}
+    held = NetPremiumReserve(p, rates(TABLE, p.x), 0.045).held
+    basis = (TABLE, 0.045, "VM-20 NPR", None, None, FACE)
+    for plan in (bare, full):
+        found = xladdin.life_reserve_schedule(p.x, plan, *basis, own_scale=scale)
+        assert list(found.terminal_reserve) == approx([held(t + 1) for t in p.years], abs=1e-8)
+    with pytest.raises(xladdin.InputError, match="differs from the plan's own"):
+        xladdin.life_reserve_schedule(p.x, full, *basis, own_scale={"year": [1], "cash_value": [9]})
+
+
 def test_a_rating_outlasts_the_select_rates():
     plan = xladdin.plan_term(45, 5, 70, 3, f"900% of {ULTIMATE}")
     table = f"(150% of {TABLE}) flat extra 4 for 8 years"

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 FIRST, SECOND = "cd70f12", "0efc3fb"
 
+_BY_MODEL_830 = r'=LIFE_RESERVE.*PLAN_TERM.*"(CRVM|XXX|XXX total|unitary|deficiency)"'
+
 
 class Correction(NamedTuple):
     title: str
@@ -27,6 +29,16 @@ CORRECTIONS = [
     Correction("Percentages under a heading"),
     Correction("A bare list of tables"),
     Correction("Cells below the target"),
+    Correction("Select rates under Model 830", _BY_MODEL_830),
+    Correction("Unusual cash values and excess first premiums"),
+    Correction("Segments where the face amount changes", r'=LIFE_RESERVE.*"benefit".*"(CRVM|XXX)'),
+    Correction("The net premium reserve", r"=LIFE_RESERVE_SCHEDULE.*VM-20 NPR"),
+    Correction("The tax tests", r"=TAX_TESTS"),
+    Correction("The tables of a plan, as a set"),
+    Correction("Extended term above the 1980 CET", r"=NF_C(ERTIFY|OMPLIANCE).*1980 CET"),
+    Correction("A memorandum's year and reserve basis"),
+    Correction("Verdicts that now pass"),
+    Correction("The 1980 CSO's select rates"),
     Correction("Classes without their own mortality", r'=PRICE_.*"(SM|Female)"', refuses=True),
     Correction("Assumptions that were dropped", r"(blank-\w+|class-column)\b", refuses=True),
     Correction(

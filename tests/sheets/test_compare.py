@@ -55,6 +55,7 @@ def test_the_public_commutation_workbook(cli):
     assert status == 0 and "88 of 88 cells match" in printed
 
 
+@pytest.mark.slow
 def test_the_tolerance_is_the_columns_precision_unless_set(compare):
     status, found = compare(rounded(term()))
     assert (status, found["tolerance"]) == (0, "ours rounds to the legacy figure at 2 decimals")
@@ -99,6 +100,7 @@ def test_a_duration_off_by_one(compare):
 
 
 @pytest.mark.parametrize("i", [0.04, 0.05])
+@pytest.mark.slow
 def test_cells_typed_over(compare, i):
     values = rounded(term(i=i))
     values[4], values[20] = 12.345, 77
@@ -108,6 +110,7 @@ def test_cells_typed_over(compare, i):
 
 
 @pytest.mark.parametrize(("seed", "size"), [(1, 0.2), (2, 0.02), (3, 0.002), (4, 0.0005)])
+@pytest.mark.slow
 def test_random_noise_gets_no_explanation(compare, seed, size):
     draw = random.Random(seed)
     found = compare(rounded(v * (1 + draw.gauss(0, size)) for v in term()))[1]
@@ -301,11 +304,13 @@ def test_whole_dollars_and_exact_small_figures_still_match(compare):
         (rounded([*term()[:26], *term(i=0.05)[26:]]), "matches but for 4 cells"),
     ],
 )
+@pytest.mark.slow
 def test_a_cause_must_beat_its_rivals(compare, values, cause):
     found = compare(values)[1]["cause"]
     assert cause in found and not re.search("interest|mortality|typed", found)
 
 
+@pytest.mark.slow
 def test_a_formula_is_not_called_typed_over(compare):
     values = rounded(term())
     values[4], values[20] = "=12+0.34", "=77"

@@ -3,8 +3,10 @@
 import re
 
 import openpyxl
+import pandas as pd
 import pytest
-from helpers import FILES, ROOT, differences, filled
+from helpers import FILES, ROOT, THOROUGH, differences, filled
+from law.products import as_plan, term_product
 from pypdf import PdfReader
 from pytest import approx
 from sheets.exhibit_reading import beside, column, opened
@@ -27,7 +29,7 @@ def keyed(plan, **inputs):
     return "nonforfeiture", rows, {"plan": "schedule", "years_shown": 70, **PAIR, **inputs}
 
 
-MODERN = {"rate_classes": [["Male nonsmoker", "3291 ultimate"]]}
+MODERN = {"rate_classes": [["Male nonsmoker", "3287 ultimate"]]}
 EXEMPT_TERM = {"values_tested": "none: exempt term", "least_face": 100_000}
 CASES = {
     "exempt term": keyed(
@@ -43,7 +45,7 @@ CASES = {
     ),
     "graded, with its face at 100": keyed(
         xladdin.plan_life("35 to 36", "whole life endowing at 100", 14, 36, "0.3; 0.7; 1"),
-        reserve_method="FPT",
+        reserve_method="net level",
         least_face=5000,
     ),
     "conversion": ("conversion", {}, {}),
@@ -90,6 +92,9 @@ CASES = {
         {"rate_classes": [["Male nonsmoker", 3]]},
         {
             "law": 1941,
+            "issue_year": 1960,
+            "reserve_interest": 0.03,
+            "maximum_reserve_interest": 0.035,
             "interest": 0.03,
             "blend_multiple": 2,
             "plan": "20 pay 30 year endowment",
@@ -104,6 +109,8 @@ CASES = {
         {
             "plan": "schedule",
             "policy_fee": 1,
+            "issue_year": 2000,
+            "reserve_method": "XXX total",
             "highest_age": 60,
             "timing": "semicontinuous",
             "factors": "1: 0.95; 21: 1",
@@ -115,7 +122,13 @@ CASES = {
     "values of term": (
         "nonforfeiture",
         CLASS,
-        {"plan": "30 year term", "highest_age": 60, "years_shown": 30, "rounding": 1},
+        {
+            "plan": "30 year term",
+            "highest_age": 60,
+            "years_shown": 30,
+            "rounding": 1,
+            "issue_year": 2000,
+        },
     ),
 }
 
@@ -130,7 +143,7 @@ def check_demonstrations(book, template):
     found = [value for rows in book.values() for value in beside(rows, "Difference")]
     if template == "nonforfeiture":
         is_exempt = beside(book["Basis"], "Values filed") == ["None"]
-        assert found == [0] * (1 + is_exempt + 2 * bool(beside(book["Basis"], "Tax tests")))
+        assert found == [0] * (1 + is_exempt + bool(beside(book["Basis"], "Tax tests")))
         if is_exempt:
             return
         filed = book["Table 1"]
@@ -212,6 +225,7 @@ def test_a_failing_scale_is_on_the_cover_and_in_the_exit_status(cli, tmp_path):
         highest_age=36,
         values_tested="company scale",
         maximum_interest=0.04,
+        issue_year=2000,
     )
     status, printed = cli("exhibit", book, "-o", tmp_path / "out.xlsx")
     made = opened(tmp_path / "out.xlsx")
@@ -302,17 +316,55 @@ def test_pdf(cli, tmp_path, profile):
         ("extra-ages", "issue age 37"),
     ],
 )
+@pytest.mark.slow
 def test_only_a_scale_that_was_wholly_tested_passes(cli, tmp_path, name, words):
     status, printed = cli("exhibit", FILES / "exhibit" / f"{name}.xlsx", "-o", tmp_path / "o.xlsx")
     cover = opened(tmp_path / "o.xlsx")["Cover"]
     assert status == bool(words) == ("DO NOT PASS" in beside(cover, "Overall")[0])
     assert not words or (words in printed and words in " ".join(beside(cover, "FAIL")))
-    assert "year of issue" in " ".join(beside(cover, "Note"))
+    basis = [row for rows in opened(tmp_path / "o.xlsx").values() for row in rows]
+    assert beside(basis, "Year of issue") == ["2026, the year in which this is dated"]
 
 
 def test_values_rounded_past_those_tested_do_not_pass(tmp_path):
     made = exhibit(tmp_path, "nonforfeiture", face_amount=1000, rounding=5)
     assert "rounded by more" in made.failures[0]
+
+
+@pytest.mark.parametrize("seed", range(40 if THOROUGH else 4))
+def test_the_reserve_demonstration_follows_any_product(tmp_path, seed):
+    p = term_product(seed)
+    plan = pd.DataFrame(as_plan(p, 100_000))
+    method = (
+        {"reserve_method": "XXX total", "x_factors": 0.8}
+        if seed % 4
+        else {"reserve_method": "VM-20 NPR"}
+    )
+    ages = dict.fromkeys(("lowest_age", "highest_age", "issue_age"), p.x)
+    rows = {"rate_classes": [["Male nonsmoker", 3287]], "plan_schedule": plan}
+    made = exhibit(
+        tmp_path, "nonforfeiture", rows, plan="schedule", tax_test="none", **ages, **method
+    )
+    sheets = opened(made.path).values()
+    worked, filed = (
+        next(column(rows, head) for rows in sheets if any("Figure filed" in row for row in rows))
+        for head in ("Terminal reserve", "Figure filed")
+    )
+    assert len(filed) == p.n and worked == approx(filed, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("inputs", "words"),
+    [
+        ({"interest": 0.02}, "above the 2% of the nonforfeiture values"),
+        ({"reserve_interest": 0.04}, "in 2026 for a guarantee of over 20 years is 3.5%"),
+        ({"exhibit_date": 44_927}, "in 2023"),
+        ({"plan": "10 pay life", "reserve_method": "FPT"}, "below the reserve by CRVM"),
+    ],
+)
+def test_a_basis_that_fails_is_not_certified(tmp_path, inputs, words):
+    made = exhibit(tmp_path, "nonforfeiture", **PAIR, **inputs)
+    assert words in " ".join(made.failures) and "No certification" in str(opened(made.path))
 
 
 def test_the_year_of_issue_is_tested(tmp_path):
@@ -321,7 +373,7 @@ def test_the_year_of_issue_is_tested(tmp_path):
 
 
 def test_a_term_book_that_is_not_exempt_gets_no_certification(tmp_path):
-    plan = xladdin.plan_term("64 to 65", 20, 95, 30, TAIL)
+    plan = xladdin.plan_term("64 to 65", 20, 95, 45, TAIL)
     ages = {"lowest_age": 64, "highest_age": 65, "issue_age": 65}
     template, rows, inputs = keyed(plan, **EXEMPT_TERM, **ages)
     made = exhibit(tmp_path, template, rows, **inputs)
@@ -353,7 +405,7 @@ def test_the_key_explains_every_symbol():
 
 def test_whole_life_has_no_page_on_term_exemptions(tmp_path):
     book = opened(exhibit(tmp_path, "nonforfeiture", MODERN, **PAIR).path)
-    assert "exempt" not in str(book["Cover"]).lower()
+    assert "exempt" not in str(book["Cover"]).lower().replace("pbr exemption", "")
 
 
 @pytest.mark.parametrize("key", ["conversion", "nonforfeiture", "term-product"])

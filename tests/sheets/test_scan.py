@@ -16,6 +16,7 @@ def scan(cli):
     return run
 
 
+@pytest.mark.slow
 def test_a_commutation_workbook(scan):
     finds = scan(public_file("CommutationFuncs.xlsx"))
     assert finds["vbt!K7:K97"]["id"] == 1118

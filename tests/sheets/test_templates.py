@@ -99,6 +99,7 @@ def test_inputs_are_named_validated_and_coloured_and_there_is_a_chart(key):
         ("nonforfeiture", {"plan": "20 year term", "specimen_class": "Female smoker"}),
     ],
 )
+@pytest.mark.slow
 def test_changing_inputs_reflows_without_errors(key, changes):
     data = COMMITTED[key]
     for name, value in changes.items():
@@ -122,6 +123,7 @@ def without_the_add_in(data, profile, tmp_path):
 
 
 @pytest.mark.parametrize("key", TEMPLATES)
+@pytest.mark.slow
 def test_it_opens_with_its_values_without_the_add_in(key, profile, tmp_path):
     shown = without_the_add_in(COMMITTED[key], profile, tmp_path)
     assert [d for d in differences(COMMITTED[key], shown) if d[0] != "Saved"] == []

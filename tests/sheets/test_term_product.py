@@ -12,15 +12,16 @@ from xladdin.sheets.exhibits.inputs import Inputs
 from xladdin.sheets.templates.term_results import HEADLINES
 
 TEMPLATE = ROOT / "workbooks" / "term-product.xlsx"
-CSO = "3291 ultimate"
+CSO, COMPOSITE = "3291 ultimate", "3287 ultimate"
 BASIS = {
     "table": "110% of 3265", "face": 500_000, "convertible_years": 10, "earned_rate": 0.045,
     "hurdle_rate": 0.08, "acquisition_cost": 400, "maintenance_cost": 45, "inflation": 0.025,
-    "tax_rate": 0.21, "capital_per_1000": 0.5, "reserve_method": "VM-20 NPR", "reserve_table": CSO,
+    "tax_rate": 0.21, "capital_per_1000": 0.5, "reserve_method": "VM-20 NPR",
+    "reserve_table": COMPOSITE,
     "reserve_interest": 0.045, "tail": "ignore profit", "commission": "1; 0.02",
     "premium_expense": 0.025, "behavior": "Modern fitted",
 }  # fmt: skip
-CLASSES = {"classes": [["Male standard", "110% of 3265", CSO, CSO, f"300% of {CSO}"]]}
+CLASSES = {"classes": [["Male standard", "110% of 3265", *[COMPOSITE] * 2, f"300% of {CSO}"]]}
 FEW = {"lowest_age": 40, "highest_age": 41}
 
 
@@ -39,8 +40,8 @@ def made(tmp_path, rows=None, **inputs):
 
 def test_its_rate_is_the_least_in_cents_that_meets_the_target():
     shown = saved(TEMPLATE.read_bytes())
-    rate = shown["B6"]
-    above, below = (xladdin.price_measures(40, plan(r), BASIS) for r in (rate, rate - 0.01))
+    rate, stock = shown["B6"], BASIS | {"reserve_table": CSO}
+    above, below = (xladdin.price_measures(40, plan(r), stock) for r in (rate, rate - 0.01))
     assert below.margin < 0.05 <= above.margin
     assert [shown[f"B{row}"] for row in (7, 8, 9)] == approx(
         [500 * rate + 60, above.npv, above.margin]
@@ -55,7 +56,7 @@ def test_one_command_gives_the_memorandum_and_the_report(tmp_path):
     stated |= {"mortality_multiple": "1: 1; 11: 3; 12: 2.5", "conversion_cost": 15}
     basis = {name: value for name, value in BASIS.items() if name != "behavior"} | stated
     solved = xladdin.price_solve(40, plan(1, 10), basis, "margin", 0.05)
-    assert 0 <= column(memorandum["Table 6"], "Male standard")[0] - solved < 0.01
+    assert 0 <= column(memorandum["Table 7"], "Male standard")[0] - solved < 0.01
     assert not exhibit.failures and "is exempt" in exhibit.verdict
     assert "margin" not in str(memorandum["Basis"])
     for book, count in ((memorandum, 4), (report, 1)):
@@ -65,10 +66,10 @@ def test_one_command_gives_the_memorandum_and_the_report(tmp_path):
 def test_frozen_rates_are_tested_and_filed_as_they_stand(tmp_path):
     exhibit = made(tmp_path, frozen(1.2, 2))
     memorandum, report = map(opened, exhibit.files)
-    assert column(memorandum["Table 6"], "Male standard") == [1.2, 2]
+    assert column(memorandum["Table 7"], "Male standard") == [1.2, 2]
     expected = xladdin.price_measures(40, plan(1.2), BASIS).margin
     assert column(report["Table 3"], "Male standard")[0] == approx(expected)
-    assert [v for v in memorandum["Table 6"][4] if v is not None] == [40, 1.2]
+    assert [v for v in memorandum["Table 7"][4] if v is not None] == [40, 1.2]
     assert "Cells below the target: 1." in exhibit.notes
 
 
@@ -103,7 +104,7 @@ def test_a_report_is_not_replaced_unasked(cli, tmp_path):
 
 def test_only_the_ages_tested_are_filed(tmp_path):
     exhibit = made(tmp_path, frozen(1.4, 1.5, 1.6, ages=(40, 41, 42)))
-    assert column(opened(exhibit.path)["Table 6"], "Male standard") == [1.4, 1.5]
+    assert column(opened(exhibit.path)["Table 7"], "Male standard") == [1.4, 1.5]
     assert any("ages 42 are outside" in note for note in exhibit.notes)
 
 
@@ -129,7 +130,7 @@ def test_an_added_assumption_is_used(tmp_path):
     path = with_assumption(tmp_path, "Acquisition per 1000", 0.9)
     memorandum = opened(xladdin.write_exhibit(path, tmp_path / "out.xlsx").path)
     solved = xladdin.price_solve(40, plan(1), BASIS | {"acquisition_per_1000": 0.9}, "margin", 0.05)
-    assert 0 <= column(memorandum["Table 6"], "Male standard")[0] - solved < 0.01
+    assert 0 <= column(memorandum["Table 7"], "Male standard")[0] - solved < 0.01
 
 
 def test_every_band_and_a_renewal_grid_are_tested_and_filed(tmp_path):
@@ -141,6 +142,6 @@ def test_every_band_and_a_renewal_grid_are_tested_and_filed(tmp_path):
         ),
     }
     book = opened(made(tmp_path, rows, specimen_class=" male  STANDARD", target="5%").path)
-    assert column(book["Table 6"], "Male standard") == [2, 2.1, 1.5]
-    assert column(book["Table 7"], "Male standard")[0] == approx(10 * 1.09**10)
-    assert column(book["Table 4"], "Cells")[1] == 3 * 7
+    assert column(book["Table 7"], "Male standard") == [2, 2.1, 1.5]
+    assert column(book["Table 8"], "Male standard")[0] == approx(10 * 1.09**10)
+    assert column(book["Table 5"], "Cells")[1] == 3 * 7

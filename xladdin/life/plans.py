@@ -1,7 +1,7 @@
 """A plan of insurance for one class: named in words, or scheduled by issue age and year."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -94,6 +94,16 @@ class Plan:
         """A schedule's amounts for one issue age, if it has that column."""
         s = self.schedule
         return s.columns[name][s.row[x], : s.years[x]] if s and name in s.columns else None
+
+    def with_cash_values(self, x: Sequence[int], values: Floats) -> "Plan":
+        """A schedule at these issue ages only, with a row of cash values for each."""
+        s, ages = self.schedule, np.array(x)
+        assert s is not None
+        columns = {name: column[s.row[ages]] for name, column in s.columns.items()}
+        columns["cash_value"] = np.zeros_like(columns["premium"])
+        columns["cash_value"][:, : values.shape[1]] = values[:, : columns["premium"].shape[1]]
+        rows = {age: row for row, age in enumerate(x)}
+        return replace(self, schedule=PlanYears(columns, s.years[ages], rows))
 
     def term(self, x: Cases, table: Table) -> Cases:
         """Years of cover. Whole life runs to the end of the table."""

@@ -18,6 +18,7 @@ from xladdin.nonforfeiture.margins import MORTALITY, POSSIBLE, TESTS, Margins, m
 from xladdin.nonforfeiture.offered import all_cells, check_keys, scale_class, scale_rows
 from xladdin.nonforfeiture.paid_up import to_ultimate
 from xladdin.nonforfeiture.policy import (
+    ULTIMATE_PAID_UP,
     Form,
     Values,
     guaranteed_values,
@@ -44,8 +45,10 @@ _FACTORS = (
     "No factors were found, but for this plan others might serve; give those that it follows."
 )
 _WHY_LACKING = {
-    tests.PAID_UP: "The scale has no paid_up where a value is due.",
-    tests.EXTENDED: "The scale has no eti_years where a value is due.",
+    tests.PAID_UP: "The scale has no paid_up where a value is due. If the form has none, say so "
+    "as options.",
+    tests.EXTENDED: "The scale has no eti_years where a value is due. If the form has none, say "
+    "so as options.",
     **dict.fromkeys((tests.PROGRESSION, tests.BASIC, tests.PATTERN), _FACTORS),
 }
 _WHY_FAILING = {
@@ -79,6 +82,15 @@ class _Tested(NamedTuple):
         return Row(CELL + test, verdict, None, count, None if np.isnan(margin) else margin, *place)
 
 
+def _options_headed(scale: Scale | None) -> str:
+    """A column that is there but blank may have been overlooked, so only a missing one counts."""
+    headed = set(scale.headed if scale else ())
+    has_paid_up = bool(headed & {"paid_up", ULTIMATE_PAID_UP})
+    if has_paid_up == bool(headed & {"eti_years", "eti_days"}):
+        return tests.BOTH
+    return tests.PAID_UP if has_paid_up else tests.EXTENDED
+
+
 def _test_class(
     form: Form, name: str | None, ages: Sequence[int], scale: Scale | None, issue: Issue
 ) -> _Tested:
@@ -103,7 +115,7 @@ def _test_class(
         used = np.concatenate(accounted)
     found = margins(form, x, t, values, issue.needs_progression)
     lacks = ""
-    if absent := tests.option_not_offered(values):
+    if absent := tests.option_not_offered(values, issue.options or _options_headed(scale)):
         found = tests.without(found, absent)
         whose = f"The scale for {shown}" if shown else "The scale"
         lacks = f"{whose} has no {absent}s, so the form is taken not to offer that option."

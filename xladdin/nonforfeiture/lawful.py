@@ -33,11 +33,12 @@ _PROGRESSION_FROM = 1985  # Tex. Ins. Code 1105.012(a); later in some states
 
 @dataclass(frozen=True)
 class Issue:
-    """When and to whom a form is issued."""
+    """When, to whom and with which options a form is issued."""
 
     issue_year: int | None = None
     max_interest: float | None = None  # for a year whose rate we do not hold, or a stricter state
     business: str = ORDINARY
+    options: str | None = None  # the paid-up benefits that every class must offer
 
     @property
     def needs_progression(self) -> bool:

@@ -19,6 +19,8 @@ CASH, PAID_UP, EXTENDED = "minimum cash value", "paid-up value", "extended term 
 MORTALITY, PROGRESSION = "extended term mortality", "progression"
 BASIC, PATTERN, POSSIBLE = "basic value", "factor pattern", "possible values"
 TESTS = (CASH, PAID_UP, EXTENDED, MORTALITY, PROGRESSION, BASIC, PATTERN, POSSIBLE)
+BOTH = "both"
+OPTIONS = {BOTH: BOTH, "reduced paid-up": PAID_UP, "extended term": EXTENDED}
 ROUNDING = 1.0  # a scale may be rounded up to the dollar per 1,000
 
 
@@ -63,12 +65,15 @@ def margins(form: Form, x: Ints, t: Ints, values: Values, with_progression: bool
     )
 
 
-def option_not_offered(values: Values) -> str | None:
-    """The law asks for one paid-up benefit, not two: D.C. Code 31-4705.02(a)(1)(A)."""
-    has_paid_up, has_extended = (not np.isnan(c).all() for c in (values.paid_up, values.eti_years))
-    if has_paid_up == has_extended:
-        return None
-    return EXTENDED if has_paid_up else PAID_UP
+def option_not_offered(values: Values, required: str) -> str | None:
+    """The law asks for one paid-up benefit, not two: D.C. Code 31-4705.02(a)(1)(A).
+
+    The one that is not `required` counts as offered if the scale has any value for it.
+    """
+    others = {PAID_UP: (EXTENDED, values.eti_years), EXTENDED: (PAID_UP, values.paid_up)}
+    return (
+        others[required][0] if required in others and np.isnan(others[required][1]).all() else None
+    )
 
 
 def without(tested: Margins, option: str) -> Margins:

@@ -1,7 +1,7 @@
 """A company's own scale of values, and its rate classes."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -29,6 +29,7 @@ class Scale:
     classes: list[str] | None = None
     attained_ages: Ints | None = None
     ultimate_paid_up: Floats | None = None
+    headed: Collection[str] = ()  # the columns that it has a header for
 
     @cached_property
     def class_keys(self) -> list[str]:
@@ -102,6 +103,7 @@ def scale_from_grid(grid: Grid) -> Scale:
         records.texts("class") if records.has("class") else None,
         attained,
         records.array(ULTIMATE_PAID_UP, np.nan) if records.has(ULTIMATE_PAID_UP) else None,
+        tuple(records.columns),
     )
 
 

@@ -134,12 +134,9 @@ class Contract:
     @property
     def _reserved_plan(self) -> Plan:
         """The plan with the cash values that the assumptions give it, which its reserves count."""
-        s = self.plan.schedule
-        if s is None or self.plan.has("cash_value") or not self.cash_value.any():
+        if self.plan.has("cash_value") or not self.cash_value.any():
             return self.plan
-        rows = {age: row for row, age in enumerate(self.x.tolist())}
-        columns = {**s.columns, "cash_value": self.cash_value}
-        return replace(self.plan, schedule=PlanYears(columns, self.years, rows))
+        return self.plan.with_cash_values(self.x.tolist(), self.cash_value)
 
     @cached_property
     def reserve(self) -> Floats:

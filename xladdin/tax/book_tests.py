@@ -27,7 +27,7 @@ from xladdin.nonforfeiture.verdicts import (
     worst,
 )
 from xladdin.tax import limits
-from xladdin.tax.limits import HIGHEST_FLOOR, SEVEN, SMALL_POLICY, Contract
+from xladdin.tax.limits import HIGHEST_FLOOR, SEVEN, SMALL_POLICY, DeemedContract
 
 CVAT, SEVEN_PAY, MEC = "cash value accumulation", "seven-pay", "MEC"
 CENT = 0.01  # a value that is rounded up may pass its limit by this
@@ -84,7 +84,7 @@ def _smallest(test: str, chapter: Chapter, x: int, margins: Floats) -> Row:
 
 
 def _accumulation(
-    chapter: Chapter, contracts: dict[int, Contract], scale: Scale | None
+    chapter: Chapter, contracts: dict[int, DeemedContract], scale: Scale | None
 ) -> Iterator[Row]:
     """7702(b)(1): the cash surrender value may never exceed the net single premium."""
     for x, (cash, is_whole) in cash_values(chapter, scale).items():
@@ -94,7 +94,7 @@ def _accumulation(
             yield Row(CVAT, INCOMPLETE, 0, 0, None, str(chapter.tier), x, len(cash) + 1)
 
 
-def _amounts_paid(plan: Plan, x: int, contract: Contract) -> Floats:
+def _amounts_paid(plan: Plan, x: int, contract: DeemedContract) -> Floats:
     """The first seven premiums, with a rating's extras and the policy fee."""
     table = contract.basis.table
     rate, extra = (plan.amounts(name, x, table, SEVEN) for name in ("premium", "extra_premium"))
@@ -102,7 +102,7 @@ def _amounts_paid(plan: Plan, x: int, contract: Contract) -> Floats:
 
 
 def _seven_pay(
-    chapter: Chapter, contracts: dict[int, Contract], face: float | None
+    chapter: Chapter, contracts: dict[int, DeemedContract], face: float | None
 ) -> Iterator[Row]:
     """7702A(b): the amounts paid to date may never exceed the seven-pay premiums to date."""
     plan = replace(chapter.form.plan, face=face)
@@ -172,7 +172,7 @@ def tax_tests(book: RateBook, scale: Scale | None, tax: TaxBasis) -> Schedule:
         v, face = chapter.form.minimum.v, chapter.form.plan.face
         v.check(np.array(chapter.ages))
         basis = v.basis._replace(interest=tax.interest(book.interest))
-        contracts = {x: Contract(v, x, basis, tax.maturity_age) for x in chapter.ages}
+        contracts = {x: DeemedContract(v, x, basis, tax.maturity_age) for x in chapter.ages}
         values += _accumulation(chapter, contracts, scale)
         premiums += _seven_pay(chapter, contracts, face)
         initial = min(contract.benefit[0] for contract in contracts.values()) / PER

@@ -32,7 +32,7 @@ def deemed_maturity(own: int, chosen: int) -> int:
     return chosen if own > LATEST_MATURITY else max(own, EARLIEST_MATURITY)
 
 
-class Contract:
+class DeemedContract:
     """One issue age's benefits as the statute deems them, by policy year."""
 
     def __init__(self, v: Valuation, x: int, basis: Basis, maturity_age: int) -> None:

@@ -67,7 +67,7 @@ class Funding(NamedTuple):
         return terminal
 
 
-class Policy:
+class ValuedPolicy:
     """A plan's guaranteed benefits, on the death rates and lapses that a method prescribes."""
 
     def __init__(self, v: Valuation, q: Floats, lapses: Floats | float = 0.0) -> None:
@@ -108,7 +108,7 @@ class Policy:
         return Funding(net, benefits, self.annuity(net, within))
 
 
-def unexpired_cost(policy: Policy, moment: str) -> Floats:
+def unexpired_cost(policy: ValuedPolicy, moment: str) -> Floats:
     """The cost of insurance for the rest of the policy year, of which a mean reserve has half."""
     return policy.tabular_cost / 2 if moment == MEAN else np.zeros_like(policy.q)
 

@@ -5,7 +5,7 @@ import numpy as np
 from xladdin.cases import PER, Cases, Floats
 from xladdin.life.plan_names import plan_from_text
 from xladdin.life.valuation import Valuation, valuation
-from xladdin.valuation.funding import MEAN, Periods, Policy, next_year, surrender_values
+from xladdin.valuation.funding import MEAN, Periods, ValuedPolicy, next_year, surrender_values
 
 EXCESS_PREMIUM_SHARE = 0.15
 
@@ -25,7 +25,7 @@ def nineteen_pay_premium(v: Valuation) -> Floats:
     return np.asarray(np.append(per_unit[1:], np.nan) * v.average_benefit(1, 10).all)
 
 
-def expense_allowance(policy: Policy, periods: Periods, reduction: Cases = 0) -> Floats:
+def expense_allowance(policy: ValuedPolicy, periods: Periods, reduction: Cases = 0) -> Floats:
     """The allowance of the first period. There is none unless it has a renewal premium."""
     renewals = policy.annuity((policy.v.premium.all > 0).astype(float), periods)[:, 1]
     premiums = (policy.benefits(periods)[:, 1] / renewals, nineteen_pay_premium(policy.v))
@@ -34,7 +34,7 @@ def expense_allowance(policy: Policy, periods: Periods, reduction: Cases = 0) ->
     return np.where((renewals > 0) & ~periods.ends[:, 0], excess, 0)
 
 
-def modified_net_premiums(policy: Policy, gross: Floats, periods: Periods) -> Floats:
+def modified_net_premiums(policy: ValuedPolicy, gross: Floats, periods: Periods) -> Floats:
     """Section 5.A: they pay for the benefits and the expense allowance."""
     return policy.net_premiums(gross, periods, expense_allowance(policy, periods))
 
@@ -54,7 +54,7 @@ def to_the_assumed_ending_date(v: Valuation) -> Periods:
     return Periods(ends, surrender_values(v) * ends)
 
 
-def excess_premium_reserve(policy: Policy, periods: Periods, moment: str) -> Floats:
+def excess_premium_reserve(policy: ValuedPolicy, periods: Periods, moment: str) -> Floats:
     """Section 5.B: the policy is an endowment to that date, with a smaller allowance."""
     v = policy.v
     allowance = expense_allowance(policy, periods, EXCESS_PREMIUM_SHARE * excess_first_premium(v))

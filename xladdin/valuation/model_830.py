@@ -17,7 +17,7 @@ from xladdin.valuation.funding import (
     Flags,
     Funding,
     Periods,
-    Policy,
+    ValuedPolicy,
     last_year,
     next_year,
     surrender_values,
@@ -92,18 +92,20 @@ class Model830:
         return self._select_then_ultimate(*map(mortality_ratio, (table.q, table.q_ultimate)))
 
     @cached_property
-    def policy(self) -> Policy:
-        return Policy(self.v, self._select_then_ultimate(self.v.table.q, self.v.table.q_ultimate))
+    def policy(self) -> ValuedPolicy:
+        return ValuedPolicy(
+            self.v, self._select_then_ultimate(self.v.table.q, self.v.table.q_ultimate)
+        )
 
     @cached_property
-    def deficiency_policy(self) -> Policy:
+    def deficiency_policy(self) -> ValuedPolicy:
         """Paragraph 17: X factors multiply the select rates of the first segment."""
         table = self.v.table
         if self.x_factors is None:
             return self.policy
         modified = np.minimum(table.q * by_year(self.x_factors, table.width), 1)
         select = np.where(table.q == 1, 1, modified)
-        return Policy(self.v, self._select_then_ultimate(select, table.q_ultimate))
+        return ValuedPolicy(self.v, self._select_then_ultimate(select, table.q_ultimate))
 
     @cached_property
     def unusual_values(self) -> Periods:
@@ -117,7 +119,7 @@ class Model830:
         ends = self._outruns(self.mortality_ratio)
         return Periods(ends, self.unusual_values.funds * ends)
 
-    def _funding(self, policy: Policy, periods: Periods) -> Funding:
+    def _funding(self, policy: ValuedPolicy, periods: Periods) -> Funding:
         """Paragraph 11.d: present values run through all later segments."""
         return policy.funded_by(modified_net_premiums(policy, self.v.premium.all, periods))
 
@@ -137,7 +139,7 @@ class Model830:
         """Paragraph 23: for a nonlevel policy, the cost of insurance is on ultimate rates."""
         table = self.v.table
         q = np.where(is_nonlevel(self.v), table.q_ultimate, table.q)
-        return unexpired_cost(Policy(self.v, q), moment)
+        return unexpired_cost(ValuedPolicy(self.v, q), moment)
 
     def unusual_value_floor(self, moment: str) -> Floats:
         """Paragraph 24.a and b: term insurance, with a pure endowment of the next such value."""

@@ -13,7 +13,14 @@ from xladdin.errors import InputError
 from xladdin.life.plans import ALL_AGES
 from xladdin.life.projection import discount
 from xladdin.life.valuation import Valuation
-from xladdin.valuation.funding import Flags, Funding, Policy, at_issue, next_year, surrender_values
+from xladdin.valuation.funding import (
+    Flags,
+    Funding,
+    ValuedPolicy,
+    at_issue,
+    next_year,
+    surrender_values,
+)
 from xladdin.valuation.model_830 import NOISE, per_1000_of_face
 
 ADJUSTED_SHARES = (0, 0.9, 0.9, 0.9, 0.9, 1)  # of the gross premium, by year: 3.B.4.b
@@ -81,7 +88,7 @@ class NetPremiumReserve:
         self.gross = v.premium.all + fees * v.running  # 3.B.4.c
         self.adjusted = self.gross * by_year(ADJUSTED_SHARES, v.table.width)
         self.lapses = self._lapses()
-        self.policy = Policy(v, v.table.q, self.lapses)
+        self.policy = ValuedPolicy(v, v.table.q, self.lapses)
 
     def _lapses(self) -> Floats:
         v, lapses = self.v, np.zeros_like(self.gross)

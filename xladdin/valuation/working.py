@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.cases import PER, Floats, Schedule
+from xladdin.cases import HALF_CENT, PER, Floats, Schedule
+from xladdin.errors import InputError
 from xladdin.life.basis import Basis
 from xladdin.life.plans import Plan
 from xladdin.life.valuation import Valuation
+from xladdin.nonforfeiture.scales import Scale
 from xladdin.valuation.funding import MEAN, TERMINAL, Funding, next_year
 from xladdin.valuation.methods import (
     FPT,
@@ -74,6 +76,22 @@ def _by_model_830(model: Model830, x: int) -> _Working:
     if model.x_factors:
         added["deficiency_deaths_per_1000"] = PER * model.deficiency_policy.q
     return _Working(model.policy.q, columns, added)
+
+
+def with_scale(plan: Plan, x: int, scale: Scale | None, rate_class: str | None) -> Plan:
+    """The plan with a scale's cash values, which must agree with any that it has already."""
+    if scale is None or plan.schedule is None:
+        return plan
+    plan.check_offered(x)
+    cash, own = (
+        scale.values.cash_value[scale.rows_of_one(rate_class, x)],
+        plan.column("cash_value", x),
+    )
+    if own is None or not own.any():
+        return plan.with_cash_values([x], cash[None])
+    if (abs(own[: len(cash)] - cash[: len(own)]) > HALF_CENT).any():
+        raise InputError("own_scale differs from the plan's own cash values; leave out one of them")
+    return plan
 
 
 def reserve_table(x: int, plan: Plan, basis: Basis, reserving: Reserving) -> Schedule:

@@ -19,13 +19,15 @@ from xladdin.functions.declared.common import (
     X,
 )
 from xladdin.functions.declared.needs import has_column, plans_in, reads
+from xladdin.functions.declared.nonforfeiture import SCALE
 from xladdin.life import columns, patterns, reserves
 from xladdin.life.basis import Basis
+from xladdin.nonforfeiture.scales import Scale
 from xladdin.reading import units
 from xladdin.reading.needs import Given, used_if
 from xladdin.valuation import methods
 from xladdin.valuation.funding import MOMENTS
-from xladdin.valuation.working import reserve_table
+from xladdin.valuation.working import reserve_table, with_scale
 
 GROUP = Group("Value annuities, premiums and reserves", "life.md")
 N = Arg("n", kinds.YEARS_OR_LIFE, 'Years from duration t, or "life".')
@@ -73,6 +75,16 @@ def _columns_reserved(given: Given) -> list[str]:
     return columns
 
 
+def _counts_a_scale(given: Given) -> bool:
+    has_rates = any(plan.schedule for plan in plans_in(given))
+    return has_rates and given["method"] in (*methods.BY_MODEL_830, methods.NPR)
+
+
+def _tests_cash_values(given: Given) -> bool:
+    has_values = has_column(given, "cash_value") or "own_scale" in given
+    return has_values and given["method"] in methods.BY_MODEL_830
+
+
 def _size_counts(given: Given) -> bool:
     has_fee = has_column(given, "policy_fee") and "policy_fee" in _columns_reserved(given)
     return has_fee or any(tier.band is not None for tier in given["plan"].plans)
@@ -91,9 +103,7 @@ CASH_VALUE_INTEREST = (
     .optional()
     .needing(
         used_if(
-            lambda given: (
-                given["method"] in methods.BY_MODEL_830 and has_column(given, "cash_value")
-            ),
+            _tests_cash_values,
             "only Model 830 uses it, for a plan with cash values",
         )
     )
@@ -133,8 +143,15 @@ def _reserve(
     return methods.reserve(x, t, plan, basis, reserving, moment)
 
 
-def _working(x: int, plan: ThePlan, basis: Basis, reserving: methods.Reserving) -> Schedule:
-    return reserve_table(x, plan, basis, reserving)
+def _working(
+    x: int,
+    plan: ThePlan,
+    basis: Basis,
+    reserving: methods.Reserving,
+    scale: Scale | None,
+    rate_class: str | None,
+) -> Schedule:
+    return reserve_table(x, with_scale(plan, x, scale, rate_class), basis, reserving)
 
 
 GROUP.declare(
@@ -234,6 +251,9 @@ GROUP.declare(
     *OF_A_POLICY,
     CASH_VALUE_INTEREST,
     X_FACTORS.needing(_SHOWS_A_DEFICIENCY),
+    SCALE.says("Cash values per 1,000, under year and cash_value, if the plan has none.").needing(
+        used_if(_counts_a_scale, "only Model 830 and VM-20 count cash values, of a plan with rates")
+    ),
     example='45,"20 year term","3291 ultimate",0.045,"VM-20 NPR"',
 )
 GROUP.declare(

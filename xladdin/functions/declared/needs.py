@@ -54,4 +54,7 @@ def goes_with(other: str, same_lives: bool = True) -> Need:
     return Need(lambda name, g: mismatch((name, other), g[name], g[other], same_lives))
 
 
-HAS_CLASSES = used_if(lambda given: given["plan"].classes, "the plan has no classes")
+HAS_CLASSES = used_if(
+    lambda given: given["plan"].classes or (given["own_scale"] and given["own_scale"].classes),
+    "the plan has no classes",
+)

@@ -26,6 +26,7 @@ from xladdin.nonforfeiture import (
     exemptions,
     extended_term,
     factor_table,
+    margins,
     minimum,
     offered,
     paid_up,
@@ -140,6 +141,13 @@ ISSUE = (
         "allowed.",
     ).optional(ORDINARY),
 )
+OPTIONS = Arg(
+    "options",
+    kinds.Choice(margins.OPTIONS),
+    'The paid-up benefits that the form offers: "both", "reduced paid-up" or "extended term". If '
+    "omitted, those that own_scale has a column for.",
+    needs=(used_if(lambda given: "own_scale" in given, "the formula gives both benefits"),),
+).optional()
 TERM_BOOK = (AGES, TESTED_PRODUCT, CLASSES, INTEREST, LAW, FEE, CLAIMS)
 PERIOD = ("years", "days", "pure_endowment")
 
@@ -311,6 +319,7 @@ GROUP.declare(
     *FORM,
     RATE_CLASS,
     *ISSUE,
+    OPTIONS,
     example='45,"whole life","3287 ultimate",0.045,{"year","cash_value";1,0;2,0;3,5;4,14}',
 )
 GROUP.declare(
@@ -326,6 +335,7 @@ GROUP.declare(
     SCALE,
     *FORM,
     *ISSUE,
+    OPTIONS,
     example=(
         '"0 to 85","whole life",{"class","table";"M","3287 ultimate";"F","3288 ultimate"},0.045'
     ),

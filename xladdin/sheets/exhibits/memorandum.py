@@ -26,6 +26,7 @@ from xladdin.tax.book_tests import TaxBasis
 from xladdin.valuation import methods
 from xladdin.valuation.basis_tests import EXEMPTION_ASSUMED
 from xladdin.valuation.methods import CRVM, FPT, NET_LEVEL, Reserving
+from xladdin.valuation.working import with_scale
 
 _YEARS_SHOWN = (3, 5, 10, 15, 20, 30)
 _YEARS_LISTED = 5  # of a graded benefit
@@ -143,9 +144,11 @@ def _formula_values(form: Form, ages: Sequence[int]) -> Iterator[tuple[int, tupl
 def _add_reserve_tests(contents: Contents, tests: Listing) -> None:
     for test, verdict, *_, note in tests.rows[1:]:
         if verdict in (FAIL, INCOMPLETE):
-            contents.failures.append(f"Reserves, {test}: {verdict}. {note}")
-        elif verdict == WARNING or EXEMPTION_ASSUMED in str(note):
+            contents.failures.append(f"Reserves, {test}: {note}")
+        elif verdict == WARNING:
             contents.warnings.append(f"Reserves, {test}: {note}")
+        elif EXEMPTION_ASSUMED in str(note):
+            contents.warnings.append(EXEMPTION_ASSUMED)
         if note:
             contents.basis.append((f"Reserves: {test}", str(note)))
 
@@ -161,6 +164,7 @@ def add_reserves(
     basis = Basis(a["table"], a["interest"], a["timing"])
     reserving = Reserving(*(a[name] for name in Reserving._fields))
     plan = next(iter(a["plan"].plans.values()))
+    plan = with_scale(plan, a["x"], a["own_scale"], a["rate_class"])
     contents.mortality["Specimen: reserves"] = basis.table
     for c in tested["classes"]:
         if c.name and c.reserve_table and c.reserve_table.name != c.table.name:
@@ -189,7 +193,7 @@ def _tax_working(inputs: Inputs, specimen: Specimen) -> Demonstration:
     a, (form, x, _) = inputs.arguments(template.TAX), specimen
     tax = TaxBasis(a["issue_year"], a["floor_rate"], a["maturity_age"], a["face"])
     basis = form.basis._replace(interest=tax.interest(a["interest"]))
-    contract = limits.Contract(form.minimum.v, x, basis, tax.maturity_age)
+    contract = limits.DeemedContract(form.minimum.v, x, basis, tax.maturity_age)
     premiums = form.plan.amounts("premium", x, basis.table, limits.SEVEN)
     allowance = limits.small_policy_allowance(form.plan.face, contract.benefit[0], premiums)
     return working.tax_limits(x, contract, allowance)

@@ -61,7 +61,7 @@ def exemption(form: Form, x: int) -> Demonstration:
     )
 
 
-def tax_limits(x: int, contract: limits.Contract, allowance: float) -> Demonstration:
+def tax_limits(x: int, contract: limits.DeemedContract, allowance: float) -> Demonstration:
     n, carried = len(contract.q), "(1-{tq})/(1+{ti})"
     lowest = contract.lowest_early_benefit
     nsp = value_line("tnsp", "Net single premium", "{tlowest}*{tq}*{tclaim}", carried)

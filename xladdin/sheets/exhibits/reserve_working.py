@@ -77,7 +77,7 @@ def _net_premium_reserve(v: Valuation, x: int, n: int) -> _Method:
 
 
 class _Funding(NamedTuple):
-    """Net premiums by periods, as `Policy.net_premiums` finds them, and the reserve they leave."""
+    """Net premiums by periods, as the engine finds them, and the reserve that they leave."""
 
     key: str  # with which its names begin
     title: str
@@ -95,11 +95,8 @@ class _Funding(NamedTuple):
         def own(text: Any) -> Any:
             if not isinstance(text, str):
                 return text
-            return (
-                text.replace("{q", f"{{{self.q}")
-                .replace("{g", f"{{{self.premium}")
-                .replace("#", self.key)
-            )
+            text = text.replace("{q", f"{{{self.q}").replace("{g", f"{{{self.premium}")
+            return text.replace("#", self.key)
 
         content = line.content
         content = list(map(own, content)) if isinstance(content, list) else own(content)

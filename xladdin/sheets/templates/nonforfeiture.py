@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from xladdin.nonforfeiture.lawful import BUSINESSES, ORDINARY
+from xladdin.nonforfeiture.margins import OPTIONS
 from xladdin.sheets.look import COUNT, FINE, LONG_TEXT, MONEY, RATE, TEXT, WHOLE
 from xladdin.sheets.templates import common, memorandum, papers
 from xladdin.sheets.templates.spec import (
@@ -16,6 +17,7 @@ from xladdin.sheets.templates.spec import (
     Spill,
     Template,
 )
+from xladdin.valuation.methods import FPT, NET_LEVEL, NPR
 
 TABLES = tuple(
     f"{family} {kind} {basis}{ending}"
@@ -42,9 +44,11 @@ YEAR = common.ISSUE_YEAR
 _ISSUE = f"{YEAR},maximum_interest,business"
 _SPECIMEN = f"issue_age,{_PLAN},{_TABLE},interest"
 VALUES = f"NF_VALUES({_SPECIMEN},face_amount,years_shown,rounding,law,{_ETI_TABLE},{_REST})"
-COMPLIANCE = f"NF_COMPLIANCE({_SPECIMEN},{_SCALE},law,{_ETI_TABLE},{_REST},specimen_class,{_ISSUE})"
+COMPLIANCE = (
+    f"NF_COMPLIANCE({_SPECIMEN},{_SCALE},law,{_ETI_TABLE},{_REST},specimen_class,{_ISSUE},options)"
+)
 _BOOK = f'lowest_age&" to "&highest_age,{_PRODUCT},rate_classes,interest'
-CERTIFY = f'NF_CERTIFY({_BOOK},{_SCALE},law,"",{_REST},{_ISSUE})'
+CERTIFY = f'NF_CERTIFY({_BOOK},{_SCALE},law,"",{_REST},{_ISSUE},options)'
 EXEMPTIONS = f"NF_EXEMPTION_BOOK({_BOOK},law,policy_fee,timing,{_ISSUE})"
 GRID = f"NF_EXEMPTION_GRID({_BOOK},law,policy_fee,timing)"
 _IS_EXEMPT = f'values_tested="{NO_VALUES}"'
@@ -52,9 +56,20 @@ _RESERVE_TABLE = (
     f'IF(reserve_table<>"",reserve_table,IF({_OWN_RESERVES}="",{_TABLE},{_OWN_RESERVES}))'
 )
 _VALUES_RATE = f'IF({_IS_EXEMPT},"",interest)'
+# A reserve counts the cash values that are filed, where the plan has premium rates to go with them.
+_COUNTS_VALUES = (
+    f'plan="schedule",NOT({_IS_EXEMPT}),reserve_method<>"{NET_LEVEL}",reserve_method<>"{FPT}"'
+)
+_HAS_SCALE = f'values_tested="{OWN_VALUES}"'
+_FILED_VALUES = (
+    f'IF({_HAS_SCALE},company_scale,IF(ISERROR(INDEX(XLADDIN_SHOW({_PLAN},"cash value"),1,1)),'
+    f'NF_VALUES({_SPECIMEN},1000,"life",0.01,law,{_ETI_TABLE},{_REST}),""))'
+)
 RESERVES = (
     f"LIFE_RESERVE_SCHEDULE(issue_age,{_PLAN},{_RESERVE_TABLE},reserve_interest,reserve_method,"
-    f'timing,"","",{_VALUES_RATE},x_factors)'
+    f'timing,IF(AND({_COUNTS_VALUES},{_HAS_SCALE}),specimen_class,""),"",'
+    f'IF(AND({_COUNTS_VALUES},reserve_method<>"{NPR}"),interest,""),x_factors,'
+    f'IF(AND({_COUNTS_VALUES}),{_FILED_VALUES},""))'
 )
 # A table typed on Inputs is the specimen class's, so only that class can be tested on it.
 RESERVE_TESTS = (
@@ -225,6 +240,15 @@ TEMPLATE = Template(
                 FORMULA_VALUES,
                 "Your own values go on the Company scale sheet.",
                 OneOf((FORMULA_VALUES, OWN_VALUES, NO_VALUES), closed=True),
+            ),
+            Input(
+                "options",
+                "Paid-up options in the scale",
+                None,
+                "Blank requires both. With one, the other is tested in any class that has it.",
+                OneOf(tuple(OPTIONS), closed=True),
+                required=False,
+                since=3,
             ),
         ),
         **memorandum.SECTIONS,

@@ -143,7 +143,6 @@ _SECTIONS = {
             required=True,
         ),
         replace(_shared("reserve_interest", 0.045), label="Reserve interest", required=True),
-        _shared("x_factors"),
         _assumed(
             "tail",
             IGNORE_PROFIT,
@@ -277,6 +276,7 @@ AS_FILED = {
     **dict.fromkeys(
         (
             "company_scale",
+            "options",
             "reserve_table",
             "factors",
             "factors_grid",

@@ -30,7 +30,9 @@ def term_product(draw):
     level, basis = draw.choice([10, 15, 20, 25, 30]), draw.choice(["ANB", "ALB"])
     highest = draw.randint(30, min(75, 85 - level))
     lowest = max(18, highest - draw.choice([3, 12, 45]))
-    names = draw.sample(sorted(TERM_CLASSES), draw.randint(1, 4))
+    sex = draw.choice(["Male", "Female"])
+    nonsmokers = [name for name in TERM_CLASSES if name.startswith(sex) and "smoker" not in name]
+    names = [*draw.sample(nonsmokers, draw.randint(1, 2)), f"{sex} smoker"]
     times = draw.choice([200, 250, 300, 400])
     classes = [
         [name, VBT.format(share, lives, basis), cso, cso, f"{times}% of {cso}"]
@@ -58,6 +60,8 @@ def term_product(draw):
     )  # fmt: skip
     if measure == "total profit":  # interest on a large deficiency reserve would meet it alone
         inputs.pop("reserve_method", None)
+    if "reserve_method" in inputs:
+        inputs["reserve_interest"] = 0.035
     added = draw.choice([{}, {}, {"premium_mode": 12, "modal_factor": 0.0875}, {"premium_mode": 4}])
     return inputs, {"classes": classes}, added
 

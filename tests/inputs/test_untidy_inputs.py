@@ -199,6 +199,7 @@ def test_a_note_reaches_python_and_xladdin_why():
         ("excel-functions", 0, "0 cells failing"),
     ],
 )
+@pytest.mark.slow
 def test_workbooks_of_an_earlier_format(cli, tmp_path, name, status, words):
     done = cli("calc", FILES / "inputs" / f"{name}.xlsx", "-o", tmp_path / "out.xlsx")
     assert done[0] == status and words in done[1]

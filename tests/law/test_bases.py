@@ -84,6 +84,11 @@ def test_a_class_has_its_own_issue_ages(ages, verdict, cells):
     assert (found.verdict.iloc[0], found.cells.iloc[0]) == (verdict, 20 * cells)
 
 
+def test_classes_may_be_in_a_file(tmp_path):
+    (tmp_path / "classes.csv").write_text(f"Class;Table\nMale;{MNS}\n")
+    assert "The class Male uses" in certified(str(tmp_path / "classes.csv")).note.iloc[0]
+
+
 def test_issue_ages_that_cannot_be_used():
     with pytest.raises(xladdin.InputError, match="ages has 45, but no class"):
         certified(classes(Male=M) | {"issue_ages": ["0 to 17"]})

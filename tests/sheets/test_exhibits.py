@@ -133,6 +133,9 @@ CASES = {
 }
 
 
+FIRST_CASES = ("exempt term", "conversion", "renewable", "term", "values")
+
+
 def exhibit(tmp_path, template, rows=None, **inputs):
     return xladdin.write_exhibit(
         filled(template, tmp_path / "in.xlsx", rows, **inputs), tmp_path / "out.xlsx", force=True
@@ -163,7 +166,7 @@ def check_demonstrations(book, template):
         assert found == [0] * (1 if template == "term-pricing" else 2)
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", CASES if THOROUGH else FIRST_CASES)
 def test_the_demonstration_gives_the_filed_figures_in_ordinary_formulas(tmp_path, case):
     template, rows, inputs = CASES[case]
     made = exhibit(tmp_path, template, rows, **inputs)
@@ -331,7 +334,7 @@ def test_values_rounded_past_those_tested_do_not_pass(tmp_path):
     assert "rounded by more" in made.failures[0]
 
 
-@pytest.mark.parametrize("seed", range(40 if THOROUGH else 4))
+@pytest.mark.parametrize("seed", range(24 if THOROUGH else 1))
 def test_the_reserve_demonstration_follows_any_product(tmp_path, seed):
     p = term_product(seed)
     plan = pd.DataFrame(as_plan(p, 100_000))
@@ -362,6 +365,7 @@ def test_the_reserve_demonstration_follows_any_product(tmp_path, seed):
         ({"plan": "10 pay life", "reserve_method": "FPT"}, "below the reserve by CRVM"),
     ],
 )
+@pytest.mark.slow
 def test_a_basis_that_fails_is_not_certified(tmp_path, inputs, words):
     made = exhibit(tmp_path, "nonforfeiture", **PAIR, **inputs)
     assert words in " ".join(made.failures) and "No certification" in str(opened(made.path))

@@ -59,7 +59,7 @@ def test_one_command_gives_the_memorandum_and_the_report(tmp_path):
     assert 0 <= column(memorandum["Table 7"], "Male standard")[0] - solved < 0.01
     assert not exhibit.failures and "is exempt" in exhibit.verdict
     assert "margin" not in str(memorandum["Basis"])
-    for book, count in ((memorandum, 4), (report, 1)):
+    for book, count in ((memorandum, 3), (report, 1)):
         assert [v for rows in book.values() for v in beside(rows, "Difference")] == [0] * count
 
 

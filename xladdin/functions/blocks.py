@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from xladdin.conversion import published
 from xladdin.conversion.charges import ConversionRates
 from xladdin.conversion.multiples import SinceIssue
-from xladdin.errors import InputError, LimitError
+from xladdin.errors import InputError, LimitError, XladdinError
 from xladdin.functions.kinds import AGE, Kind
 from xladdin.life.classes import RateClass, classes_from_grid
 from xladdin.life.keyed_plans import product_from_grid
@@ -108,14 +109,29 @@ class _AsGiven(Kind):
         return False
 
 
+def _lists_classes(grid: Grid, *beside: str) -> bool:
+    return any({"class", *beside} <= set(map(label, row)) for row in grid.rows[:10])
+
+
+def _classes_in_file(cell: Cell) -> Grid | None:
+    """None for a file that holds a mortality table, which is read in its own way."""
+    with suppress(XladdinError):
+        if type(cell) is str and is_file_name(cell):
+            grid = _file_grid(find_file(cell))
+            return grid if _lists_classes(grid, "table") else None
+    return None
+
+
 class _Classes(Kind):
     def one(self, cell: Cell, name: str) -> Any:
+        if grid := _classes_in_file(cell):
+            return classes_from_grid(grid)
         return (RateClass("", TABLE.one(cell, name)),)
 
     def block(self, grid: Grid) -> Any:
-        if any(str(cell).casefold() == "class" for row in grid.rows[:10] for cell in row):
-            return classes_from_grid(grid)
-        return (RateClass("", TABLE.block(grid)),)
+        return (
+            classes_from_grid(grid) if _lists_classes(grid) else (RateClass("", TABLE.block(grid)),)
+        )
 
 
 def _is_name(cell: Cell) -> bool:

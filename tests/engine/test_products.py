@@ -295,7 +295,7 @@ def test_smokers_do_not_pass_on_a_nonsmoker_table():
     plan = xladdin.plan_life(45, "WL", {"age": [45], "Nonsmoker": [18], "Smoker": [28]})
     result = xladdin.nf_certify(45, plan, "3291 ultimate", 0.04, issue_year=2026)
     assert result.verdict[0] == "FAIL"
-    assert "Smoker is valued on a table for nonsmokers" in " ".join(result.note.dropna())
+    assert "its table is for nonsmokers" in " ".join(result.note.dropna())
     classes = {"class": ["Nonsmoker", "Smoker"], "table": [3291, 3293]}
     assert xladdin.nf_certify(45, plan, classes, 0.04, issue_year=2026).verdict[0] == "pass"
 

@@ -249,11 +249,12 @@ def tax_single_premium(p, q, i, t, chosen_age=100, level=None):
     years = (95 if own < 95 else own if own <= 100 else chosen_age) - p.x
     benefit = [p.benefit[min(year, p.n - 1)] for year in range(max(years, t + 1))]
     if t >= years:
-        return benefit[t]
-    benefit = [0] * t + [level or min(benefit[t : year + 1]) for year in range(t, years)]
+        return min(benefit[t - 1], benefit[t])
+    benefit = [0] * t + [
+        level or min(benefit[max(t - 1, 0) : year + 1]) for year in range(t, years)
+    ]
     endowments = sum(p.endowment[max(t - 1, 0) :])
-    is_permanent = p.endowment[-1] >= p.benefit[-1]
-    at_maturity = benefit[-1] if is_permanent else min(endowments, benefit[-1])
+    at_maturity = benefit[-1] if own >= 120 else min(endowments, benefit[-1])
     return value(q, i, t, years, None, benefit, [0] * (years - 1) + [at_maturity])
 
 

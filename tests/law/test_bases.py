@@ -49,6 +49,41 @@ def test_the_tables_of_a_plan_are_tested_as_a_set(tables, verdict, words):
     assert words in found.note["mortality table"]
 
 
+@pytest.mark.parametrize(
+    "name", ["Non - Tobacco", "Non\u2013Tobacco", "Tobacco Non-User", "PNT", "MN"]
+)
+def test_the_names_of_nonsmokers(name):
+    for tables, verdict in (([MNS, MSM], "pass"), ([MSM, MNS], "INCOMPLETE")):
+        assert certified({"class": [name, "Other"], "table": tables}).verdict.iloc[0] == verdict
+
+
+@pytest.mark.parametrize(
+    ("tables", "female", "verdict"),
+    [((M, F), 25, "INCOMPLETE"), ((M, F), 24, "pass"), ((M, M), 25, "pass")],
+)
+def test_classes_with_the_same_rates_need_the_same_table(tables, female, verdict):
+    plan = xladdin.plan_life(45, "20 pay life", {"age": [45], "A": [25], "B": [female]})
+    assert (
+        xladdin.nf_certify(45, plan, {"class": ["A", "B"], "table": tables}, 0.045).verdict[0]
+        == verdict
+    )
+
+
+def test_one_set_of_rates_for_several_tables_is_noted():
+    found = xladdin.nf_certify(45, xladdin.plan_life(45, "WL", 25), classes(Male=M, Female=F), 0.04)
+    assert found.verdict[0] == "pass" and "one set of rates" in found.note[0]
+
+
+def test_a_typed_plan_for_life_is_not_term():
+    plan = {"benefit": [1000] * 76, "premium": [22] * 20 + [0] * 56}
+    assert reserve_tests(plan, M, 0.045, "VM-20 NPR").verdict["method"] == "FAIL"
+    assert reserve_tests(plan, pbr_exempt="no").verdict["method"] == "pass"
+    assert xladdin.tax_tests(45, plan, M, 0.04).verdict[0] == "pass"
+    for years, rise in ((55, 0), (76, 0.1)):
+        term = {"benefit": [1000] * years, "premium": [22 + rise * t for t in range(years)]}
+        assert reserve_tests(term, M, 0.045, "VM-20 NPR").verdict["method"] == "pass"
+
+
 def test_one_plan_has_one_generation_of_table():
     found = certified(classes(Male=M, Female="1139 ultimate"), year=2018)
     assert "both the 2001 CSO and the 2017 CSO" in found.note["all tests"]
@@ -96,6 +131,27 @@ def test_issue_ages_that_cannot_be_used():
         certified(classes(Male=M) | {"issue_ages": ["adults"]})
 
 
+def test_exempt_term_has_no_years_to_test():
+    none = {"year": [1, 2], "cash_value": [0, 0]}
+    assert xladdin.nf_compliance(45, "T10", M, 0.04, none).verdict[0].startswith("exempt")
+    found = xladdin.nf_compliance(45, "T10", M, 0.09, none)
+    assert (list(found.year), list(found.verdict)) == ([1], ["FAIL: interest rate"])
+
+
+def test_a_short_scales_factors_say_where_it_stops():
+    scale = xladdin.nf_values(45, "WL", M, 0.04, 1000, 10)
+    assert xladdin.nf_factors(45, "WL", M, 0.04, scale).year.iloc[-1] == 11
+
+
+def test_a_cash_value_may_pass_the_single_premium_by_only_a_cent():
+    full = xladdin.life_insurance(45, "life", M, 0.04, 10)
+    assert xladdin.nf_paid_up(45, 10, "WL", full + 0.009, M, 0.04) == approx(1000)
+    for function in (xladdin.nf_paid_up, xladdin.eti_period):
+        with pytest.raises(xladdin.LimitError):
+            function(45, 10, "WL", full + 0.011, M, 0.04)
+    assert xladdin.nf_paid_up(45, 10, "T10", 0, M, 0.04) == 0
+
+
 def test_a_rate_book_has_no_rate_where_a_class_is_not_sold():
     tables = classes(Preferred=3265, Standard=3265) | {"issue_ages": ["20 to 40", None]}
     book = xladdin.price_rate_book([40, 41], "T10", tables, {"lapses": 0.05}, "npv", 0)
@@ -110,6 +166,8 @@ def test_a_rate_book_has_no_rate_where_a_class_is_not_sold():
         (0.05, 2027, None, "INCOMPLETE"),
         (0.05, 2027, 0.05, "pass"),
         (0.045, 2027, 0.04, "FAIL"),
+        (0.0625, 2027, 0.09, "pass"),
+        (0.065, 2027, 0.09, "INCOMPLETE"),
         (0.02, 2028, None, "INCOMPLETE"),
         (0.05, 2025, 0.05, "FAIL"),
     ],

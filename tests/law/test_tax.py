@@ -58,6 +58,30 @@ def test_a_small_policy_has_75_dollars_more():
     assert "$75" not in xladdin.tax_tests(80, cheap, CSO, 0.045, face=5000).note[1]
 
 
+def test_the_allowance_goes_by_the_initial_death_benefit():
+    p = Policy(60, [250] + [1000] * 39, [17.5] * 40, [0] * 40, [0] * 39 + [1000])
+    for face in (30_000, 40_000, 40_001):
+        margins = seven_pay_margins(p, rates(3287, 60, True), 0.04, face)
+        row = xladdin.tax_tests(60, as_plan(p, face), CSO, 0.04, face=face).iloc[1]
+        check_row(row, margins, "MEC")
+        assert (row.verdict == "pass") == ("loses the $75" in row.note) == (face <= 40_000)
+
+
+def test_the_last_graded_year_is_tested_at_its_own_death_benefit():
+    plan = xladdin.plan_life(70, "10 pay life", 130, None, "0.25; 0.25; 0.25; 1")
+    limit = 0.25 * xladdin.tax_nsp(70, CSO, 0.04, t=3)
+    row = xladdin.tax_tests(70, plan, CSO, 0.04).iloc[0]
+    assert (row.verdict, row.year, row.cells) == ("FAIL", 3, 50)
+    assert row.margin == approx(limit - xladdin.nf_cash_value(70, 3, plan, CSO, 0.04))
+
+
+def test_whole_life_that_steps_down_endows_for_its_final_benefit():
+    plan = xladdin.plan_life(40, "whole life endowing at 100", 22, None, "1: 1; 26: 0.5")
+    assert (
+        plan.endowment.sum() == 500 and xladdin.tax_tests(40, plan, CSO, 0.04).verdict[0] == "pass"
+    )
+
+
 def test_a_ratings_extra_premiums_count():
     plan = xladdin.plan_rated(xladdin.plan_life(45, "10 pay life", 70), 0, 6, 10)
     row = xladdin.tax_tests(45, plan, CSO, 0.02).iloc[1]

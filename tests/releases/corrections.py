@@ -38,6 +38,7 @@ CORRECTIONS = [
     Correction("Extended term above the 1980 CET", r"=NF_C(ERTIFY|OMPLIANCE).*1980 CET"),
     Correction("A memorandum's year and reserve basis"),
     Correction("Verdicts that now pass"),
+    Correction("Whole life that steps down"),
     Correction("The 1980 CSO's select rates"),
     Correction("Classes without their own mortality", r'=PRICE_.*"(SM|Female)"', refuses=True),
     Correction("Assumptions that were dropped", r"(blank-\w+|class-column)\b", refuses=True),

@@ -205,7 +205,8 @@ def life_plan(
         t = np.arange(years)
         columns = {"premium": rate.value * (t < paying)}
         if plan.endows:
-            columns["endowment"] = PER * (t == years - 1)
+            final = (features.graded or Graded()).benefits(columns["premium"])[-1]
+            columns["endowment"] = (final if plan.continues else PER) * (t == years - 1)
         return _with_features(x, [rate] * years, columns, features)
 
     product = _product(_tiers({"rates": rates}), ages, cell)

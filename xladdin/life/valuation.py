@@ -11,6 +11,8 @@ from xladdin.life.plans import ALL_AGES, Plan
 from xladdin.life.timing import yearly_values
 from xladdin.surface import Surface
 
+_END_OF_LIFE = 120
+
 
 def values_ahead(yearly: Floats, rates: Floats, interest: float) -> Floats:
     """The value at each year's start of that year's and all later `yearly` values, per survivor.
@@ -59,6 +61,10 @@ class Valuation:
     @cached_property
     def endows_early(self) -> bool:
         return bool((self.endowment.all * self.running).any())
+
+    def lasts_for_life(self, x: Cases) -> Cases:
+        """Whether coverage runs to the last ages of a modern table, endowing or not."""
+        return x + self.term[x] >= _END_OF_LIFE
 
     def ahead(self, yearly: Floats) -> Surface:
         return Surface(values_ahead(yearly, self.table.q, self.basis.interest))

@@ -8,7 +8,8 @@ from xladdin.mortality.table import Table
 SMOKERS, NONSMOKERS = "smokers", "nonsmokers"
 _KINDS = (
     {
-        NONSMOKERS: r"\bno[nt]?[ -]?(smok|tobacco|nicotine)|\b[mf]?n[st]\b|[ -]free\b|\bnever\b",
+        NONSMOKERS: r"\bno[nt]?\W*(smok|tobacco|nicotine|use)|\b(s?p|[mfs])?n[st]\b|\b[mf]n\b"
+        r"|\Wfree\b|\bnever\b",
         SMOKERS: r"smok|tobacco|nicotine|\b[mf]?sm\b",
     },
     {"females": r"\b(females?|f|fns|fsm|women)\b", "males": r"\b(males?|m|mns|msm|men)\b"},

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from xladdin.life.plans import Plan
 from xladdin.mortality import library
 from xladdin.mortality.lives import NONSMOKERS, SMOKERS, is_unisex, lives_named, other_lives
 from xladdin.mortality.select_factors import has_select_factors, with_select_factors
@@ -18,6 +20,7 @@ ORDINARY, SUBSTANDARD, GUARANTEED_ISSUE, PRENEED = BUSINESSES = (
     "ordinary", "substandard", "guaranteed issue", "preneed",
 )  # fmt: skip
 _OLDEST_JUVENILE = 20
+_ONE_RATE = "Classes on different tables must also have different rates, and that was not tested."
 _JUVENILES = "That juveniles may take a composite table beside smoker-distinct ones is practice."
 
 
@@ -53,11 +56,22 @@ class Commissioners(NamedTuple):
 
 
 class TableUse(NamedTuple):
-    """A class, its table, and the issue ages at which it is sold."""
+    """A class, its table, the issue ages at which it is sold, and its plan."""
 
     rate_class: str
     table: Table
     ages: Sequence[int]
+    plan: Plan
+
+    def charges_as(self, other: "TableUse") -> bool:
+        """Whether the two have premium rates, and the same at every issue age that they share."""
+        one, two = self.plan.schedule, other.plan.schedule
+        x = np.intersect1d(self.ages, other.ages)
+        if not (one and two and len(x)) or (one is two and not self.plan.is_built):
+            return False  # a typed plan that serves every class may be just a pattern
+        return np.array_equal(
+            one.columns["premium"][one.row[x]], two.columns["premium"][two.row[x]]
+        )
 
 
 def families() -> dict[str, Any]:
@@ -125,8 +139,8 @@ def suits(use: TableUse) -> Iterator[Ruling]:
     """A class's name may show that the table is for other lives."""
     name, table = use.rate_class, use.table
     if lives := other_lives(name, table.standard.about.name):
-        said = f"The class {name} is valued on a table for {lives[1]}: {table.name}."
-        yield Ruling(TABLE, FAIL if lives[0] == SMOKERS else INCOMPLETE, said)
+        said = f"The class {name} is named as one of {lives[0]}, but its table is for {lives[1]}"
+        yield Ruling(TABLE, FAIL if lives[0] == SMOKERS else INCOMPLETE, f"{said}: {table.name}.")
     if is_unisex(name) and (known := commissioners(table)) and known.sex:
         said = f"The class {name} is valued on a table for {known.sex}, but unisex rates take a"
         yield Ruling(TABLE, INCOMPLETE, f"{said} gender-blended table (VM-02 section 4.C).")
@@ -197,8 +211,26 @@ def _both_sexes(known: _Known) -> Iterator[Ruling]:
         yield Ruling(TABLE, PASS, f"{said} gender-blended table is required.")
 
 
+def _separate_rates(known: _Known) -> Iterator[Ruling]:
+    """VM-02 sections 4.A.3.b and 4.C: lives that pay the same rates must have the same table."""
+    for (use, table), (other, others) in combinations(known, 2):
+        if (table.sex, table.smoking) == (others.sex, others.smoking) or not use.charges_as(other):
+            continue
+        said = f"The classes {use.rate_class} and {other.rate_class} have the same premium rates"
+        if use.plan is other.plan:
+            yield Ruling(TABLE, PASS, f"The plan has one set of rates. {_ONE_RATE}")
+        else:
+            yield Ruling(TABLE, INCOMPLETE, f"{said}, so they need a blended or composite table.")
+
+
 def as_a_set(uses: Sequence[TableUse]) -> Iterator[Ruling]:
     """The rules on the tables of one plan, taken together. VM-20 section 3.C.1.c has the same."""
     known = [(use, table) for use in uses if (table := commissioners(use.table))]
-    for rule in (_one_form, _composite_or_distinct, _both_smoking_classes, _both_sexes):
+    for rule in (
+        _one_form,
+        _composite_or_distinct,
+        _both_smoking_classes,
+        _both_sexes,
+        _separate_rates,
+    ):
         yield from rule(known)

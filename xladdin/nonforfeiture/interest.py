@@ -12,6 +12,7 @@ from xladdin.resources import shipped
 RATE = "interest rate"
 NONFORFEITURE, VALUATION = "nonforfeiture", "valuation"
 GUARANTEES = ("10 years or less", "11 to 20 years", "over 20 years")
+_LARGEST_MOVE = 0.015  # in one year; the largest that we hold is 1.25 points
 _NOISE = 1e-12
 _DOUBTS = {
     "read": "",
@@ -55,6 +56,16 @@ def guarantees(form: Form, ages: Sequence[int]) -> list[int]:
     return sorted(set(np.searchsorted([10, 20], years[years > 0]).tolist()), reverse=True)
 
 
+def _on_your_word(interest: float, stated: float, earlier: Sequence[Limit]) -> Ruling:
+    said = f"Interest is {100 * interest:g}%, within the {100 * stated:g}% that you gave"
+    last = max((limit.rate for limit in earlier), default=interest)
+    if interest > last + _LARGEST_MOVE + _NOISE:
+        return Ruling(
+            RATE, INCOMPLETE, f"{said}, but too far above the last known {100 * last:g}%."
+        )
+    return Ruling(RATE, PASS, f"{said}.", "That highest rate is yours, and was not checked.")
+
+
 def rate_ruling(
     interest: float, limits: Sequence[Limit], is_known: bool, stated: float | None, when: str
 ) -> Ruling:
@@ -64,7 +75,7 @@ def rate_ruling(
         return Ruling(RATE, FAIL, f"{said}, above the highest rate allowed, {100 * stated:g}%.")
     within = [limit for limit in limits if interest <= limit.rate + _NOISE]
     if not (is_known or any(limit.is_final for limit in within)) and stated is not None:
-        return Ruling(RATE, PASS, f"{said}, within the {100 * stated:g}% that you gave.")
+        return _on_your_word(interest, stated, limits)
     if not (is_known or within):
         lack = f"We do not hold the highest rate allowed {when}"
         return Ruling(RATE, INCOMPLETE, f"{said}. {lack}; give it as max_interest.")

@@ -51,7 +51,7 @@ def table_uses(chapters: Sequence[Chapter]) -> list[TableUse]:
         len({c.tier.rate_class for c in chapters}) == 1
     )
     return [
-        TableUse("" if is_alone else c.tier.rate_class, c.form.basis.table, c.ages)
+        TableUse("" if is_alone else c.tier.rate_class, c.form.basis.table, c.ages, c.form.plan)
         for c in chapters
     ]
 
@@ -73,7 +73,7 @@ def _table(table: Table, issue: Issue) -> Ruling:
 
 def table_rulings(chapters: Sequence[Chapter], issue: Issue) -> Iterator[Ruling]:
     for tier, form, ages, _ in chapters:
-        yield from suits(TableUse(tier.rate_class, form.basis.table, ages))
+        yield from suits(TableUse(tier.rate_class, form.basis.table, ages, form.plan))
         yield _table(form.basis.table, issue)
     yield from as_a_set(table_uses(chapters))
 

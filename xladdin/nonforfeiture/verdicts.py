@@ -50,6 +50,11 @@ def is_adverse(cell: object) -> bool:
     return isinstance(cell, str) and cell.startswith((FAIL, INCOMPLETE))
 
 
+def is_qualified(note: str) -> bool:
+    """Whether the note on a pass says that something was left untested or is unconfirmed."""
+    return UNTESTED in note or "Unconfirmed" in note
+
+
 def once(sentences: Iterable[str]) -> str:
     """The sentences in order, with none repeated."""
     return " ".join(dict.fromkeys(filter(None, sentences)))

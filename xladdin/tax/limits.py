@@ -42,11 +42,11 @@ class DeemedContract:
         require(x < self.maturity_age, template, x, self.maturity_age)
         self.basis = basis
         self.q = basis.table.rates(x, self.maturity_age - x)
-        self.year_annuity, self.year_insurance = yearly_values(self.q, basis.interest, basis.timing)
+        _, self.year_insurance = yearly_values(self.q, basis.interest, basis.timing)
         # 7702(e)(1)(C): the last death benefit is deemed to be provided until maturity.
         self.benefit = by_year(tuple(v.benefit[x, :term]), v.table.width)
         self.endowment = v.endowment[x, :]  # to those alive at each duration
-        self.is_permanent = v.maturity[x] >= self.benefit[-1] > 0
+        self.is_permanent = v.lasts_for_life(x)
 
     def _discounted_survivors(self, t: int) -> Floats:
         """At each anniversary from t to maturity, for a life in force at t."""
@@ -65,10 +65,10 @@ class DeemedContract:
         return float(deaths + present[-1] * self.deemed_endowment(t, benefits.min()))
 
     def net_single_premium(self, t: int) -> float:
-        """7702(b)(1), with the death benefit deemed not to increase, by (e)(1)(A)."""
+        """7702(b)(1), at the end of year t. That year's death benefit is deemed not to increase."""
         if t >= len(self.q):  # it has matured, so only the death benefit limits its value
-            return float(self.benefit[t])
-        return self._value(t, np.minimum.accumulate(self.benefit[t : len(self.q)]))
+            return float(self.benefit[t - 1 : t + 1].min())
+        return self._value(t, np.minimum.accumulate(self.benefit[t - 1 : len(self.q)])[1:])
 
     def net_single_premiums(self, years: int) -> Floats:
         return np.array([self.net_single_premium(t) for t in range(1, years + 1)])
@@ -76,14 +76,13 @@ class DeemedContract:
     @property
     def lowest_early_benefit(self) -> float:
         """7702A(c)(1)(B) and (c)(2)(A): it is deemed to be provided from issue to maturity."""
-        return float(min(filter(None, self.benefit[:SEVEN]), default=0))
+        return float(self.benefit[:SEVEN].min())
 
     @property
     def seven_pay_premium(self) -> float:
         """7702A(b): the level premium that pays up the future benefits in seven years."""
         single = self._value(0, np.full(len(self.q), self.lowest_early_benefit))
-        annuity = self._discounted_survivors(0)[:-1] * self.year_annuity
-        return single / float(annuity[:SEVEN].sum())
+        return single / float(self._discounted_survivors(0)[:-1][:SEVEN].sum())
 
 
 def small_policy_allowance(face: float | None, benefit: float, premiums: Floats) -> float:

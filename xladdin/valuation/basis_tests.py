@@ -106,7 +106,7 @@ def _tables(chapters: Sequence[Chapter], company: Company) -> Iterator[Ruling]:
     """VM-20 section 3.C.1."""
     for tier, form, ages, _ in chapters:
         table = form.basis.table
-        yield from suits(TableUse(tier.rate_class, table, ages))
+        yield from suits(TableUse(tier.rate_class, table, ages, form.plan))
         yield serves(table, company.issue.business, company.year)
         if (known := commissioners(table)) and known.is_preferred:
             said = "Preferred-structure tables need the appointed actuary's yearly certification"
@@ -159,7 +159,7 @@ def _rates(chapter: Chapter, reserving: Reserving, company: Company) -> Iterator
 
 def _method(chapter: Chapter, method: str, company: Company) -> Ruling:
     """Valuation Manual, section II.1, and VM-20 sections 3.B.4 and 3.B.6."""
-    is_term_plan = is_term(chapter.form.minimum.v)
+    is_term_plan = is_term(chapter.form.minimum.v, np.array(chapter.ages))
     if method == NPR and not company.may_use_vm_20:
         business = company.issue.business
         return Ruling(METHOD, FAIL, f"VM-20 does not cover {business} issues of {company.year}.")

@@ -25,7 +25,7 @@ from xladdin.valuation.funding import (
     unexpired_cost,
 )
 from xladdin.valuation.model_830 import Model830, is_unusual, model_830
-from xladdin.valuation.net_premium_reserve import net_premium_reserve
+from xladdin.valuation.net_premium_reserve import is_term, net_premium_reserve
 
 NET_LEVEL, FPT, CRVM, XXX = "net level", "FPT", "CRVM", "XXX"
 UNITARY, DEFICIENCY, TOTAL, NPR = "unitary", "deficiency", "XXX total", "VM-20 NPR"
@@ -134,6 +134,10 @@ def reserve(
 ) -> Cases:
     v = reserving.valuation(plan, basis)
     v.check(x, t)
+    if reserving.method == NPR and not is_term(v, x):
+        raise InputError(
+            f'"{NPR}" is for term insurance; for "{plan.name}" the net premium reserve is by "CRVM"'
+        )
     if moment != TERMINAL:
         template = "t is {}, but a {} reserve is for year t+1, and the plan has {} years"
         require(t < v.end[x], template, t, moment, v.end[x])

@@ -8,8 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from xladdin.cases import PER, Floats, by_year, survival
-from xladdin.errors import InputError
+from xladdin.cases import PER, Cases, Floats, by_year, survival
 from xladdin.life.plans import ALL_AGES
 from xladdin.life.projection import discount
 from xladdin.life.valuation import Valuation
@@ -68,21 +67,20 @@ def prescribed_lapses(gross: Floats, per_1000: Floats, endowments: Floats) -> li
     return lapses
 
 
-def is_term(v: Valuation) -> bool:
-    """Whether the plan is in the term reserving category: it never endows for its face amount."""
-    endows = v.maturity.all >= v.benefit.all.max(axis=1)
-    return not endows[v.running[:, 0]].any()
+def is_term(v: Valuation, x: Cases) -> bool:
+    """Whether the plan is in the term reserving category at these issue ages.
+
+    It is not if it endows for its face amount, or lasts for life with no rise in premium.
+    """
+    endows = v.maturity[x] >= v.benefit.all.max(axis=1)[x]
+    never_rises = np.diff(v.premium.all).max(axis=1)[x] <= 0
+    return not (v.plan.continues or np.any(endows | (v.lasts_for_life(x) & never_rises)))
 
 
 class NetPremiumReserve:
     """The valuation's claims must be paid at once, as 3.C.4 requires."""
 
     def __init__(self, v: Valuation) -> None:
-        if not is_term(v):
-            raise InputError(
-                f'"VM-20 NPR" is for term insurance; for "{v.plan.name}" the net premium reserve '
-                'is by "CRVM"'
-            )
         self.v = v
         fees = v.plan.fees(ALL_AGES[: len(v.running)], v.table, v.table.width)
         self.gross = v.premium.all + fees * v.running  # 3.B.4.c

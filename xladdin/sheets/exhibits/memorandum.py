@@ -10,10 +10,11 @@ from xladdin.life.basis import Basis
 from xladdin.life.plans import level_years, spans
 from xladdin.life.products import Tier
 from xladdin.nonforfeiture.book import Chapter, RateBook
+from xladdin.nonforfeiture.interest import RATE
 from xladdin.nonforfeiture.offered import cash_values
 from xladdin.nonforfeiture.policy import Form, guaranteed_values
 from xladdin.nonforfeiture.scales import Scale
-from xladdin.nonforfeiture.verdicts import FAIL, INCOMPLETE, PASS, UNTESTED, WARNING
+from xladdin.nonforfeiture.verdicts import FAIL, INCOMPLETE, PASS, UNTESTED, WARNING, is_qualified
 from xladdin.reading.grid import as_text
 from xladdin.sheets.exhibits import memorandum_working as working
 from xladdin.sheets.exhibits.contents import Contents, Demonstration, Listing, yearly
@@ -24,7 +25,7 @@ from xladdin.sheets.templates import nonforfeiture as template
 from xladdin.tax import limits
 from xladdin.tax.book_tests import TaxBasis
 from xladdin.valuation import methods
-from xladdin.valuation.basis_tests import EXEMPTION_ASSUMED
+from xladdin.valuation.basis_tests import DEFICIENT, EXEMPTION_ASSUMED
 from xladdin.valuation.methods import CRVM, FPT, NET_LEVEL, Reserving
 from xladdin.valuation.working import with_scale
 
@@ -145,7 +146,7 @@ def _add_reserve_tests(contents: Contents, tests: Listing) -> None:
     for test, verdict, *_, note in tests.rows[1:]:
         if verdict in (FAIL, INCOMPLETE):
             contents.failures.append(f"Reserves, {test}: {note}")
-        elif verdict == WARNING:
+        elif verdict == WARNING or (test == RATE and is_qualified(str(note))):
             contents.warnings.append(f"Reserves, {test}: {note}")
         elif EXEMPTION_ASSUMED in str(note):
             contents.warnings.append(EXEMPTION_ASSUMED)
@@ -219,9 +220,12 @@ def _on_reserves(inputs: Inputs, filed: Mapping[str, Listing]) -> list[str]:
         return ["Premiums and values will be calculated as this memorandum describes."]
     year = inputs.cell(template.YEAR)
     relies = any("Life PBR exemption" in str(row[-1]) for row in filed["Reserve tests"].rows)
+    provisos = ["the company holds the Life PBR exemption"] if relies else []
+    if any(row[:2] == [DEFICIENT, WARNING] for row in filed["Reserve tests"].rows):
+        provisos.append("a deficiency reserve is added wherever one arises")
     return [
         f"The reserve basis meets the Standard Valuation Law for policies issued in {year:.0f}"
-        + (", for a company that holds the Life PBR exemption." if relies else "."),
+        + (f", provided that {' and '.join(provisos)}." if provisos else "."),
         "Premiums, reserves and values will be calculated as this memorandum describes.",
     ]
 

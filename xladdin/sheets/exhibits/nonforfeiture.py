@@ -16,7 +16,16 @@ from xladdin.nonforfeiture.margins import factors_followed
 from xladdin.nonforfeiture.minimum import GUIDELINE_22, GUIDELINE_45, LAW_1980
 from xladdin.nonforfeiture.policy import Form, Provisions
 from xladdin.nonforfeiture.scales import scale_of_plan
-from xladdin.nonforfeiture.verdicts import CELL, FAIL, INCOMPLETE, PASS, UNTESTED, WARNING, Row
+from xladdin.nonforfeiture.verdicts import (
+    CELL,
+    FAIL,
+    INCOMPLETE,
+    PASS,
+    UNTESTED,
+    WARNING,
+    Row,
+    is_qualified,
+)
 from xladdin.sheets.exhibits import memorandum
 from xladdin.sheets.exhibits import nonforfeiture_working as working
 from xladdin.sheets.exhibits.contents import Contents, Listing, filed_by_sheet, yearly
@@ -273,6 +282,6 @@ def _findings(compliance: Listing) -> tuple[list[str], list[str]]:
             continue
         if line.verdict in (FAIL, INCOMPLETE, UNTESTED):
             failures.append(f"{said}: {note}".strip())
-        elif line.verdict == WARNING or (line.verdict == PASS and "Unconfirmed" in note):
+        elif line.verdict == WARNING or (line.verdict == PASS and is_qualified(note)):
             warnings.append(f"{said}: {note}".strip())
     return failures, warnings

@@ -72,6 +72,8 @@ def test_classes_with_the_same_rates_need_the_same_table(tables, female, verdict
 def test_one_set_of_rates_for_several_tables_is_noted():
     found = xladdin.nf_certify(45, xladdin.plan_life(45, "WL", 25), classes(Male=M, Female=F), 0.04)
     assert found.verdict[0] == "pass" and "one set of rates" in found.note[0]
+    pattern = {"benefit": [1000] * 30, "premium": [1] * 30}
+    assert "one set" not in xladdin.nf_certify(45, pattern, classes(Male=M, Female=F), 0.04).note[0]
 
 
 def test_a_typed_plan_for_life_is_not_term():
@@ -327,6 +329,12 @@ def test_a_deficiency_reserve_is_compulsory():
     assert (row.issue_age, row.year) == (45, 1 + needed.index(max(needed)))
     assert reserve_tests(plan, MNS, method="XXX total").verdict.iloc[0] == "pass"
     assert reserve_tests(plan, 3291, x_factors=0.5).verdict.iloc[0] == "pass"
+
+
+def test_even_a_small_deficiency_counts():
+    """The renewal net premium is 5.32."""
+    row = reserve_tests(xladdin.plan_term(45, 30, 75, 5.3), MNS).loc["deficiency reserve"]
+    assert row.verdict == "FAIL" and -0.5 < row.margin < 0
 
 
 def test_the_deficiency_is_judged_at_the_highest_rate_allowed():

@@ -7,6 +7,7 @@ from xladdin.sheets.templates.result_sheet import placed
 from xladdin.sheets.templates.spec import Template
 
 SHEET = "Checks"
+_ROW_HEIGHT = 44  # three lines, since a row does not grow to fit a formula's result
 _STRAY_ROWS = 40  # how far below an input range a stray entry is looked for
 
 
@@ -24,7 +25,9 @@ def _lines(draft: Draft, template: Template) -> list[tuple[str, str, str]]:
     lines = [(at, label, f'IFERROR(XLADDIN_WHY({at}),"")') for at, label in results]
     for item, when, text in template.all_notes:
         at = on_sheet(*draft.corner(item.name)) if item else ""
-        lines.append((at, item.label if item else "", f'IF({when},{quoted(text)},"")'))
+        lines.append(
+            (at, item.label if item else "The inputs together", f'IF({when},{quoted(text)},"")')
+        )
     for block in template.ranges:
         sheet, area = draft.areas[block.name]
         below = on_sheet(
@@ -46,6 +49,7 @@ def write_checks(draft: Draft, template: Template) -> None:
         sheet.set_column(column, column, width)
     draft.put_row(sheet, HEADER_ROW, ["Cell", "Holds", "Finding"], "header", "left")
     for row, (at, label, finding) in enumerate(lines, HEADER_ROW + 1):
+        sheet.set_row(row, _ROW_HEIGHT)
         draft.put_row(sheet, row, [at, label], "wrap", "left")
         sheet.write_formula(row, 2, f"={finding}", draft.style("wrap", "left"))
     first = HEADER_ROW + 2

@@ -331,6 +331,16 @@ def test_a_deficiency_reserve_is_compulsory():
     assert reserve_tests(plan, 3291, x_factors=0.5).verdict.iloc[0] == "pass"
 
 
+def test_the_class_with_the_largest_shortfall_is_named():
+    plan = xladdin.plan_term(45, 30, 75, {"age": [45], "NS": [5], "SM": [3]})
+    assert reserve_tests(plan, classes(NS=MNS, SM=MSM))["class"]["deficiency reserve"] == "SM"
+
+
+def test_progression_is_required_from_1985():
+    verdicts = [certified(42, year=year).verdict["progression"] for year in (1984, 1985)]
+    assert verdicts == ["not required", "pass"]
+
+
 def test_even_a_small_deficiency_counts():
     """The renewal net premium is 5.32."""
     row = reserve_tests(xladdin.plan_term(45, 30, 75, 5.3), MNS).loc["deficiency reserve"]

@@ -98,6 +98,13 @@ def test_the_working_of_model_830(seed):
     assert ("unusual_value_floor" in found) == bool(loop.unusual)
 
 
+@pytest.mark.parametrize("paying", [2, 10])
+def test_full_preliminary_term_is_net_level_from_the_second_year(paying):
+    found = xladdin.life_reserve(45, range(6), f"{paying} pay life", ULTIMATE, 0.035, "FPT")
+    older = xladdin.life_reserve(46, range(5), f"{paying - 1} pay life", ULTIMATE, 0.035)
+    assert list(found[:2]) == [0, 0] and list(found[1:]) == approx(list(older))
+
+
 def test_x_factors_give_the_worked_figures():
     plan, t = xladdin.plan_term(45, 20, 95, 1.5, f"200% of {ULTIMATE}"), [1, 5, 10, 15]
 

@@ -174,8 +174,9 @@ def test_no_value_is_given_past_the_plans_end():
 
 @pytest.mark.parametrize("plan", ["20 pay life", "whole life", "15 pay 30 year endowment"])
 def test_the_worksheets_columns_lead_to_the_blend(plan):
-    for t in (3, 8, 12, 14):
-        case = (35, t, plan, xladdin.nf_cash_value(35, t, plan, 3, 0.025), 3, 0.025)
+    for t, multiple in ((3, 2), (8, 1), (12, 3), (14, 2)):
+        cash = xladdin.nf_cash_value(35, t, plan, 3, 0.025)
+        case = (35, t, plan, cash, 3, 0.025, None, multiple)
         row, period = xladdin.eti_worksheet(*case).iloc[0], xladdin.eti_blend(*case)
         assert (row.t, row.cash_value, row.years) == (t, case[3], period.years)
         assert row.remainder * row.factor == approx(period.days or period.pure_endowment, abs=1)

@@ -35,7 +35,8 @@ TESTS = {
     "valuation": "law/test_reserves law/test_bases engine/test_statutory_reserves engine/test_life",
     "tax": "law/test_tax engine/test_filing",
     "nonforfeiture": "engine/test_nonforfeiture engine/test_compliance engine/test_lawful "
-    "law/test_values law/test_bases engine/test_filing papers/test_fassel_1958 law/test_tax",
+    "law/test_values law/test_scales law/test_bases engine/test_filing papers/test_fassel_1958 "
+    "law/test_tax",
 }
 CALLED = {"valuation": ("LIFE_RESERVE",), "tax": ("TAX_",), "nonforfeiture": ("NF_", "ETI_")}
 # Slips that a person might make. Most of the others, such as << for +, merely crash.

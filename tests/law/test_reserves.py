@@ -1,6 +1,8 @@
 """Statutory reserves against plain loops on seeded products, and against worked figures."""
 
 import random
+import warnings
+from itertools import pairwise
 
 import pytest
 from helpers import THOROUGH, rates
@@ -95,6 +97,9 @@ def test_the_working_of_model_830(seed):
     }
     for name, values in expected.items():
         assert list(found[name]) == approx(list(values), abs=1e-8), name
+    per_1000 = [g / b for g, b in zip(p.premium, p.benefit, strict=True)]
+    rises = [b / a if a else 1000 * bool(b) for a, b in pairwise([*per_1000, 0])]
+    assert list(found.premium_ratio) == approx(rises)
     assert ("unusual_value_floor" in found) == bool(loop.unusual)
 
 
@@ -112,7 +117,8 @@ def test_x_factors_give_the_worked_figures():
         return list(xladdin.life_reserve(45, t, plan, TABLE, 0.035, method, x_factors=factors))
 
     assert found("XXX") == approx([0, 6.9545, 13.4133, 13.6567], abs=5e-5)
-    assert found("deficiency", 1) == approx([11.9829, 10.0552, 7.2619, 3.9587], abs=5e-5)
+    with warnings.catch_warnings(action="error", category=xladdin.ResultNote):
+        assert found("deficiency", 1) == approx([11.9829, 10.0552, 7.2619, 3.9587], abs=5e-5)
     with pytest.warns(xladdin.ResultNote, match="yearly opinion"):
         assert found("deficiency", 0.7) == approx([2.1568, 0, 0, 0], abs=5e-5)
     with pytest.raises(xladdin.InputError, match="only to select rates"):

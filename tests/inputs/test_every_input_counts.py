@@ -41,6 +41,7 @@ INVARIANT = {
     "NF_.* policy_fee": "level premiums have the same pattern with or without a fee",
     "NF_(COMPLIANCE|CERTIFY|EXEMPTION.*) .*": "a verdict need not change with every input",
     "NF_FACTORS law": "the scale decides the values",
+    "LIFE_RESERVE (interest|timing)": "term has no reserve when it expires",
     "LIFE_RESERVE_TESTS .*": "a verdict need not change with every input",
     "TAX_TESTS timing": "no cash value is tested",
 }

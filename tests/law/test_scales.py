@@ -136,3 +136,51 @@ def test_every_cell_that_is_not_exempt_is_listed_with_its_cure():
             xladdin.nf_exemption_grid(row.issue_age, p, CSO, 0.045).iloc[0, 1] for p in cured
         ]
         assert largest[0] <= 25 < largest[1] and row.largest_value == grid[row[2]][row.issue_age]
+
+
+def test_a_refusal_names_the_first_bad_row_or_the_one_past_the_end():
+    with pytest.raises(xladdin.InputError, match="row 4: at issue age 45, year 3 is missing"):
+        compliance({"year": [1, 2, 4, 4, 4], "cash_value": [0] * 5})
+    with pytest.raises(xladdin.InputError, match="row 22: year 21 is past"):
+        compliance({"year": list(range(1, 22)), "cash_value": [0] * 21})
+
+
+def test_the_overall_note_says_why_a_test_was_not_complete():
+    assert "stops short" in xladdin.nf_certify(45, PLAN, CSO, 0.04, scale_of()[:9]).note[0]
+
+
+def test_a_minimum_below_zero_counts_as_zero():
+    found = xladdin.nf_compliance(5, "whole life", CSO, 0.04)
+    assert (found.minimum[2], found.minimum_cash_value_margin[2]) == (0, 0)
+
+
+@pytest.mark.parametrize("benefit", [[1000] * 10, [1000] * 5 + [900, 950] + [500] * 3])
+def test_term_that_does_not_steadily_decrease_lacks_that_exemption(benefit):
+    found = xladdin.nf_exemption(45, {"benefit": benefit, "premium": [1] * 10}, CSO, 0.04)
+    assert found.reason[1] == "the benefit does not decrease"
+
+
+def test_premiums_may_be_paid_just_to_the_date_of_default():
+    values = [
+        xladdin.nf_cash_value(45, 9, PLAN, CSO, 0.04, elapsed=0.5, paid_to=to) for to in (None, 0.5)
+    ]
+    assert values[0] == values[1]
+
+
+def test_one_class_alone_is_not_taken_for_the_whole_list():
+    found = xladdin.nf_compliance(45, PLAN, "3291 ultimate", 0.04, rate_class="Male")
+    assert set(found.verdict) == {"pass"}
+
+
+def test_a_highest_rate_that_is_given_is_noted_as_unchecked():
+    found = xladdin.nf_certify(45, "WL", CSO, 0.05, issue_year=2027, max_interest=0.0525)
+    note = found.set_index("test").note["interest rate"]
+    assert "Interest is 5%, within the 5.25% that you gave. Unconfirmed" in note
+
+
+def test_the_profit_tests_cash_values_are_the_minimum_ones():
+    plan = xladdin.plan_term(55, 20, 95, 30, f"200% of {CSO}")
+    basis = {"table": 3265, "lapses": 0.1, "cash_value_table": CSO, "cash_value_interest": 0.04}
+    row = xladdin.price_profit(55, plan, basis).iloc[12]
+    least = xladdin.nf_cash_value(55, 12, plan, CSO, 0.04)
+    assert least > 10 and row.surrenders == approx(0.1 * (1 - row.death_rate) * least)

@@ -31,7 +31,9 @@ CORRECTIONS = [
     Correction("Cells below the target"),
     Correction("Select rates under Model 830", _BY_MODEL_830),
     Correction("Unusual cash values and excess first premiums"),
-    Correction("Segments where the face amount changes", r'=LIFE_RESERVE.*"benefit".*"(CRVM|XXX)'),
+    Correction(
+        "Segments where the face amount changes", r'=LIFE_RESERVE.*"benefit".*"(CRVM|XXX|unitary)'
+    ),
     Correction("The net premium reserve", r"=LIFE_RESERVE_SCHEDULE.*VM-20 NPR"),
     Correction("The tax tests", r"=TAX_TESTS"),
     Correction("The tables of a plan, as a set"),

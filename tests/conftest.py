@@ -5,9 +5,9 @@ import pytest
 from helpers import THOROUGH
 from hypothesis import HealthCheck, settings
 
-from scripts.generate import MADE_ON
 from xladdin.cli import main
 from xladdin.hosts.libreoffice import installation, program
+from xladdin.version import MADE_ON
 
 settings.register_profile(
     "seeded",

@@ -184,3 +184,14 @@ def test_the_profit_tests_cash_values_are_the_minimum_ones():
     row = xladdin.price_profit(55, plan, basis).iloc[12]
     least = xladdin.nf_cash_value(55, 12, plan, CSO, 0.04)
     assert least > 10 and row.surrenders == approx(0.1 * (1 - row.death_rate) * least)
+
+
+def test_a_blank_counts_where_even_a_small_value_is_due():
+    scale = {"year": [1], "cash_value": [0.5], "paid_up": [None], "eti_years": [1]}
+    assert "has no paid_up" in xladdin.nf_compliance(5, "WL", CSO, 0.04, scale).note[0]
+
+
+def test_factors_that_change_are_found_again_from_their_scale():
+    factors = [0.9] * 9 + [0.97] * 11
+    found = xladdin.nf_factors(45, PLAN, CSO, 0.04, scale_of(factors=[factors]))
+    assert list(found.factor) == approx(factors, abs=0.002)

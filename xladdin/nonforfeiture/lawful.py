@@ -7,7 +7,6 @@ from xladdin.mortality.table import Table
 from xladdin.nonforfeiture import interest
 from xladdin.nonforfeiture.book import Chapter
 from xladdin.nonforfeiture.commissioners import (
-    BUSINESSES,
     ORDINARY,
     SUBSTANDARD,
     TABLE,
@@ -23,8 +22,6 @@ from xladdin.nonforfeiture.interest import GUARANTEES, NONFORFEITURE, RATE, last
 from xladdin.nonforfeiture.minimum import LAW_1980
 from xladdin.nonforfeiture.policy import Form
 from xladdin.nonforfeiture.verdicts import FAIL, INCOMPLETE, PASS, UNTESTED, Ruling, summed, worst
-
-__all__ = ["BUSINESSES", "ORDINARY", "SUBSTANDARD", "Issue", "basis_rulings"]
 
 METHOD, YEAR = "method", "issue year"
 BASIS = (TABLE, METHOD, RATE, YEAR)

@@ -27,7 +27,7 @@ def all_cells(counts: dict[int, int]) -> tuple[Ints, Ints]:
     return np.repeat(list(counts), list(counts.values())), np.concatenate(years)
 
 
-def _differ(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+def values_differ(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     return np.asarray(abs(one[: len(other)] - other[: len(one)]) > HALF_CENT)
 
 
@@ -38,7 +38,7 @@ def scale_rows(form: Form, name: str | None, x: int, scale: Scale) -> tuple[Ints
         where = scale.where(rows[-1])
         raise LimitError(f"{where}: year {len(rows)} is past the plan's end at issue age {x}")
     cash, own = scale.values.cash_value[rows], form.plan.column("cash_value", x)
-    if own is not None and own.any() and (off := _differ(cash, own)).any():
+    if own is not None and own.any() and (off := values_differ(cash, own)).any():
         at = off.argmax()
         raise InputError(
             f"{scale.where(rows[at])} has a cash value of {cash[at]:g}, but the plan's own is "

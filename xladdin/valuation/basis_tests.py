@@ -66,16 +66,12 @@ class ReserveBook(NamedTuple):
     timing: Timing
     reserve_table: Table | None
 
-    def on(self, classes: Sequence[RateClass]) -> RateBook:
-        provisions = Provisions()
-        return RateBook(
-            self.ages, self.product, tuple(classes), self.interest, self.timing, provisions
-        )
-
     @property
     def for_reserves(self) -> RateBook:
-        own = (c.reserve_table or self.reserve_table or c.table for c in self.classes)
-        return self.on([c._replace(table=t) for c, t in zip(self.classes, own, strict=True)])
+        classes = tuple(
+            c._replace(table=c.reserve_table or self.reserve_table or c.table) for c in self.classes
+        )
+        return RateBook(self.ages, self.product, classes, self.interest, self.timing, Provisions())
 
 
 class Company(NamedTuple):
@@ -239,8 +235,9 @@ def _deficiency(chapters: Sequence[Chapter], reserving: Reserving, company: Comp
     return row._replace(note=omitted if row.failures else "No deficiency reserve arises.")
 
 
-def _rulings(book: ReserveBook, reserving: Reserving, company: Company) -> Iterator[Ruling]:
-    chapters = book.for_reserves.chapters()
+def _rulings(
+    book: ReserveBook, chapters: Sequence[Chapter], reserving: Reserving, company: Company
+) -> Iterator[Ruling]:
     yield from _tables(chapters, company)
     if reserving.cash_value_interest is not None:
         for own, values in zip(book.for_reserves.classes, book.classes, strict=True):
@@ -257,7 +254,8 @@ def _rulings(book: ReserveBook, reserving: Reserving, company: Company) -> Itera
 
 def reserve_tests(book: ReserveBook, reserving: Reserving, company: Company) -> Schedule:
     """The verdict of all the tests, and then that of each."""
-    found, chapters = list(_rulings(book, reserving, company)), book.for_reserves.chapters()
+    chapters = book.for_reserves.chapters()
+    found = list(_rulings(book, chapters, reserving, company))
     rulings = [summed(test, found) for test in (TABLE, RATE, METHOD)]
     rows = [Row(ruling.test, ruling.verdict, note=ruling.full_note) for ruling in rulings]
     if reserving.method == NPR:

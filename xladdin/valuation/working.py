@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.cases import HALF_CENT, PER, Floats, Schedule
+from xladdin.cases import PER, Floats, Schedule
 from xladdin.errors import InputError
 from xladdin.life.basis import Basis
 from xladdin.life.plans import Plan
 from xladdin.life.valuation import Valuation
+from xladdin.nonforfeiture.offered import values_differ
 from xladdin.nonforfeiture.scales import Scale
 from xladdin.valuation.funding import MEAN, TERMINAL, Funding, next_year
 from xladdin.valuation.methods import (
@@ -89,7 +90,7 @@ def with_scale(plan: Plan, x: int, scale: Scale | None, rate_class: str | None) 
     )
     if own is None or not own.any():
         return plan.with_cash_values([x], cash[None])
-    if (abs(own[: len(cash)] - cash[: len(own)]) > HALF_CENT).any():
+    if values_differ(cash, own).any():
         raise InputError("own_scale differs from the plan's own cash values; leave out one of them")
     return plan
 

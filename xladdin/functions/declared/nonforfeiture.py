@@ -33,7 +33,7 @@ from xladdin.nonforfeiture import (
     worksheet,
 )
 from xladdin.nonforfeiture.ceiling import ceiling
-from xladdin.nonforfeiture.lawful import BUSINESSES, ORDINARY
+from xladdin.nonforfeiture.commissioners import BUSINESSES, ORDINARY
 from xladdin.nonforfeiture.policy import Form, table_of_values
 from xladdin.nonforfeiture.scales import scale_from_grid
 from xladdin.reading import units

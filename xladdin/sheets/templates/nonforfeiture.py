@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from xladdin.nonforfeiture.lawful import BUSINESSES, ORDINARY
+from xladdin.nonforfeiture.commissioners import BUSINESSES, ORDINARY
 from xladdin.nonforfeiture.margins import OPTIONS
 from xladdin.sheets.look import COUNT, FINE, LONG_TEXT, MONEY, RATE, TEXT, WHOLE
 from xladdin.sheets.templates import common, memorandum, papers

@@ -32,11 +32,12 @@ from cosmic_ray.plugins import get_operator, operator_names
 
 ROOT = Path(__file__).resolve().parents[1]
 TESTS = {
-    "valuation": "law/test_reserves law/test_bases engine/test_statutory_reserves engine/test_life",
+    "valuation": "law/test_reserves law/test_reserve_bases engine/test_statutory_reserves "
+    "engine/test_life",
     "tax": "law/test_tax engine/test_filing",
     "nonforfeiture": "engine/test_nonforfeiture engine/test_compliance engine/test_lawful "
-    "law/test_values law/test_scales law/test_bases engine/test_filing papers/test_fassel_1958 "
-    "law/test_tax",
+    "law/test_values law/test_scales law/test_bases law/test_factors engine/test_filing "
+    "papers/test_fassel_1958 law/test_tax law/test_reserve_bases",
 }
 CALLED = {"valuation": ("LIFE_RESERVE",), "tax": ("TAX_",), "nonforfeiture": ("NF_", "ETI_")}
 # Slips that a person might make. Most of the others, such as << for +, merely crash.
@@ -46,6 +47,7 @@ _PLAUSIBLE = re.compile(
     r"|NumberReplacer|Replace(True|False|And|Or)With|ZeroIteration"
 )
 _EXTREME = re.compile(r"(?<![\w\"])(arg|f|nan)?(min|max)(imum)?(?=[(.])")
+_NUMBER = re.compile(r"-?\d+\.\d+(e-?\d+)?")
 _SECONDS, _CALLS = 240, 25
 CAUGHT, MISSED, UNSEEN = "caught", "missed", "no change seen"
 
@@ -103,7 +105,8 @@ def _tests_pass(package: str) -> bool:
 
 
 def _results(package: str) -> str:
-    """A digest of the answers to seeded calls, and of their notes."""
+    """A digest of the answers to seeded calls and products, and of their notes."""
+    from probes import answers
     from samples import CALLABLE, drawn, formula
 
     from xladdin.hosts.headless.engine import evaluate
@@ -114,7 +117,9 @@ def _results(package: str) -> str:
         for _ in range(_CALLS * (1 if package == "nonforfeiture" else 5)):
             with collected_notes() as notes:
                 said = repr((evaluate(formula(function, drawn(function, draw))), notes))
-            digest.update(re.sub(r"-?\d+\.\d+(e-?\d+)?", _rounded, said).encode())
+            digest.update(_NUMBER.sub(_rounded, said).encode())
+    for answer in answers(package):
+        digest.update(_NUMBER.sub(_rounded, answer).encode())
     return digest.hexdigest()
 
 

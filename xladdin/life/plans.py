@@ -30,13 +30,17 @@ FOR_LIFE = Period(LIFE)
 
 
 class PlanYears:
-    """Amounts by policy year, in a row for each issue age or in one row that serves several."""
+    """Amounts by policy year. `rows` has each issue age's row; without it, each is one policy's."""
 
-    def __init__(self, columns: Mapping[str, Floats], years: Ints, rows: Mapping[int, int]) -> None:
-        self.columns, self.ages = columns, tuple(rows)
+    def __init__(
+        self, columns: Mapping[str, Floats], years: Ints, rows: Mapping[int, int] | None = None
+    ) -> None:
+        self.columns, self.ages = columns, tuple(rows or ())
         due = columns["premium"] > 0
         last_due = due.shape[1] - np.argmax(due[:, ::-1], axis=1)
-        row = np.array([rows.get(age, -1) for age in ALL_AGES.tolist()])
+        row = np.arange(len(years))
+        if rows is not None:
+            row = np.array([rows.get(age, -1) for age in ALL_AGES.tolist()])
         self.row = Surface(row)
         self.years, self.paying = (Surface(n[row] * (row >= 0)) for n in (years, last_due))
 
@@ -86,6 +90,18 @@ class Plan:
             return bool((self.schedule.paying.all < self.schedule.years.all).any())
         return self.paying not in (FOR_LIFE, self.cover)
 
+    @property
+    def issue_ages(self) -> Ints:
+        """The issue age of each row of its values."""
+        return ALL_AGES
+
+    def shape(self, table: Table) -> tuple[int, int]:
+        """How many of those rows, and how many durations, are valued on a table."""
+        return len(table.q), table.width
+
+    def face_amounts(self, x: Cases) -> Cases:
+        return self.face
+
     def has(self, name: str) -> bool:
         """Whether a schedule has this column, with anything but 0 in it."""
         return bool(self.schedule and np.any(self.schedule.columns.get(name, 0)))
@@ -131,12 +147,14 @@ class Plan:
 
     def fees(self, x: Cases, table: Table, width: int) -> Floats:
         """The policy fee per 1,000, in each year in which a premium falls due."""
-        if self.has("policy_fee") and self.face is None:
+        if not self.has("policy_fee"):
+            return np.zeros((*np.shape(x), width))
+        if (face := self.face_amounts(x)) is None:
             raise InputError(
                 "the plan has a policy fee, which counts here, so a face amount is needed; "
                 "give it as face, or with PLAN_PICK"
             )
-        fee = self.amounts("policy_fee", x, table, width) * PER / (self.face or PER)
+        fee = self.amounts("policy_fee", x, table, width) * PER / face
         return np.asarray(fee * (self.amounts("premium", x, table, width) > 0))
 
     def charged(self, x: Cases, table: Table, width: int) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from xladdin.cases import Cases, Floats, every, require
 from xladdin.life.basis import Basis
 from xladdin.life.many_rates import ColumnsByRate
-from xladdin.life.plans import ALL_AGES, Plan
+from xladdin.life.plans import Plan
 from xladdin.life.timing import yearly_values
 from xladdin.surface import Surface
 
@@ -27,7 +27,7 @@ def values_ahead(yearly: Floats, rates: Floats, interest: float) -> Floats:
 
 
 class Valuation:
-    """One plan on one basis, per life in force.
+    """One plan on one basis, per life in force. For `Policies`, x is a policy's place in the list.
 
     A name in the singular is the amount for the year after duration t; one in the plural is the
     value at t of all such amounts to come.
@@ -35,28 +35,37 @@ class Valuation:
 
     def __init__(self, plan: Plan, basis: Basis) -> None:
         self.plan, self.basis, self.table = plan, basis, basis.table
-        table, ages = basis.table, ALL_AGES[: len(basis.table.q)]
-        fits = plan.fits(ALL_AGES, table)  # a term of -1 marks the issue ages that do not
-        term = np.where(fits, plan.term(ALL_AGES, table), -1)
-        self.term, self.paying = (
-            Surface(term),
-            Surface(np.minimum(plan.premium_years(ALL_AGES, table), term)),
-        )
+        table, every_row = basis.table, np.arange(len(plan.issue_ages))
+        count, self.width = plan.shape(table)
+        self.rows = rows = every_row[:count]
+        self.x = plan.issue_ages[:count]
+        self.q: Floats = table.q[self.x, : self.width]
+        fits = plan.fits(every_row, table)  # a term of -1 marks the issue ages that do not
+        term = np.where(fits, plan.term(every_row, table), -1)
+        self.term = Surface(term)
+        self.paying = Surface(np.minimum(plan.premium_years(every_row, table), term))
         # The last duration with a value.
-        self.end = Surface(np.where(fits, table.years.all, -1)) if plan.continues else self.term
-        self.running = np.arange(table.width) < term[ages, None]
+        lasting = np.where(fits, table.years[plan.issue_ages], -1)
+        self.end = Surface(lasting) if plan.continues else self.term
+        self.running = np.arange(self.width) < term[rows, None]
         self.benefit, self.premium = self.amounts("benefit"), self.amounts("premium")
         # Paid to those alive at duration t, and part of any value at t.
         self.endowment = Surface(np.roll(self.amounts("endowment").all, 1, axis=1))
-        self.maturity = Surface(self.endowment[ages, np.maximum(term[ages], 0)])
-        self.year_annuity, self.year_insurance = yearly_values(
-            table.q, basis.interest, basis.timing
-        )
+        self.maturity = Surface(self.endowment[rows, np.maximum(term[rows], 0)])
+        self.year_annuity, self.year_insurance = yearly_values(self.q, basis.interest, basis.timing)
 
     def amounts(self, name: str) -> Surface:
         """One of the plan's columns."""
-        ages, table = ALL_AGES[: len(self.running)], self.table
-        return Surface(self.plan.amounts(name, ages, table, table.width) * self.running)
+        return Surface(self.plan.amounts(name, self.rows, self.table, self.width) * self.running)
+
+    @cached_property
+    def fees(self) -> Floats:
+        """The policy fee per 1,000."""
+        return np.asarray(self.plan.fees(self.rows, self.table, self.width) * self.running)
+
+    @cached_property
+    def q_ultimate(self) -> Floats:
+        return self.table.q_ultimate[self.x, : self.width]
 
     @cached_property
     def endows_early(self) -> bool:
@@ -64,10 +73,10 @@ class Valuation:
 
     def lasts_for_life(self, x: Cases) -> Cases:
         """Whether coverage runs to the last ages of a modern table, endowing or not."""
-        return x + self.term[x] >= _END_OF_LIFE
+        return self.x.take(x, mode="clip") + self.term[x] >= _END_OF_LIFE
 
     def ahead(self, yearly: Floats) -> Surface:
-        return Surface(values_ahead(yearly, self.table.q, self.basis.interest))
+        return Surface(values_ahead(yearly, self.q, self.basis.interest))
 
     @cached_property
     def death_benefits(self) -> Surface:
@@ -120,7 +129,7 @@ class Valuation:
 
     def average_benefit(self, start: int, stop: int) -> Surface:
         """The mean death benefit over these durations, or over those of them that the plan has."""
-        years = np.clip(self.term.all[: len(self.table.q)], start + 1, stop) - start
+        years = np.clip(self.term[self.rows], start + 1, stop) - start
         return Surface(self.benefit[:, start:stop].sum(axis=1) / years)
 
     def check(self, x: Cases, t: Cases = 0) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from xladdin.cases import PER, Cases, Floats, Ints, by_year, require
 from xladdin.errors import InputError
 from xladdin.life.basis import Basis
-from xladdin.life.plans import ALL_AGES, WHOLE_LIFE, Plan
+from xladdin.life.plans import WHOLE_LIFE, Plan
 from xladdin.life.valuation import valuation
 from xladdin.mortality.table import LIFE
 from xladdin.surface import Surface
@@ -74,7 +74,7 @@ class Minimum:
         """Without extras for a rating, and by the 1980 method without a uniform policy fee."""
         v = self.v
         if self.law == LAW_1941:
-            return premium + v.plan.fees(ALL_AGES[: len(premium)], v.table, v.table.width)
+            return premium + v.fees
         if not (fee and v.plan.schedule):
             return premium
         if v.plan.has("policy_fee"):
@@ -98,7 +98,7 @@ class Minimum:
 
         Its benefits are the endowments, and the death benefit's excess over the period's lowest.
         """
-        v, t = self.v, np.arange(self.v.table.width)
+        v, t = self.v, np.arange(self.v.width)
         if not (v.endows_early and self.law == LAW_1980):
             return
         early = (v.endowment.all > 0) & v.running
@@ -137,7 +137,7 @@ class Minimum:
         """Benefits less nonforfeiture factors, which are these shares of the adjusted premiums."""
         if factors is None:
             return self.formula
-        return Surface(self.values(by_year(factors, self.v.table.width)).max(axis=0))
+        return Surface(self.values(by_year(factors, self.v.width)).max(axis=0))
 
 
 def adjusted_1980(benefits: Floats, annuity: Floats, amount: Cases, net_level: Floats) -> Floats:

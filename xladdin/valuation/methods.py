@@ -147,7 +147,7 @@ def reserve(
         if reserving.method == NPR:
             require(v.paying[x] > 1, "the net premium reserve needs premiums after the first year")
         template = "CRVM at age {} needs the 19-pay life premium at age {}, which {} cannot give"
-        require(is_known, template, x, x + 1, basis.table.name)
+        require(is_known, template, v.x[x], v.x[x] + 1, basis.table.name)
     if plan.schedule and is_heard():
         _note_on(x, v, reserving)
     return value

@@ -20,9 +20,9 @@ def excess_of_a_over_b(
 def nineteen_pay_premium(v: Valuation) -> Floats:
     """Section 5.A(1), for a life a year older. It is NaN where the table cannot give it."""
     life = valuation(plan_from_text("19 pay life"), v.basis)
-    fits = life.term.all[: len(v.running)] > 0
+    fits = life.term[life.rows] > 0
     per_unit = np.where(fits, life.benefits[:, 0] / life.premiums[:, 0] / PER, np.nan)
-    return np.asarray(np.append(per_unit[1:], np.nan) * v.average_benefit(1, 10).all)
+    return np.asarray(np.append(per_unit, np.nan)[v.x + 1] * v.average_benefit(1, 10).all)
 
 
 def expense_allowance(policy: ValuedPolicy, periods: Periods, reduction: Cases = 0) -> Floats:

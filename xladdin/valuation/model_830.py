@@ -10,7 +10,6 @@ import numpy as np
 
 from xladdin.cases import PER, Floats, Yearly, by_year
 from xladdin.errors import InputError
-from xladdin.life.plans import ALL_AGES
 from xladdin.life.valuation import Valuation
 from xladdin.valuation import model_820
 from xladdin.valuation.funding import (
@@ -79,7 +78,7 @@ class Model830:
 
     @cached_property
     def in_first_segment(self) -> Flags:
-        ends = self._outruns(mortality_ratio(self.v.table.q))
+        ends = self._outruns(mortality_ratio(self.v.q))
         return np.asarray(ends.cumsum(axis=1) - ends == 0)
 
     def _select_then_ultimate(self, select: Floats, ultimate: Floats) -> Floats:
@@ -88,24 +87,21 @@ class Model830:
 
     @cached_property
     def mortality_ratio(self) -> Floats:
-        table = self.v.table
-        return self._select_then_ultimate(*map(mortality_ratio, (table.q, table.q_ultimate)))
+        return self._select_then_ultimate(*map(mortality_ratio, (self.v.q, self.v.q_ultimate)))
 
     @cached_property
     def policy(self) -> ValuedPolicy:
-        return ValuedPolicy(
-            self.v, self._select_then_ultimate(self.v.table.q, self.v.table.q_ultimate)
-        )
+        return ValuedPolicy(self.v, self._select_then_ultimate(self.v.q, self.v.q_ultimate))
 
     @cached_property
     def deficiency_policy(self) -> ValuedPolicy:
         """Paragraph 17: X factors multiply the select rates of the first segment."""
-        table = self.v.table
+        v = self.v
         if self.x_factors is None:
             return self.policy
-        modified = np.minimum(table.q * by_year(self.x_factors, table.width), 1)
-        select = np.where(table.q == 1, 1, modified)
-        return ValuedPolicy(self.v, self._select_then_ultimate(select, table.q_ultimate))
+        modified = np.minimum(v.q * by_year(self.x_factors, v.width), 1)
+        select = np.where(v.q == 1, 1, modified)
+        return ValuedPolicy(v, self._select_then_ultimate(select, v.q_ultimate))
 
     @cached_property
     def unusual_values(self) -> Periods:
@@ -137,8 +133,7 @@ class Model830:
 
     def tabular_cost_floor(self, moment: str) -> Floats:
         """Paragraph 23: for a nonlevel policy, the cost of insurance is on ultimate rates."""
-        table = self.v.table
-        q = np.where(is_nonlevel(self.v), table.q_ultimate, table.q)
+        q = np.where(is_nonlevel(self.v), self.v.q_ultimate, self.v.q)
         return unexpired_cost(ValuedPolicy(self.v, q), moment)
 
     def unusual_value_floor(self, moment: str) -> Floats:
@@ -177,8 +172,7 @@ class Model830:
                 f'a deficiency reserve needs gross premiums, and "{v.plan.name}" has none; build '
                 "the plan with PLAN_TERM or PLAN_LIFE"
             )
-        ages = ALL_AGES[: len(v.running)]
-        fees = v.plan.fees(ages, v.table, v.table.width) if v.plan.face else 0
+        fees = 0 if v.plan.face_amounts(v.rows) is None else v.fees
         return np.asarray(v.premium.all + v.amounts("extra_premium").all + fees)
 
     def _quantity_a(self, periods: Periods, moment: str) -> Floats:

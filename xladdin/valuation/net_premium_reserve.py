@@ -1,15 +1,15 @@
 """The net premium reserve for term insurance: VM-20, sections 3.B.4, 3.B.7 and 3.C.
 
-Arrays are by issue age and duration, unless they are said to be for one issue age.
+Arrays are by issue age and duration.
 """
 
 from functools import cached_property, lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from xladdin.cases import PER, Cases, Floats, by_year, survival
-from xladdin.life.plans import ALL_AGES
 from xladdin.life.projection import discount
 from xladdin.life.valuation import Valuation
 from xladdin.valuation.funding import (
@@ -31,39 +31,64 @@ LONG_PERIOD_LAPSE = 0.06
 SHORT_PERIOD_LAPSE = 0.10
 
 
-def shock_lapse(level: int, following: int, increase: float) -> float:
+class PremiumPattern(NamedTuple):
+    """For one policy, a flag for each year. Many policies share one pattern."""
+
+    is_due: bytes
+    changes: bytes  # at the year's end
+    rises: bytes
+    rises_steeply: bytes
+    endows: bytes
+
+
+def premium_patterns(v: Valuation, gross: Floats) -> list[PremiumPattern]:
+    per_1000 = per_1000_of_face(v, gross)
+    flags = (
+        gross > 0,
+        abs(next_year(gross) - gross) > NOISE,
+        (next_year(gross) > gross) & (gross > 0),
+        next_year(per_1000) / per_1000 - 1 >= STEEP_INCREASE - NOISE,
+        next_year(v.endowment.all) > 0,
+    )
+    terms = np.maximum(v.term[v.rows], 0).tolist()
+    return [
+        PremiumPattern(*[flag[x, :term].tobytes() for flag in flags])
+        for x, term in enumerate(terms)
+    ]
+
+
+def shock_lapse(level: int, following: int, is_steep: bool) -> float:
     """3.C.3.b.vi, by the lengths of the level periods before and after the increase."""
     if level <= 5:
         return 0.50 if following == 1 else 0.25
     if following == 1:
-        return 0.80 if increase >= STEEP_INCREASE - NOISE else 0.70
+        return 0.80 if is_steep else 0.70
     if level <= 10:
         return 0.50 if following <= 5 else 0.25
     return 0.70 if following <= 5 else 0.50
 
 
-def level_periods(gross: Floats) -> list[range]:
-    """The runs of years with the same premium, for one issue age."""
-    changes = 1 + np.flatnonzero(abs(np.diff(gross)) > NOISE)
-    return [range(*ends) for ends in pairwise([0, *changes.tolist(), len(gross)])]
+def level_periods(pattern: PremiumPattern) -> list[range]:
+    """The runs of years with the same premium."""
+    ends = [t + 1 for t, changes in enumerate(pattern.changes[:-1]) if changes]
+    return [range(*run) for run in pairwise([0, *ends, len(pattern.changes)])]
 
 
-def prescribed_lapses(gross: Floats, per_1000: Floats, endowments: Floats) -> list[float]:
-    """3.C.3.b: the rate at each year's end, for one issue age."""
-    periods = level_periods(gross)
-    first, final_premium = periods[0], np.flatnonzero(gross)[-1]
-    lapses = []
+@lru_cache(maxsize=1024)
+def prescribed_lapses(pattern: PremiumPattern) -> Floats:
+    """3.C.3.b: the rate at each year's end."""
+    periods = level_periods(pattern)
+    first, final_premium = periods[0], pattern.is_due.rindex(True)
+    lapses = np.zeros(len(pattern.is_due))
     for period in periods:  # i, ii and iv
         is_long = len(period) >= 5 and len(first) >= 5
-        lapses += [LONG_PERIOD_LAPSE if is_long else SHORT_PERIOD_LAPSE] * len(period)
-    if endowments[first[-1]]:  # iii
+        lapses[period.start : period.stop] = LONG_PERIOD_LAPSE if is_long else SHORT_PERIOD_LAPSE
+    if pattern.endows[first[-1]]:  # iii
         lapses[: len(first)] = [LONG_PERIOD_LAPSE if t < len(first) // 2 else 0 for t in first]
-    lapses[final_premium:] = [0] * (len(gross) - final_premium)  # v
+    lapses[final_premium:] = 0  # v
     for period, following in pairwise(periods):  # vi
-        before, after = period[-1], following[0]
-        if len(period) > 1 and gross[after] > gross[before] > 0:
-            increase = per_1000[after] / per_1000[before] - 1
-            lapses[before] = shock_lapse(len(period), len(following), increase)
+        if len(period) > 1 and pattern.rises[t := period[-1]]:
+            lapses[t] = shock_lapse(len(period), len(following), bool(pattern.rises_steeply[t]))
     return lapses
 
 
@@ -82,17 +107,16 @@ class NetPremiumReserve:
 
     def __init__(self, v: Valuation) -> None:
         self.v = v
-        fees = v.plan.fees(ALL_AGES[: len(v.running)], v.table, v.table.width)
-        self.gross = v.premium.all + fees * v.running  # 3.B.4.c
-        self.adjusted = self.gross * by_year(ADJUSTED_SHARES, v.table.width)
+        self.gross = v.premium.all + v.fees  # 3.B.4.c
+        self.adjusted = self.gross * by_year(ADJUSTED_SHARES, v.width)
         self.lapses = self._lapses()
-        self.policy = ValuedPolicy(v, v.table.q, self.lapses)
+        self.policy = ValuedPolicy(v, v.q, self.lapses)
 
     def _lapses(self) -> Floats:
-        v, lapses = self.v, np.zeros_like(self.gross)
-        columns = (self.gross, per_1000_of_face(v, self.gross), next_year(v.endowment.all))
-        for x in np.flatnonzero(v.running[:, 0]).tolist():
-            lapses[x, : v.term[x]] = prescribed_lapses(*(c[x, : v.term[x]] for c in columns))
+        lapses = np.zeros_like(self.gross)
+        for x, pattern in enumerate(premium_patterns(self.v, self.gross)):
+            if term := len(pattern.is_due):
+                lapses[x, :term] = prescribed_lapses(pattern)
         return np.asarray(lapses)
 
     @cached_property
@@ -127,7 +151,7 @@ class NetPremiumReserve:
     def _after_the_shock(self, values: Floats) -> Floats:
         """The value at issue of what these values are just after that shock."""
         in_force = survival(self.policy.terminations)[:, :-1]
-        present = in_force * discount(self.v.basis.interest, self.v.table.width)[:-1] * values
+        present = in_force * discount(self.v.basis.interest, self.v.width)[:-1] * values
         return np.asarray(present.sum(axis=1, keepdims=True, where=self.limited_shock))
 
     @cached_property

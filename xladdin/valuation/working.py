@@ -51,7 +51,7 @@ def _by_vm_20(v: Valuation) -> _Working:
         "adjusted_premium": npr.adjusted,
         "share": npr.share,
     }
-    return _Working(v.table.q, columns | _values(npr.funding), {})
+    return _Working(v.q, columns | _values(npr.funding), {})
 
 
 def _by_model_830(model: Model830, x: int) -> _Working:
@@ -102,7 +102,7 @@ def reserve_table(x: int, plan: Plan, basis: Basis, reserving: Reserving) -> Sch
     if reserving.method == NPR:
         working = _by_vm_20(v)
     elif reserving.method in (NET_LEVEL, FPT):
-        working = _Working(v.table.q, _values(uniform_funding(v, reserving.method)), {})
+        working = _Working(v.q, _values(uniform_funding(v, reserving.method)), {})
     else:
         working = _by_model_830(reserving.model_830(v), x)
     return {

@@ -25,6 +25,7 @@ RENAMED = {
     "hosts.libreoffice.installing": "installation",
     "mortality.describing": "description",
     "mortality.finding": "names",
+    "pricing.options": "conversion_methods",
     "saving": "outputs",
     "sheets.comparing.reporting": "report",
     "sheets.comparing.running": "outcome",

@@ -53,8 +53,8 @@ class SharedAssumptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Assumptions(SharedAssumptions):
-    """Ziock's."""
+class ZiockAssumptions(SharedAssumptions):
+    """The parameters of Ziock's (1970) model."""
 
     population_table: Table
     strata: int
@@ -203,7 +203,7 @@ def read_assumptions(given: Cell | Grid) -> SharedAssumptions:
     values = _values(given)
     tables: dict[str, Any] = {name: _table(value, name) for name, value in values if name in TABLES}
     others = _others(values)
-    return (FittedAssumptions if "selectivity" in others else Assumptions)(**tables, **others)
+    return (FittedAssumptions if "selectivity" in others else ZiockAssumptions)(**tables, **others)
 
 
 @cached_with_notes(32)

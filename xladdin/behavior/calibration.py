@@ -6,7 +6,7 @@ import numpy as np
 
 from xladdin.behavior.assumptions import SHOCK_LIMITS, Points, Shock
 from xladdin.behavior.fitted import FittedPolicy
-from xladdin.behavior.policy import Policy
+from xladdin.behavior.policy import ZiockPolicy
 from xladdin.behavior.term_policy import TermPolicy, share_of
 from xladdin.cases import Floats, require
 
@@ -40,7 +40,7 @@ def calibrate(policy: TermPolicy, rate: float, seen: Observed) -> Fit:
     if isinstance(policy, FittedPolicy):
         return _shock(policy, lapses, np.array(seen.mortality_ratios or ()))
     require(not seen.mortality_ratios, 'only "Modern fitted" can be fitted to mortality_ratios')
-    assert isinstance(policy, Policy)
+    assert isinstance(policy, ZiockPolicy)
     return _preference(policy, rate, lapses)
 
 
@@ -78,7 +78,7 @@ def _shock(policy: FittedPolicy, lapses: Floats, ratios: Floats) -> Fit:
     return Fit(shock(best).text, lapses, fitted, mortality if known.size else None)
 
 
-def _preference(policy: Policy, rate: float, observed: Floats) -> Fit:
+def _preference(policy: ZiockPolicy, rate: float, observed: Floats) -> Fit:
     """Move and stretch the assumed curve along its ratios, by least squares on the rates."""
     from scipy.optimize import least_squares
 

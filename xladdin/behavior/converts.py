@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from xladdin.behavior.assumptions import LEVINSON, Assumptions, Points
+from xladdin.behavior.assumptions import LEVINSON, Points, ZiockAssumptions
 from xladdin.behavior.health import new_issue_rates
 from xladdin.behavior.strata import Strata, carried_forward, new_issues, strata
 from xladdin.cases import PER, Floats, by_year, survival
@@ -24,22 +24,22 @@ def _whole_life_rates(points: Points, basis: Basis) -> Floats:
     return by_age
 
 
-def whole_life_rate(age: int, a: Assumptions) -> float:
+def whole_life_rate(age: int, a: ZiockAssumptions) -> float:
     """Between and beyond the ages given, the loading on the net premium is interpolated or held."""
     a.reserve_table.check_issue_age(age, "the age at conversion")
     return float(_whole_life_rates(a.whole_life_rates, a.reserve_basis)[age])
 
 
-def last_age_followed(a: Assumptions) -> int:
+def last_age_followed(a: ZiockAssumptions) -> int:
     """final_age, but short of a table's closing rate, which is a convention. None convert there."""
     return min(len(strata(a).misfit), a.select_table.last_age, a.reserve_table.last_age + 1)
 
 
-def years_followed(age: int, a: Assumptions) -> int:
+def years_followed(age: int, a: ZiockAssumptions) -> int:
     return last_age_followed(a) - age
 
 
-def expense_saved(age: int, a: Assumptions) -> float:
+def expense_saved(age: int, a: ZiockAssumptions) -> float:
     return a.saving_per_1000 + a.saving_share * whole_life_rate(age, a)
 
 
@@ -73,7 +73,7 @@ def _excess_claims(
     return np.asarray(weights @ excess)
 
 
-def single_premiums(age: int, a: Assumptions) -> Floats:
+def single_premiums(age: int, a: ZiockAssumptions) -> Floats:
     """The conversion single premium per 1,000 for a life in each stratum.
 
     Levinson's new issues follow the select table for one year only, so with his selection the

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xladdin.behavior.assumptions import Assumptions, FittedAssumptions, SharedAssumptions
+from xladdin.behavior.assumptions import FittedAssumptions, SharedAssumptions, ZiockAssumptions
 from xladdin.behavior.converts import (
     last_age_followed,
     single_premiums,
@@ -25,7 +25,7 @@ def election_costs(x: int, n: Ints, rates: Floats, a: SharedAssumptions) -> tupl
     if isinstance(a, FittedAssumptions):
         lives, electing, costs = _fitted(x, n, rates, a)
     else:
-        assert isinstance(a, Assumptions)
+        assert isinstance(a, ZiockAssumptions)
         s, ages = strata(a), (x + n).tolist()
         require(ages[-1] < last_age_followed(a), "the option age {} is past the tables", ages[-1])
         lives = carried_forward(new_issues(x, a), x, int(n[-1]) + 1, s)[n]
@@ -38,7 +38,7 @@ def election_costs(x: int, n: Ints, rates: Floats, a: SharedAssumptions) -> tupl
     return elected.sum(axis=1), (elected * costs).sum(axis=1)
 
 
-def _check_tracks(x: int, n: int, lives: Floats, a: Assumptions) -> None:
+def _check_tracks(x: int, n: int, lives: Floats, a: ZiockAssumptions) -> None:
     """Any gap between the model and the table would be taken for the option's cost."""
     s, years = strata(a), min(years_followed(x + n, a), _YEARS_CHECKED)
     later = carried_forward(lives, x + n, years, s)

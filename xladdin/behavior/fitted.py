@@ -4,17 +4,18 @@ Arrays are by issue age, policy year and stratum, so that a whole rate book is r
 """
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from xladdin.behavior.assumptions import FittedAssumptions, Shock
-from xladdin.behavior.health import Health, health, moved, new_issue_rates
+from xladdin.behavior.health import Health, health, new_issue_rates
 from xladdin.behavior.term_policy import Experience, TermPolicy
 from xladdin.cases import PER, Floats, Ints, by_year, require, survival
 from xladdin.errors import InputError
 from xladdin.life.basis import Basis
 from xladdin.life.plans import WHOLE_LIFE, Plan
-from xladdin.life.projection import discount
+from xladdin.life.projection import StrataProjection, discount
 from xladdin.life.reserves import net_level_reserves
 from xladdin.life.valuation import valuation
 
@@ -82,28 +83,32 @@ class FittedModel:
 
     def project(self, premiums: Floats, shock: Shock | None = None) -> Experience:
         early, late = self.lapse_rates(premiums, shock or self.a.lapse_curve)
-        start, after, converting = np.zeros((3, *late.shape))
-        lives, anyone = self.health.issued, self.conversion_rates.max(axis=0)
-        for t in range(late.shape[1]):
-            start[:, t] = lives
-            after[:, t] = lives = moved(lives * (1 - early[:, t]), self.health.year[:, t])
-            if anyone[t]:
-                converting[:, t] = keen_shares(
-                    lives, self.keenness[:, t], self.conversion_rates[:, t]
-                )
-                lives = lives * (1 - converting[:, t])
-            lives = lives * (1 - late[:, t])
-        conversions, time = after * converting, self.a.early_time
-        exposed, leaving = (
-            start * (1 - early * (1 - time)),
-            start * early * (1 - time * self.q[:, :-1]),
-        )
-        lapses = (after - conversions) * late
-        return Experience(start, after, conversions, lapses, converting, late, exposed, leaving)
+        rates = _FittedRates(self, 1 - early, late)
+        p = StrataProjection(self.health.issued, self.health.year, late.shape[1], rates)
+        time = self.a.early_time
+        exposed = p.in_force * (1 - early * (1 - time))
+        leaving = p.in_force * early * (1 - time * self.q[:, :-1])
+        return Experience.of(p, exposed, leaving)
+
+
+class _FittedRates(NamedTuple):
+    model: FittedModel
+    not_early: Floats
+    late: Floats
+
+    def paying(self, t: int) -> Floats:
+        return self.not_early[:, t]
+
+    def converting(self, t: int, lives: Floats) -> Floats | None:
+        rates = self.model.conversion_rates[:, t]
+        return keen_shares(lives, self.model.keenness[:, t], rates) if rates.any() else None
+
+    def lapsing(self, t: int, lives: Floats) -> Floats:
+        return self.late[:, t]
 
 
 def keen_shares(lives: Floats, keenness: Floats, rates: Floats) -> Floats:
-    """Each stratum's share, with odds of c times its keenness, so that all together give `rates`.
+    """Conversion rates by stratum: odds of c times keenness, scaled to give the overall `rates`.
 
     The total is concave in c, so Newton's method climbs to it from 0 without passing it.
     """

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from xladdin.cases import Floats
+from xladdin.life.projection import moved
 from xladdin.mortality.table import Table
 
 EXTRA = np.append(0, 0.002 * 2.0 ** np.arange(9))  # each stratum's deaths above the first's
@@ -21,12 +22,6 @@ def _worsening() -> Floats:
 
 
 _WORSEN = _worsening()
-
-
-def moved(lives: Floats, moves: Floats) -> Floats:
-    """Each row of lives through its own matrix of moves."""
-    after: Floats = (lives[..., None, :] @ moves)[..., 0, :]
-    return after
 
 
 @lru_cache(maxsize=16)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xladdin.behavior.assumptions import Assumptions, Points
+from xladdin.behavior.assumptions import Points, ZiockAssumptions
 from xladdin.behavior.converts import (
     expense_saved,
     last_age_followed,
@@ -10,20 +10,21 @@ from xladdin.behavior.converts import (
     whole_life_rate,
     years_followed,
 )
-from xladdin.behavior.experience import Choices, preference, project
+from xladdin.behavior.experience import Choices, preference
 from xladdin.behavior.strata import carried_forward, new_issues, strata
 from xladdin.behavior.term_policy import Experience, TermPolicy
 from xladdin.cases import PER, Floats, by_year
 from xladdin.life.plans import Plan
+from xladdin.life.projection import StrataProjection
 from xladdin.notes import note
 
 
-class Policy(TermPolicy):
+class ZiockPolicy(TermPolicy):
     """Ratios are for the choice at a year's end."""
 
-    a: Assumptions
+    a: ZiockAssumptions
 
-    def __init__(self, x: int, plan: Plan, convertible_years: int, a: Assumptions) -> None:
+    def __init__(self, x: int, plan: Plan, convertible_years: int, a: ZiockAssumptions) -> None:
         super().__init__(x, plan, convertible_years, a)
         self.strata, self.issued = strata(a), new_issues(x, a)
         self.strata.check_fit(x, x + self.years)
@@ -35,8 +36,10 @@ class Policy(TermPolicy):
         declining = preference(self.conversion_ratios(rates), self.a.conversion_curve or curve)
         lapsing = preference(self.lapse_ratios(rates), curve)
         converting = (1 - declining) * self.may_convert[:, None] + self.nonselective[:, None]
-        choices = Choices(converting, lapsing, self.paying)
-        return project(self.issued, self.strata.year[self.x :], choices, self.a)
+        choices = Choices(converting, lapsing, self.paying, self.a)
+        issued = np.tile(self.issued, (len(rates), 1))
+        p = StrataProjection(issued, self.strata.year[self.x :], self.years, choices)
+        return Experience.of(p, p.in_force, np.broadcast_to(0.0, p.in_force.shape))
 
     def converts(self, lives: Floats, year: int) -> tuple[Floats, Floats]:
         age = self.x + year

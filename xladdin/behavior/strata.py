@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from xladdin.behavior.assumptions import LEVINSON, Assumptions
+from xladdin.behavior.assumptions import LEVINSON, ZiockAssumptions
 from xladdin.cases import Floats, require, survival
 from xladdin.errors import LimitError
 from xladdin.mortality.table import Table
@@ -93,7 +93,7 @@ def _strata(
     return Strata(rates, count, lowest, highest, recovery)
 
 
-def strata(a: Assumptions) -> Strata:
+def strata(a: ZiockAssumptions) -> Strata:
     return _strata(
         a.population_table,
         a.population_age_shift,
@@ -131,7 +131,7 @@ def _acceptance(s: Strata, x: int, select: tuple[float, ...], limit: float) -> F
     return chances
 
 
-def acceptance(x: int, a: Assumptions) -> Floats:
+def acceptance(x: int, a: ZiockAssumptions) -> Floats:
     """Each stratum's chance of a standard policy: p for each doubling above the standard limit."""
     select = tuple(a.select_table.term_rates(x, a.selection_years).tolist())
     return _acceptance(strata(a), x, select, a.standard_limit)
@@ -151,7 +151,7 @@ def _from_other_ages(rate: float, s: Strata) -> Floats:
     return np.asarray(np.array([1 - weight, weight]) @ s.shares[known[older - 1 : older + 1]])
 
 
-def new_issues(x: int, a: Assumptions) -> Floats:
+def new_issues(x: int, a: ZiockAssumptions) -> Floats:
     """How newly insured lives are spread over the strata."""
     if a.selection == LEVINSON:
         return _from_other_ages(float(a.select_table.rate(x, 0)), strata(a))

@@ -9,6 +9,7 @@ from xladdin.behavior.assumptions import SharedAssumptions
 from xladdin.cases import Floats, by_year, require
 from xladdin.errors import InputError
 from xladdin.life.plans import Plan, level_years
+from xladdin.life.projection import StrataProjection
 
 _SHORT_PLAN_YEARS = 10
 
@@ -24,6 +25,19 @@ class Experience(NamedTuple):
     lapsing: Floats  # the share of those who did not convert
     exposed: Floats  # the years lived in force, with deaths counted to the year's end
     early: Floats  # lapses soon after the year begins
+
+    @classmethod
+    def of(cls, p: StrataProjection, exposed: Floats, early: Floats) -> "Experience":
+        return cls(
+            p.in_force,
+            p.survivors,
+            p.conversions,
+            p.lapses,
+            p.converting,
+            p.lapsing,
+            exposed,
+            early,
+        )
 
     def case(self, place: int) -> "Experience":
         return Experience(*(part[place] for part in self))

@@ -5,15 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from xladdin.cases import Floats, Ints
-from xladdin.life.plans import level_years
 
 _RETURNS = {"endowment": "refund", "cash_value": "refund", "benefit": "benefit_of_premiums"}
 
 
-def at_level(columns: Mapping[str, Floats], years: Ints, level: Floats) -> dict[str, Floats]:
+def at_level(columns: Mapping[str, Floats], level_years: Ints, level: Floats) -> dict[str, Floats]:
     """Each row gets its own. Later rates stay as they are, and what returns premiums follows."""
     c, t = dict(columns), np.arange(columns["premium"].shape[1])
-    is_level = t < level_years(c["premium"], years)[:, None]
+    is_level = t < level_years[:, None]
     for name in c.keys() & {"premium", "current_premium"}:
         c[name] = np.where(is_level, c[name] / c[name][:, :1] * level[:, None], c[name])
     paid = c["premium"].cumsum(axis=1)

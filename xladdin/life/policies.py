@@ -36,3 +36,11 @@ class Policies(Plan):
 
     def fits(self, x: Cases, table: Table) -> Cases:
         return x < len(self.x)
+
+    def one(self, place: int) -> Plan:
+        """One of them, as an ordinary plan for its issue age."""
+        assert self.schedule is not None
+        columns = {name: rows[place, None] for name, rows in self.schedule.columns.items()}
+        schedule = PlanYears(columns, self.schedule.years.all[place, None], {int(self.x[place]): 0})
+        face = float(self.faces[place])
+        return Plan(self.name, continues=self.continues, schedule=schedule, face=face)

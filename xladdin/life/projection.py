@@ -1,6 +1,7 @@
 """One group followed through deaths, conversions and lapses, and the present values of that."""
 
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -62,3 +63,45 @@ def multiplied(rates: Floats, multiples: tuple[float, ...]) -> Floats:
     scaled: Floats = np.minimum(rates * by_year(multiples, len(rates)), 1)
     scaled[-1:][rates[-1:] == 1] = 1
     return scaled
+
+
+class StrataRates(Protocol):
+    """A behavior model's rates for a year, given the lives in each stratum who are then left."""
+
+    def paying(self, t: int) -> Cases:
+        """The share who do not lapse early in the year."""
+
+    def converting(self, t: int, lives: Floats) -> Floats | None: ...
+
+    def lapsing(self, t: int, lives: Floats) -> Floats: ...
+
+
+class StrataProjection:
+    """The same projection for lives in several states of health, by case, year and stratum.
+
+    `moves[..., t, :, :]` takes the lives at a year's start to the strata that the survivors are in
+    at its end. The survivors may then convert, and those who do not convert may lapse.
+    """
+
+    def __init__(self, issued: Floats, moves: Floats, years: int, rates: StrataRates) -> None:
+        shape = (years, *issued.shape)
+        in_force, survivors, converting, lapsing = np.zeros((4, *shape))
+        lives = issued
+        for t in range(years):
+            in_force[t] = lives
+            survivors[t] = lives = moved(lives * rates.paying(t), moves[..., t, :, :])
+            if (shares := rates.converting(t, lives)) is not None:
+                converting[t], lives = shares, lives * (1 - shares)
+            lapsing[t] = shares = rates.lapsing(t, lives)
+            lives = lives * (1 - shares)
+        self.in_force, self.survivors, self.converting, self.lapsing = (
+            part.swapaxes(0, 1) for part in (in_force, survivors, converting, lapsing)
+        )
+        self.conversions: Floats = self.survivors * self.converting
+        self.lapses: Floats = (self.survivors - self.conversions) * self.lapsing
+
+
+def moved(lives: Floats, moves: Floats) -> Floats:
+    """Each row of lives through its own matrix of moves, or all through the same one."""
+    after: Floats = lives @ moves if moves.ndim == 2 else (lives[..., None, :] @ moves)[..., 0, :]
+    return after

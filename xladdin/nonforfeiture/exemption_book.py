@@ -56,15 +56,16 @@ def _exempting_premiums(chapter: Chapter, ages: list[int]) -> list[float | None]
         return [None] * len(ages)
     columns, years = {name: column[s.row[x]] for name, column in s.columns.items()}, s.years[x]
     rows = {age: row for row, age in enumerate(ages)}
+    level = level_years(columns["premium"], years)
 
     def above_the_limit(rates: Floats) -> Floats:
-        tried = replace(plan, schedule=PlanYears(at_level(columns, years, rates[0]), years, rows))
+        tried = replace(plan, schedule=PlanYears(at_level(columns, level, rates[0]), years, rows))
         largest = value_shares(form._replace(plan=tried).minimum)[x].max(axis=1)
         return np.array([largest - np.nextafter(SMALL_SHARE, 1)])
 
     own, least = columns["premium"][:, 0], (100 * form.provisions.policy_fee // 1 + 1) * CENT
     not_exempt = lowest_rate(above_the_limit, own[None], Search(least, own, CENT))
-    helps = (level_years(columns["premium"], years) < years) & ~not_exempt.is_least
+    helps = (level < years) & ~not_exempt.is_least
     return [
         round(rate - CENT, 2) if is_cure and rate < np.inf else None
         for rate, is_cure in zip(not_exempt.rate.tolist(), helps, strict=True)

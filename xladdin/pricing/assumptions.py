@@ -10,7 +10,8 @@ from xladdin.cases import Yearly
 from xladdin.errors import InputError
 from xladdin.mortality.table import MAX_AGE, Table
 from xladdin.notes import note
-from xladdin.pricing.declared import NEVER_BLANK, OF_BEHAVIOR, SETTINGS, Points
+from xladdin.pricing.declared import NEVER_BLANK, OF_BEHAVIOR, SETTINGS
+from xladdin.pricing.ledger.columns import Points
 from xladdin.reading.grid import Cell, Grid
 from xladdin.reading.needs import in_words
 from xladdin.reading.settings import read_settings
@@ -21,7 +22,7 @@ NONE, ONE, NO_INTEREST = (0.0,), (1.0,), ((1.0, 0.0),)
 
 
 @dataclass(frozen=True)
-class Pricing:
+class PricingAssumptions:
     table: Table
     mortality_multiple: Yearly = ONE
     improvement: Yearly = NONE
@@ -101,7 +102,7 @@ def _behavior(settings: Settings, table: Table | None) -> SharedAssumptions:
     return replace(model, select_table=table) if table else model
 
 
-def pricing(settings: Settings) -> Pricing:
+def pricing(settings: Settings) -> PricingAssumptions:
     """The values, each within its limits. `Offer.read` checks that they go together."""
     settings = {name: value for name, value in settings.items() if value is not None}
     own = {name: value for name, value in settings.items() if not name.startswith("behavior")}
@@ -111,12 +112,12 @@ def pricing(settings: Settings) -> Pricing:
         values |= {"behavior": model, "table": model.select_table}
     if "table" not in values:
         raise InputError("assumptions lacks table, which is the expected mortality")
-    a = Pricing(**{"steps": 12 if values.get("premium_mode", 1) > 1 else 1, **values})
+    a = PricingAssumptions(**{"steps": 12 if values.get("premium_mode", 1) > 1 else 1, **values})
     _check_timing(a, settings)
     return a
 
 
-def _check_timing(a: Pricing, given: Settings) -> None:
+def _check_timing(a: PricingAssumptions, given: Settings) -> None:
     if a.steps == 1 and (a.premium_mode > 1 or a.lapse_timing != "end"):
         raise InputError('modal premiums and spread lapses need steps to be "monthly"')
     if (

@@ -10,10 +10,10 @@ from xladdin.cases import Ints, Schedule
 from xladdin.errors import CellError, PassedError, XladdinError
 from xladdin.life.plans import Plan
 from xladdin.notes import note
-from xladdin.pricing.assumptions import Pricing
-from xladdin.pricing.contract import Contract
+from xladdin.pricing.assumptions import PricingAssumptions
+from xladdin.pricing.contract import PlanAmounts
 from xladdin.pricing.offers import Offer
-from xladdin.pricing.profit import profit_test
+from xladdin.pricing.profit import ProfitTest
 from xladdin.pricing.solving import Goal, measured, solve
 from xladdin.pricing.variants import Variant, check_told_apart, with_named_table
 from xladdin.reading.grid import check_named_once
@@ -48,7 +48,9 @@ class Offers(NamedTuple):
             check_told_apart(rows, "classes")
         return rows
 
-    def grid(self, offer: Offer, work: Callable[[Plan, Pricing, Ints], Sequence[Any]]) -> Schedule:
+    def grid(
+        self, offer: Offer, work: Callable[[Plan, PricingAssumptions, Ints], Sequence[Any]]
+    ) -> Schedule:
         ages, columns = self.ages, {}
         for row in self._rows():
             plan, a = offer.in_class(row).read(ages)
@@ -76,4 +78,6 @@ def rate_book(book: Offers, goal: Goal, rounding: float | None) -> Schedule:
 
 def book_measures(book: Offers, measure: str) -> Schedule:
     offer = book.offer.asked_for(measure)
-    return book.grid(offer, lambda plan, a, x: measured(profit_test(Contract(x, plan, a)), measure))
+    return book.grid(
+        offer, lambda plan, a, x: measured(ProfitTest(PlanAmounts(x, plan, a).contract()), measure)
+    )

@@ -1,20 +1,24 @@
-"""What is sold at several issue ages: the plan's amounts by age and year, at any level premium."""
+"""Policies of one plan: their amounts by year, at any face amounts and level premiums."""
 
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 
-from xladdin.cases import PER, Floats, Ints, by_year, require
+from xladdin.cases import PER, Floats, Ints, Yearly, by_year, require
 from xladdin.errors import InputError
 from xladdin.life.basis import Basis
 from xladdin.life.level_rates import at_level
-from xladdin.life.plans import Plan, PlanYears, level_years
+from xladdin.life.plans import Plan, level_years
+from xladdin.life.policies import Policies
 from xladdin.life.products import Product, picked
 from xladdin.life.rate_sense import sensible_rates
-from xladdin.nonforfeiture.minimum import LAW_1980, minimum
-from xladdin.pricing.assumptions import Pricing
-from xladdin.valuation.methods import DEFICIENCY, NPR, Reserving, reserve
+from xladdin.mortality.table import Table
+from xladdin.nonforfeiture.minimum import LAW_1980, Minimum
+from xladdin.pricing.assumptions import PricingAssumptions
+from xladdin.pricing.ledger.columns import Column, Timeline
+from xladdin.pricing.ledger.policy_years import PolicyYears
+from xladdin.valuation.methods import NPR, Reserving, reserve
 from xladdin.valuation.net_premium_reserve import STEEP_INCREASE
 
 # An assumption, and the plan's column that says the same thing.
@@ -27,7 +31,7 @@ _SAID_TWICE = {
 }
 
 
-def plan_sold(product: Product, rate_class: str | None, a: Pricing) -> Plan:
+def plan_sold(product: Product, rate_class: str | None, a: PricingAssumptions) -> Plan:
     """The class's plan, in the band that the face falls in."""
     own = next(iter(product.in_class(rate_class).values())).face
     plan = picked(product, rate_class, a.face or own or PER)
@@ -40,122 +44,157 @@ def plan_sold(product: Product, rate_class: str | None, a: Pricing) -> Plan:
     return plan
 
 
-def check_level(x: Ints, premium: Floats, highest: Floats) -> None:
-    template = "premium is {:g} at issue age {}, which looks like one per policy; give it per 1,000"
-    require(premium <= highest, template, premium, x)
+class PlanAmounts:
+    """A plan's own columns for some issue ages, per 1,000, once it is seen to suit the tables."""
 
-
-class Contract:
-    """Amounts per 1,000, by issue age and year. `level` replaces the plan's level premiums."""
-
-    def __init__(self, x: Ints, plan: Plan, a: Pricing, level: Floats | None = None) -> None:
-        self.x, self.a, self.face = x, a, plan.face or PER
-        used = [a.table, a.reserve_method and a.reserve_table, a.cash_value_table]
+    def __init__(self, x: Ints, plan: Plan, assumed: PricingAssumptions) -> None:
+        self.x = x
+        self.plan = plan
+        self.assumed = assumed
+        used = [
+            assumed.table,
+            assumed.reserve_method and assumed.reserve_table,
+            assumed.cash_value_table,
+        ]
         tables = [table for table in used if table]
         for table in tables:
             plan.check(x, table)
-        table = min(tables, key=lambda table: table.last_age)  # where whole life matures
-        self.years: Ints = plan.term(x, table)
-        self.t = np.arange(self.years.max())
-        self.running = self.t < self.years[:, None]
+        self.table = min(tables, key=lambda table: table.last_age)  # where whole life matures
+        self.years: Ints = plan.term(x, self.table)
         names = {
             "benefit",
             "premium",
             "endowment",
             *(plan.schedule.columns if plan.schedule else ()),
         }
-        self.columns = {name: plan.amounts(name, x, table, len(self.t)) for name in names}
+        self.columns = {name: plan.amounts(name, x, self.table, self.years.max()) for name in names}
         self.level_years: Ints = level_years(self.columns["premium"], self.years)
-        self._charge_fee(plan)
-        if level is not None or a.premium is not None:
-            if plan.has("extra_premium"):
+        if (fee := assumed.policy_fee) is not None:
+            self._charge(fee)
+
+    def _charge(self, fee: float) -> None:
+        due = self.columns["premium"] > 0
+        if self.plan.has("policy_fee") and (own := self.columns["policy_fee"][due].max()) != fee:
+            raise InputError(f"policy_fee is {fee:g}, but the plan's own is {own:g}")
+        self.columns["policy_fee"] = np.where(due, fee, 0.0)
+
+    def check_level(self, premiums: Floats) -> None:
+        """Refuse a level premium that is too high to be a rate per 1,000."""
+        ages, firsts, places = np.unique(self.x, return_index=True, return_inverse=True)
+        amounts = (self.columns[name][firsts] for name in ("premium", "benefit", "endowment"))
+        highest = np.array([sensible_rates(*row)[1] for row in zip(ages, *amounts, strict=True)])
+        said = "premium is {:g} at issue age {}, which looks like one per policy; give it per 1,000"
+        require(premiums <= highest[places], said, premiums, self.x)
+
+    def at(self, level: Floats | None) -> Mapping[str, Floats]:
+        if level is None:
+            if self.plan.schedule is None:
                 raise InputError(
-                    "a rated plan's premium cannot be set; set the standard rate first"
+                    f'the plan "{self.plan.name}" has no premium rate; give the assumption '
+                    "premium, or build the plan with PLAN_TERM or PLAN_LIFE"
                 )
-            if level is None:
-                level = np.full(len(x), a.premium)
-                check_level(x, level, self.highest_premiums)
-            self.columns = at_level(self.columns, self.years, level)
-        elif plan.schedule is None:
-            raise InputError(
-                f'the plan "{plan.name}" has no premium rate; give the assumption premium, or '
-                "build the plan with PLAN_TERM or PLAN_LIFE"
-            )
-        rows = {age: row for row, age in enumerate(x.tolist())}
-        self.plan = replace(plan, endows=False, schedule=PlanYears(self.columns, self.years, rows))
-        self.premium = self.plan.charged(x, table, len(self.t))
+            return self.columns
+        if self.plan.has("extra_premium"):
+            raise InputError("a rated plan's premium cannot be set; set the standard rate first")
+        return at_level(self.columns, self.level_years, level)
 
-    def _charge_fee(self, plan: Plan) -> None:
-        fee, due = self.a.policy_fee, self.columns["premium"] > 0
-        if fee is not None:
-            if plan.has("policy_fee") and (own := self["policy_fee"][due]).max() != fee:
-                raise InputError(f"policy_fee is {fee:g}, but the plan's own is {own.max():g}")
-            self.columns["policy_fee"] = np.where(due, fee, 0.0)
+    def contract(self, premiums: Floats | None = None, faces: Floats | None = None) -> "Contract":
+        """At these level premiums and faces, or else at those of the assumptions or the plan."""
+        if premiums is None and self.assumed.premium is not None:
+            premiums = np.full(len(self.x), self.assumed.premium)
+        if premiums is not None:
+            self.check_level(premiums)
+        return Contract(self, premiums, faces)
 
-    @property
-    def highest_premiums(self) -> Floats:
-        """Above these, a level premium cannot be a rate per 1,000."""
-        rows = zip(self["premium"], self["benefit"], self["endowment"], strict=True)
-        return np.array([sensible_rates(x, *row)[1] for x, row in zip(self.x, rows, strict=True)])
+
+class Contract(PolicyYears):
+    """A row for each policy. `level` replaces the plan's level premiums."""
+
+    def __init__(self, own: PlanAmounts, level: Floats | None, faces: Floats | None = None) -> None:
+        super().__init__(Timeline(own.years.max()))
+        self.own = own
+        self.assumed = own.assumed
+        self.x = own.x
+        self.faces = np.full(len(own.x), own.plan.face or PER) if faces is None else faces
+        self.columns = own.at(level)
+        self.plan = Policies.of(own.plan, own.x, self.faces, self.columns, own.years)
+        self.rows = np.arange(len(own.x))
+        self.issue_age = own.x[:, None]
+        self.units = self.faces[:, None] / PER
+        self.term = own.years[:, None]
+        self.level_period = own.level_years[:, None]
+        self.running = self.year <= self.term
+        self.benefit = self.columns["benefit"]
+        self.convertible = self.amounts("convertible", self.benefit)
+        self.endowment = self.amounts("endowment")
+        self.annual_premium = self.plan.charged(self.rows, own.table, self.timeline.years)
+        self.dividend = self.stated(self.assumed.dividends, "dividend")
+
+    def amounts(self, name: str, otherwise: Column = 0) -> Column:
+        return self.columns[name] if self.plan.has(name) else otherwise
+
+    def stated(self, values: Yearly | None, name: str) -> Column:
+        """Amounts from the assumptions, or else from the plan."""
+        return by_year(values, self.timeline.years) * self.running if values else self.amounts(name)
+
+    def rates_on(self, table: Table) -> Floats:
+        table.check_reaches(self.x, self.own.years)
+        table.check_issue_age(self.x)
+        return np.asarray(table.q[self.x].take(self.year - 1, axis=1, mode="clip") * self.running)
+
+    @cached_property
+    def table_rate(self) -> Floats:
+        return self.rates_on(self.assumed.table)
+
+    @cached_property
+    def reserve_table_rate(self) -> Floats:
+        return self.rates_on(self.assumed.reserve_table or self.assumed.table)
+
+    @cached_property
+    def reinsurance_table_rate(self) -> Floats:
+        return self.rates_on(self.assumed.reinsurance_table or self.assumed.table)
 
     @property
     def shock_step(self) -> Floats:
         """The level premium at which the net premium reserve's shock lapse rate changes."""
-        if self.a.reserve_method != NPR:
+        if self.assumed.reserve_method != NPR:
             return np.full(len(self.x), np.inf)
-        fees = self["policy_fee"] * PER / self.face
-        rows, after = np.arange(len(self.x)), np.minimum(self.level_years, len(self.t) - 1)
-        step = (self["premium"] + fees)[rows, after] / (1 + STEEP_INCREASE) - fees[:, 0]
-        return np.where(self.level_years < self.years, step, np.inf)
-
-    def __getitem__(self, name: str) -> Floats:
-        return np.asarray(self.columns.get(name, 0.0 * self.running))
-
-    def yearly(self, values: tuple[float, ...]) -> Floats:
-        return np.asarray(by_year(values, len(self.t)) * self.running)
+        level, fees = self.own.level_years, self.plan.fees(self.rows, self.own.table, 1)[:, 0]
+        after = np.minimum(level, self.timeline.years - 1)
+        gross = self.columns["premium"] + self.amounts("policy_fee") / self.units
+        step = gross[self.rows, after] / (1 + STEEP_INCREASE) - fees
+        return np.where(level < self.own.years, step, np.inf)
 
     @property
     def _year_ends(self) -> tuple[Ints, Ints]:
-        return self.x[:, None] + 0 * self.t, np.minimum(self.t + 1, self.years[:, None])
+        return self.rows[:, None] + 0 * self.year, np.minimum(self.year, self.term)
 
     @cached_property
-    def dividend(self) -> Floats:
-        return self.yearly(self.a.dividends) if self.a.dividends else self["dividend"]
+    def cash_value(self) -> Column:
+        table, interest = self.assumed.cash_value_table, self.assumed.cash_value_interest
+        if table is None or interest is None:
+            return self.stated(self.assumed.cash_values, "cash_value")
+        least = Minimum(self.plan, Basis(table, interest), LAW_1980)
+        return np.maximum(least.formula[self._year_ends], 0) * self.running
 
     @cached_property
-    def cash_value(self) -> Floats:
-        """At the year's end, before any endowment is paid."""
-        a = self.a
-        if a.cash_value_table is None or a.cash_value_interest is None:
-            return self.yearly(a.cash_values) if a.cash_values else self["cash_value"]
-        least = minimum(self.plan, Basis(a.cash_value_table, a.cash_value_interest), LAW_1980)
-        return np.asarray(np.maximum(least.formula[self._year_ends], 0) * self.running)
-
-    @property
     def _reserved_plan(self) -> Plan:
         """The plan with the cash values that the assumptions give it, which its reserves count."""
-        if self.plan.has("cash_value") or not self.cash_value.any():
+        if self.plan.has("cash_value") or not np.any(self.cash_value):
             return self.plan
-        return self.plan.with_cash_values(self.x.tolist(), self.cash_value)
+        columns = {**self.columns, "cash_value": self.cash_value}
+        return Policies.of(self.plan, self.x, self.faces, columns, self.own.years)
 
-    @cached_property
-    def reserve(self) -> Floats:
-        """At the year's end, before any endowment is paid."""
-        a = self.a
-        if not (a.reserve_method and a.reserve_table and a.reserve_interest is not None):
-            return self.yearly(a.reserves) if a.reserves else self["reserve"]
-        basis = Basis(a.reserve_table, a.reserve_interest)
-        reserving = Reserving(a.reserve_method, a.cash_value_interest, a.x_factors)
+    def reserve_by(self, method: str) -> Floats:
+        assumed = self.assumed
+        assert assumed.reserve_table is not None and assumed.reserve_interest is not None
+        basis = Basis(assumed.reserve_table, assumed.reserve_interest)
+        reserving = Reserving(method, assumed.cash_value_interest, assumed.x_factors)
         held = reserve(*self._year_ends, self._reserved_plan, basis, reserving)
         return np.asarray(held * self.running)
 
     @cached_property
-    def valuation_costs(self) -> tuple[Floats, Floats]:
-        """The net premium that each year's reserves imply, and its cost of insurance."""
-        a = self.a
-        if not (a.reserve_method and a.reserve_table) or a.reserve_method == DEFICIENCY:
-            return self.yearly((0.0,)), self.yearly((0.0,))
-        q, v = a.reserve_table.q[self.x].take(self.t, axis=1), 1 / (1 + (a.reserve_interest or 0))
-        opening = np.pad(np.maximum(self.reserve - self["endowment"], 0)[:, :-1], ((0, 0), (1, 0)))
-        cost = v * q * self["benefit"]
-        return (cost + v * (1 - q) * self.reserve - opening) * (self.premium > 0), cost
+    def terminal_reserve(self) -> Column:
+        if method := self.assumed.reserve_method:
+            return self.reserve_by(method)
+        return self.stated(self.assumed.reserves, "reserve")

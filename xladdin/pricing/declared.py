@@ -16,6 +16,7 @@ from xladdin.mortality.lapse_tables import library_lapses
 from xladdin.mortality.lives import mismatch
 from xladdin.mortality.names import find_table
 from xladdin.mortality.table import MAX_AGE, Table
+from xladdin.pricing.ledger.columns import Points
 from xladdin.pricing.measures import GENERALIZED_IRR, IRR, MARGIN, NPV
 from xladdin.reading import units
 from xladdin.reading.grid import Cell, as_text, shown
@@ -33,7 +34,7 @@ from xladdin.reading.settings import (
 )
 from xladdin.valuation.methods import BY_MODEL_830, METHODS, WITH_DEFICIENCY
 
-Points = tuple[tuple[float, float], ...]
+AT_YEAR_END, SPREAD = LAPSE_TIMINGS = ("end", "spread")
 CLAIM_TIMES = {"end": 1.0, "middle": 0.5, "start": 0.0}
 OF_BEHAVIOR = "behavior_"
 TABLES = ("table", "cash_value_table", "reserve_table", "reinsurance_table")
@@ -136,7 +137,7 @@ _OWN: dict[str, Setting] = {
     "lapses": Setting(_lapses, units.DECREMENT, (_STATED,)),
     "lapse_multiple": Setting(_MULTIPLE, units.MULTIPLE, (_HAS_LAPSES,)),
     "lapse_timing": Setting(
-        partial(read_choice, ("end", "spread")),
+        partial(read_choice, LAPSE_TIMINGS),
         needs=(
             _STATED,
             _HAS_LAPSES,

@@ -1,7 +1,6 @@
 """Many policies at once: a sales mix, and the value of each policy in a listing."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,11 @@ from xladdin.behavior.assumptions import IGNORE_PROFIT
 from xladdin.cases import PER, CaseError, Cases, Floats, Ints, Schedule
 from xladdin.errors import InputError, LimitError, XladdinError
 from xladdin.life.plans import Plan
-from xladdin.pricing.assumptions import Pricing, Settings
-from xladdin.pricing.contract import Contract, check_level
+from xladdin.pricing.assumptions import PricingAssumptions, Settings
+from xladdin.pricing.contract import PlanAmounts
 from xladdin.pricing.measures import NPV, Measures, Profits
 from xladdin.pricing.offers import Offer
-from xladdin.pricing.profit import ProfitTest, profit_test
+from xladdin.pricing.profit import ProfitTest
 from xladdin.pricing.variants import Variant, check_told_apart
 from xladdin.valuation.methods import CRVM, FPT, NET_LEVEL
 
@@ -29,7 +28,7 @@ def _tested(mix: Sequence[Variant], offer: Offer) -> list[ProfitTest | XladdinEr
             return error
 
     tests = [test(row, {}) for row in mix]
-    steps = {t.s.per_year for t in tests if isinstance(t, ProfitTest)}
+    steps = {t.per_year for t in tests if isinstance(t, ProfitTest)}
     return [test(row, {"steps": max(steps)}) for row in mix] if len(steps) > 1 else tests
 
 
@@ -49,7 +48,7 @@ def _measures(tests: Sequence[ProfitTest], weights: Sequence[float]) -> Measures
         premiums += weight * test.premiums_value[0]
         tail += weight * test.tail_value[0]
     financing = longest.financing if is_shared("financing") else None
-    profits = Profits(signature, longest.s.per_year, financing)
+    profits = Profits(signature, longest.per_year, financing)
     return profits.measures(longest.discount, premiums, tail)
 
 
@@ -93,7 +92,9 @@ def listing_values(x: Cases, offer: Offer, face: Cases, premium: Cases) -> Cases
         raise LimitError(str(error)) from None
 
 
-def _values(x: Ints, offer: Offer, plan: Plan, a: Pricing, given: Mapping[str, Floats]) -> Floats:
+def _values(
+    x: Ints, offer: Offer, plan: Plan, a: PricingAssumptions, given: Mapping[str, Floats]
+) -> Floats:
     if len(x) > 3 and _is_linear(offer, plan, a):
         return _linear_values(x, plan, a, given)
     values, alike = np.empty(len(x)), np.array([0 * x, *given.values()]).T
@@ -101,11 +102,11 @@ def _values(x: Ints, offer: Offer, plan: Plan, a: Pricing, given: Mapping[str, F
         cases = (alike == row).all(axis=1)
         ages, place = np.unique(x[cases], return_inverse=True)
         own = offer.changed(dict(zip(given, row[1:].tolist(), strict=True)))
-        values[cases] = profit_test(Contract(ages, *own.unchecked())).npv[place]
+        values[cases] = ProfitTest(PlanAmounts(ages, *own.unchecked()).contract()).npv[place]
     return values
 
 
-def _is_linear(offer: Offer, plan: Plan, a: Pricing) -> bool:
+def _is_linear(offer: Offer, plan: Plan, a: PricingAssumptions) -> bool:
     """Whether a value is a + b face + c face x premium, so that three tests serve for all."""
     methods = (None,) if plan.schedule else (None, NET_LEVEL, FPT, CRVM)
     follows_premium = plan.schedule and (
@@ -118,17 +119,18 @@ def _is_linear(offer: Offer, plan: Plan, a: Pricing) -> bool:
     )
 
 
-def _linear_values(x: Ints, plan: Plan, a: Pricing, given: Mapping[str, Floats]) -> Floats:
+def _linear_values(
+    x: Ints, plan: Plan, a: PricingAssumptions, given: Mapping[str, Floats]
+) -> Floats:
     ages, place = np.unique(x, return_inverse=True)
 
     def value(units: float, premium: float = 1.0) -> Floats:
         level = np.full(len(ages), premium) if "premium" in given else None
-        c = Contract(ages, replace(plan, face=PER * units), a, level)
-        return np.asarray(profit_test(c).npv[place])
+        contract = PlanAmounts(ages, plan, a).contract(level, np.full(len(ages), PER * units))
+        return np.asarray(ProfitTest(contract).npv[place])
 
     if "premium" in given:
-        highest = Contract(ages, plan, a, np.ones(len(ages))).highest_premiums
-        check_level(x, given["premium"], highest[place])
+        PlanAmounts(x, plan, a).check_level(given["premium"])
     large, units = 1000.0, given.get("face", plan.face or PER) / PER
     one, many = value(1), value(large)
     values = one + (many - one) / (large - 1) * (units - 1)

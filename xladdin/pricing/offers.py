@@ -12,11 +12,11 @@ from xladdin.life.products import Product
 from xladdin.mortality.lives import SMOKERS, other_lives
 from xladdin.mortality.table import Table
 from xladdin.notes import note
-from xladdin.pricing.assumptions import Pricing, Settings, check_blanks, pricing
-from xladdin.pricing.contract import Contract, plan_sold
+from xladdin.pricing.assumptions import PricingAssumptions, Settings, check_blanks, pricing
+from xladdin.pricing.contract import Contract, PlanAmounts, plan_sold
 from xladdin.pricing.declared import NEEDS
 from xladdin.pricing.measures import MEASURES
-from xladdin.pricing.profit import ProfitTest, profit_test
+from xladdin.pricing.profit import ProfitTest
 from xladdin.pricing.variants import OF_MORTALITY, Variant, class_settings
 from xladdin.reading.needs import Given, check_needs
 
@@ -52,11 +52,11 @@ class Offer(NamedTuple):
     def _in_force(self) -> Settings:
         return {**self.settings, "table": self.table} if self.table else self.settings
 
-    def unchecked(self) -> tuple[Plan, Pricing]:
+    def unchecked(self) -> tuple[Plan, PricingAssumptions]:
         a = pricing(self._in_force)
         return plan_sold(self.product, self.rate_class, a), a
 
-    def read(self, ages: Sequence[int] | Ints) -> tuple[Plan, Pricing]:
+    def read(self, ages: Sequence[int] | Ints) -> tuple[Plan, PricingAssumptions]:
         """The plan and the assumptions, once every assumption is used, noted or refused."""
         plan, a = self.unchecked()
         settings, s = self._in_force, plan.schedule
@@ -94,7 +94,7 @@ class Offer(NamedTuple):
         note(f"The {said}.")
 
     def contract(self, ages: Sequence[int] | Ints) -> Contract:
-        return Contract(np.array(ages), *self.read(ages))
+        return PlanAmounts(np.array(ages), *self.read(ages)).contract()
 
     def test(self, ages: Sequence[int] | Ints) -> ProfitTest:
-        return profit_test(self.contract(ages))
+        return ProfitTest(self.contract(ages))

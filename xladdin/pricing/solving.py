@@ -8,8 +8,8 @@ from xladdin.cases import PER, Floats, Ints, require
 from xladdin.errors import CellError, LimitError, XladdinError
 from xladdin.life.plans import Plan
 from xladdin.notes import collected_notes, is_heard, note
-from xladdin.pricing.assumptions import Pricing
-from xladdin.pricing.contract import Contract
+from xladdin.pricing.assumptions import PricingAssumptions
+from xladdin.pricing.contract import Contract, PlanAmounts
 from xladdin.pricing.measures import (
     GENERALIZED_IRR,
     IN_DOLLARS,
@@ -20,7 +20,7 @@ from xladdin.pricing.measures import (
     TOTAL_PROFIT,
     Profits,
 )
-from xladdin.pricing.profit import ProfitTest, profit_test
+from xladdin.pricing.profit import ProfitTest
 from xladdin.solving import Search, Solved, lowest_rate
 
 __all__ = ["IRR", "MARGIN", "MEASURES", "NPV", "Goal", "measured", "solve"]
@@ -86,19 +86,20 @@ def _note_losses(test: ProfitTest, looks_good: np.ndarray, measure: str) -> None
 
 
 def solve(
-    x: Ints, plan: Plan, a: Pricing, goal: Goal, unit: float = 0
+    x: Ints, plan: Plan, a: PricingAssumptions, goal: Goal, unit: float = 0
 ) -> list[float | XladdinError]:
     """The lowest level premium that meets the target, as a multiple of `unit` if that is given."""
     template = "target is {:g}; for {} it is a rate, so type 10% as 0.1"
     is_sensible = goal.measure in IN_DOLLARS or -0.95 < goal.target < 1
     require(is_sensible, template, goal.target, goal.measure)
     first = PER * a.table.rate(x, 0).clip(1e-4, 0.5)
-    contract = Contract(x, plan, a, first)
-    most = max(PER, contract["benefit"][:, 0].max())
+    own = PlanAmounts(x, plan, a)
+    contract = Contract(own, first)
+    most = max(PER, contract.benefit[:, 0].max())
     search = Search(_LEAST, most, unit, contract.shock_step, _CLIMB if a.behavior else np.inf)
 
     def excess(rates: Floats) -> Floats:
-        return np.array([goal.excess(profit_test(Contract(x, plan, a, row))) for row in rates])
+        return np.array([goal.excess(ProfitTest(Contract(own, row))) for row in rates])
 
     with collected_notes():  # those on a trial premium are of no interest
         solved = lowest_rate(excess, first[None], search)
@@ -107,7 +108,7 @@ def solve(
             solved = solved._replace(is_least=solved.is_least & is_free)
     is_met = np.isfinite(solved.rate) & ~solved.is_least
     if is_heard() and is_met.any():
-        test = profit_test(Contract(x, plan, a, np.where(is_met, solved.rate, first)))
+        test = ProfitTest(Contract(own, np.where(is_met, solved.rate, first)))
         _note_how_met(test, goal, is_met, is_met & ~solved.is_exact & (not unit))
     return [
         float(solved.rate[case]) if is_met[case] else _unmet(age, goal, solved, case, most)
@@ -118,8 +119,9 @@ def solve(
 def _note_how_met(test: ProfitTest, goal: Goal, is_met: np.ndarray, jumps: np.ndarray) -> None:
     if jumps.any():
         note(
-            f"At issue age {test.c.x[jumps][0]} the {goal.measure} jumps past the target, as it "
-            "can where VM-20's shock lapse rate changes. This is the lowest rate that meets it."
+            f"At issue age {test.contract.x[jumps][0]} the {goal.measure} jumps past the target, "
+            "as it can where VM-20's shock lapse rate changes. This is the lowest rate that meets "
+            "it."
         )
     if goal.measure in (IRR, GENERALIZED_IRR):
         met = [profits for profits, is_so in zip(test.profits, is_met, strict=True) if is_so]

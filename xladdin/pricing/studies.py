@@ -8,11 +8,11 @@ from xladdin.cases import Schedule
 from xladdin.errors import XladdinError
 from xladdin.life.projection import Projection
 from xladdin.notes import collected_notes, note
-from xladdin.pricing.assumptions import Pricing, Settings
-from xladdin.pricing.contract import Contract
-from xladdin.pricing.decrements import decrements, table_rates
+from xladdin.pricing.assumptions import PricingAssumptions, Settings
+from xladdin.pricing.contract import PlanAmounts
 from xladdin.pricing.measures import NPV, Measures
 from xladdin.pricing.offers import Offer
+from xladdin.pricing.profit import decrements
 from xladdin.pricing.solving import Goal, solve
 from xladdin.pricing.variants import Variant
 
@@ -38,25 +38,29 @@ def solved_premium(x: int, offer: Offer, goal: Goal) -> float:
 
 def around_the_jump(x: int, offer: Offer, other: Settings | None) -> Schedule:
     """It shows only decrements, so it takes a whole list of assumptions and reads just those."""
-    c = Contract(np.array([x]), *offer.unchecked())
-    level = int(c.level_years[0])
-    t = np.arange(max(level - _YEARS_BEFORE, 0), min(level + _YEARS_AFTER, c.years[0] - 1))
-    columns = {"year": t + 1, "premium": c.premium[0, t]}
-    cases = {"": c}
+    contract = PlanAmounts(np.array([x]), *offer.unchecked()).contract()
+    level, years = int(contract.own.level_years[0]), int(contract.own.years[0])
+    t = np.arange(max(level - _YEARS_BEFORE, 0), min(level + _YEARS_AFTER, years - 1))
+    columns = {"year": t + 1, "premium": contract.annual_premium[0, t]}
+    cases = {"": contract}
     if other:
-        cases["other_"] = Contract(c.x, *offer._replace(settings=other).unchecked())
+        assumed = offer._replace(settings=other).unchecked()
+        cases["other_"] = PlanAmounts(contract.x, *assumed).contract()
     for prefix, case in cases.items():
-        d = decrements(case)
-        lives = Projection(d.dying, d.lapsing, d.converting)
+        rates = decrements(case)
+        dying, lapsing, converting = np.broadcast_arrays(
+            rates.dying, rates.lapsing, rates.converting
+        )
+        exposure = rates.modeled.exposure if rates.modeled else 1
         columns |= {
-            f"{prefix}in_force": lives.in_force[0, t],
-            f"{prefix}lapse_rate": d.lapsing[0, t],
-            f"{prefix}mortality_ratio": (d.dying / d.exposure / table_rates(case))[0, t],
+            f"{prefix}in_force": Projection(dying, lapsing, converting).in_force[0, t],
+            f"{prefix}lapse_rate": lapsing[0, t],
+            f"{prefix}mortality_ratio": (dying / exposure / case.table_rate)[0, t],
         }
     return columns
 
 
-def _usual_changes(a: Pricing) -> list[Variant]:
+def _usual_changes(a: PricingAssumptions) -> list[Variant]:
     def deaths(times: float) -> str:
         return "; ".join(repr(times * multiple) for multiple in a.mortality_multiple)
 

@@ -11,7 +11,7 @@ from xladdin.functions import blocks, kinds
 from xladdin.functions.declaration import Arg, Gives, Group
 from xladdin.functions.declared.behavior import ASSUMPTIONS
 from xladdin.functions.declared.common import INTEREST, LAPSES, PLAIN_PLAN, TABLE, T, X
-from xladdin.pricing import insurability, options
+from xladdin.pricing import conversion_methods, insurability
 from xladdin.reading import units
 from xladdin.reading.needs import used_if
 from xladdin.reading.records import read_records
@@ -328,7 +328,7 @@ GROUP.declare(
 )
 GROUP.declare(
     "CONV_METHODS",
-    options.methods_table,
+    conversion_methods.methods_table,
     Gives.SCHEDULE,
     "Every method's net annual charge per 1,000 for the same plan and basis, and why they differ.",
     *CHARGE_ARGS[:3],
@@ -352,7 +352,7 @@ GROUP.declare(
     LAPSES,
     Arg(
         "impaired_share", kinds.SHARE, "For Giles's method: the share of impaired lives who elect."
-    ).optional(options.GILES_SHARE),
+    ).optional(conversion_methods.GILES_SHARE),
     ASSUMPTIONS.optional(help='A behavior model, such as "Modern fitted", to cost it by as well.'),
     Arg(
         "election_rates",

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from xladdin.behavior.assumptions import Assumptions
+from xladdin.behavior.assumptions import ZiockAssumptions
 from xladdin.behavior.models import policy_of
 from xladdin.behavior.premium import counted_years
 from xladdin.behavior.schedules import experience_table
@@ -68,7 +68,7 @@ def contents(inputs: Inputs) -> Contents:
     ]
     mortality = {
         "Select mortality": a.select_table,
-        **({"Population mortality": a.population_table} if isinstance(a, Assumptions) else {}),
+        **({"Population mortality": a.population_table} if isinstance(a, ZiockAssumptions) else {}),
         "Reserves after conversion": a.reserve_table,
     }
     replaced = {"select_table": a.select_table.name} if given["table"] else {}
@@ -89,7 +89,7 @@ def contents(inputs: Inputs) -> Contents:
     return Contents(
         mortality,
         basis,
-        Statement("behavior", ("Ziock" if isinstance(a, Assumptions) else "fitted",)),
+        Statement("behavior", ("Ziock" if isinstance(a, ZiockAssumptions) else "fitted",)),
         [assumed, *filed_tables(inputs)],
         [_premium(policy, rate, inputs.cell(template.PREMIUM))],
         title=inputs.template.title,

@@ -36,7 +36,8 @@ TESTS = {
     "engine/test_life",
     "tax": "law/test_tax engine/test_filing",
     "nonforfeiture": "engine/test_nonforfeiture engine/test_compliance engine/test_lawful "
-    "law/test_values law/test_scales law/test_bases law/test_factors engine/test_filing "
+    "law/test_values law/test_scales law/test_bases law/test_factors law/test_edges "
+    "engine/test_filing "
     "papers/test_fassel_1958 law/test_tax law/test_reserve_bases",
 }
 CALLED = {"valuation": ("LIFE_RESERVE",), "tax": ("TAX_",), "nonforfeiture": ("NF_", "ETI_")}

@@ -99,9 +99,11 @@ def test_a_scale_passes_just_when_some_lawful_pattern_fits_it(seed):
         [max(plan.loop.formula(t, factors), 0) for t in plan.years], abs=1e-7
     )
     # A cure is the least for its own pattern, and is no larger than with one level percentage.
-    if min(changes) > 1e-6 and min(c - plan.loop.formula(t + 1) for t, c in enumerate(cash)) > 0:
+    if min(changes) > 1e-6:
         total, own = found.change_needed.abs().sum(), plan.least_change(cash, pattern)
-        assert own - 1e-4 <= total <= min(own, changes[0]) + 0.01 * plan.n
+        is_above = min(c - plan.loop.formula(t + 1) for t, c in enumerate(cash)) > 0
+        assert own - 1e-4 <= total
+        assert total <= min(own, changes[0]) + 0.01 * plan.n or not is_above
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -162,3 +164,13 @@ def test_several_early_endowments_each_have_their_period_at_each_issue_age():
         assert list(xladdin.nf_cash_value(x, range(19), plan, CSO, INTEREST)) == approx(
             [max(loop.formula(t), 0) for t in range(19)], abs=1e-8
         )
+
+
+@pytest.mark.parametrize("seed", SEEDS[:10])
+def test_one_slip_is_cured_by_itself_whatever_the_factors(seed):
+    """The cure is no more than the slip's excess over the band, so the breaks must be found."""
+    plan = Endowment(seed)
+    starts = plan.draw.choice([pattern for pattern in plan.patterns(5) if 2 in pattern])
+    cash = plan.scale(plan.factors(starts, [0.5, 0.1, 0.6, 0.9, 0.4][: len(starts)]))
+    cash[3] += 3 * plan.band
+    assert 0 < plan.found(cash).change_needed.abs().sum() <= 2 * plan.band + 0.1

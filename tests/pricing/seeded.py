@@ -7,13 +7,13 @@ from helpers import rates
 from law.one_policy import Policy
 from law.products import as_plan
 
-METHODS = [None, "typed", "net level", "CRVM", "XXX total", "VM-20 NPR"]
+METHODS = [None, "typed", "net level", "CRVM", "XXX total", "VM-20 NPR", "VM-20", "VM-20", "VM-20"]
 
 
 def product(draw, face):
     """Level term with yearly renewals, perhaps with a refund or a falling benefit; or endowment."""
     x, level = draw.randint(30, 62), draw.choice([6, 10, 12])
-    n, q = level + draw.choice([0, 4, 7, 7]), rates(3291, x, True)
+    n, q = level + draw.choice([0, 4, 7, 13]), rates(3291, x, True)
     rate, kind = round(1000 * q[4] * draw.uniform(0.6, 2), 2), draw.choice("TTTRDE")
     multiple = draw.choice([2500, 4000, 9000])
     premium = [rate] * level + [round(multiple * later, 2) for later in q[level:n]]
@@ -36,7 +36,7 @@ def _some(draw, chance, **choices):
     return {name: draw.choice(values) for name, values in choices.items() if draw.random() < chance}
 
 
-def _reserves(draw, seed, p, a):
+def _reserves(draw, seed, p):
     method = METHODS[seed % len(METHODS)]
     if method == "typed":
         return {"reserves": [0, 2, 5, 9, 4]}
@@ -47,6 +47,16 @@ def _reserves(draw, seed, p, a):
     found = {"reserve_method": method, "reserve_table": 3291, "reserve_interest": 0.04}
     if method == "XXX total" and draw.random() < 0.5:
         found["x_factors"] = [0.6, 0.8]
+    if method == "VM-20":
+        found |= _some(
+            draw, 0.6, credibility=[0.1, 0.195, 0.25, 0.625, 0.97], industry_table=[3266, 3267],
+            lapse_margin=[[-0.1], [0.05, 0.05, -0.2]], expense_margin=[0.05],
+            reserve_earned_rate=[[0.03], [0.05, 0.02]],
+        )  # fmt: skip
+        found |= _some(draw, 0.2, reserve_improvement=[[0.004], [0]])
+    if "credibility" in found:
+        found |= {"last_credible_year": draw.choice([1, 3, 12])}
+        found |= _some(draw, 0.5, credibility_method=["Buhlmann"])
     return found
 
 
@@ -66,7 +76,7 @@ def case(seed):
     a |= _some(
         draw, 0.5,
         mortality_multiple=[[0.8], [1.3, 1.1], [0.9] * level + [9, 7]],
-        improvement=[[0.01], [0.02, 0.01, 0.005]], lapse_multiple=[0.7, 1.3],
+        improvement=[[0.01], [0.02, 0.01, 0.005]], lapse_multiple=[[0.7], [1.3], [1.2, 1.2, 0.8]],
         conversions=[[0.01], [0, 0.03, 0.02]], tail=["ignore", "ignore profit", "ignore profit"],
         claim_timing=["middle", "start"], earned_rate=[[0.03, 0.05, 0.06]], earned_shift=[0.01],
         hurdle_rate=[[0.12, 0.07]], curve=["spot"], acquisition_cost=[350],
@@ -80,13 +90,20 @@ def case(seed):
         a |= _some(draw, 0.7, improved_years=[6])
     if "conversions" in a:
         a |= _some(draw, 0.7, conversion_cost=[[9, 12, 20]], convertible_years=[5])
-    if "reinsured_share" in a:
+    a |= _some(draw, 0.3, retention=[0, 100_000], coinsured_share=[0.4], option_cost=[0.7])
+    if "coinsured_share" in a:
+        a |= _some(draw, 0.8, allowance=[[1, 0.12]])
+    if "tax_rate" in a:
+        a |= _some(draw, 0.6, tax_reserve_share=[0.9281], dac_tax_rate=[0.092])
+    if "reinsured_share" in a or "retention" in a:
         a |= {"reinsurance_rates": [0, 1.1]} | _some(draw, 0.5, reinsurance_table=[3267])
     if draw.random() < 0.5:
         mode = draw.choice([1, 2, 4, 12])
         a |= {"steps": 12, "premium_mode": mode}
-        a |= _some(draw, 0.6, modal_factor=[min(1.04 / mode, 1)], lapse_timing=["spread"])
-    a |= _reserves(draw, seed, p, a)
+        a |= _some(
+            draw, 0.6, modal_factor=[min(1.04 / mode, 1)], lapse_timing=["spread", "monthly"]
+        )
+    a |= _reserves(draw, seed, p)
     if not any(p.cash) and draw.random() < 0.2:
         a |= {"cash_value_table": 3287, "cash_value_interest": 0.045}
     elif any(p.cash) and a.get("reserve_method") in ("CRVM", "XXX total"):

@@ -9,13 +9,13 @@ from pytest import approx
 import xladdin
 
 
-@pytest.mark.parametrize("seed", range(600 if THOROUGH else 84))
+@pytest.mark.parametrize("seed", range(720 if THOROUGH else 108))
 def test_every_column_and_measure(seed):
     p, level, assumptions = case(seed)
     given = as_typed(p, assumptions)
     loop, found = OneProfitTest(p, level, assumptions), xladdin.price_profit(*given)
     assert len(found) == len(loop.rows)
-    for name in sorted(set(found) & set(loop.rows[-1]) - {"month"}):
+    for name in found.columns.drop(["year", "age", "month", "value_to_date"], errors="ignore"):
         plain = [row.get(name, 0) for row in loop.rows[1:]]
         assert list(found[name][1:]) == approx(plain, rel=1e-9, abs=1e-7), name
     assert dict(found.iloc[0][list(loop.rows[0])]) == approx(loop.rows[0])

@@ -3,6 +3,7 @@
 Arrays are by issue age, policy year and stratum, so that a whole rate book is run at once.
 """
 
+from copy import copy
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -62,6 +63,15 @@ class FittedModel:
             template = "reserve_table or select_table has no rates for converts from issue age {}"
             for age in x[np.isnan(self.single_premium).any(axis=(1, 2))]:
                 require(False, template, age)
+
+    def for_rows(self, rows: Ints) -> "FittedModel":
+        """The same model for a list of policies, given each one's place among its issue ages."""
+        model = copy(self)
+        model.health = copy(self.health)
+        for part in (model, model.health):
+            arrays = {n: v[rows] for n, v in vars(part).items() if isinstance(v, np.ndarray)}
+            vars(part).update(arrays)
+        return model
 
     def lapse_rates(self, premiums: Floats, s: Shock) -> tuple[Floats, Floats]:
         """The shares of each stratum who lapse early in the year, and at its end."""

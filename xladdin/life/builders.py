@@ -226,4 +226,6 @@ def rated_plan(product: Product, tables: float, flat_extra: float, years: int) -
             room = np.maximum(rows["benefit"], PER) - rate
             name = f"{scale}extra_premium"
             rows[name] = np.minimum(rows.get(name, 0) + extra, room)
+    if tables:  # by this the extra can follow a premium that is solved for
+        rows["extra_share"] = rows.get("extra_share", 0) + TABLE_STEP * tables * due
     return rows

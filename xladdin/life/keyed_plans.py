@@ -22,7 +22,7 @@ _KEYS = ("class", "band", "issue_age", "year", "age")
 AMOUNTS = (
     "endowment", "policy_fee", "extra_premium", "current_premium", "dividend", "cash_value",
     "expense", "lapse_shift", "convertible", "conversion_credit", "current_extra_premium",
-    "reserve", "refund", "benefit_of_premiums",
+    "reserve", "refund", "benefit_of_premiums", "extra_share",
 )  # fmt: skip
 _SIGNED = ("lapse_shift", "reserve")
 _OF_THE_PLAN = ("continues", "face")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xladdin.cases import PER, Cases, Schedule
+from xladdin.cases import PER, Cases, Floats, Ints, Schedule
 from xladdin.errors import InputError, LimitError
 from xladdin.life.plans import Plan
 from xladdin.reading.grid import name_key
@@ -71,6 +71,15 @@ class Product:
                 )
             plans[Tier(tier.rate_class)] = replace(bands[tier], face=face)
         return Product(plans)
+
+    def by_band(self, faces: Floats | None, count: int) -> list[Ints]:
+        """The places of a list of policies, in groups that each have one plan in any class."""
+        if faces is None:
+            return [np.arange(count)]
+        bands = sorted({tier.band or 0 for tier in self.plans})
+        is_sized = any(plan.face for plan in self.plans.values())
+        keys = faces if is_sized else np.searchsorted(bands, faces, "right")
+        return [np.flatnonzero(keys == key) for key in np.unique(keys)]
 
     def smallest(self, face: float) -> "Product":
         """Every band at its least face amount, which for the one that holds `face` is that."""

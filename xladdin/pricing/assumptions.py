@@ -10,11 +10,13 @@ from xladdin.cases import Yearly
 from xladdin.errors import InputError
 from xladdin.mortality.table import MAX_AGE, Table
 from xladdin.notes import note
-from xladdin.pricing.declared import NEVER_BLANK, OF_BEHAVIOR, SETTINGS
+from xladdin.pricing.declared import AT_YEAR_END, MONTHLY, NEVER_BLANK, OF_BEHAVIOR, SETTINGS
 from xladdin.pricing.ledger.columns import Points
 from xladdin.reading.grid import Cell, Grid
 from xladdin.reading.needs import in_words
 from xladdin.reading.settings import read_settings
+from xladdin.valuation.methods import NPR, VM_20
+from xladdin.valuation.mortality_margins import LIMITED_FLUCTUATION
 
 # As they were typed, so that some can be replaced. None is a name whose value was left blank.
 Settings = Mapping[str, Cell | Table]
@@ -28,12 +30,14 @@ class PricingAssumptions:
     improvement: Yearly = NONE
     improved_years: float = 0
     lapses: Yearly = NONE
-    lapse_multiple: float = 1
-    lapse_timing: str = "end"
+    lapse_multiple: Yearly = ONE
+    lapse_timing: str = AT_YEAR_END
     behavior: SharedAssumptions | None = None
     convertible_years: int | None = None
     conversions: Yearly = NONE
-    conversion_cost: Yearly = NONE
+    conversion_cost: Yearly | None = None
+    option_cost: float | None = None
+    conversion_method: str | None = None
     tail: str = INCLUDE
     horizon: int = MAX_AGE + 1
 
@@ -67,13 +71,38 @@ class PricingAssumptions:
     reserve_interest: float | None = None
     x_factors: Yearly | None = None
     reserves: Yearly | None = None
+    credibility: float = 0
+    credibility_method: str = LIMITED_FLUCTUATION
+    last_credible_year: int = 0
+    industry_table: Table | None = None
+    reserve_improvement: Yearly | None = None
+    lapse_margin: Yearly = NONE
+    expense_margin: float = 0
+    reserve_earned_rate: Points | None = None
+
     reinsured_share: float = 0
+    retention: float | None = None
     reinsurance_rates: Yearly | None = None
     reinsurance_table: Table | None = None
+    coinsured_share: float = 0
+    allowance: Yearly = NONE
     tax_rate: float = 0
+    tax_reserve_share: float | None = None
+    dac_tax_rate: float = 0
     capital_of_reserve: float = 0
     capital_of_premium: float = 0
     capital_per_1000: float = 0
+
+    @property
+    def formula_method(self) -> str | None:
+        """The method of the formula reserve, which under VM-20 is the net premium reserve."""
+        return NPR if self.reserve_method == VM_20 else self.reserve_method
+
+    @property
+    def states_conversion_cost(self) -> bool:
+        """If so, a behavior model's own cost is not used."""
+        stated = (self.conversion_cost, self.option_cost, self.conversion_method)
+        return any(cost is not None for cost in stated)
 
 
 def settings_from_grid(grid: Grid) -> Settings:
@@ -112,13 +141,18 @@ def pricing(settings: Settings) -> PricingAssumptions:
         values |= {"behavior": model, "table": model.select_table}
     if "table" not in values:
         raise InputError("assumptions lacks table, which is the expected mortality")
-    a = PricingAssumptions(**{"steps": 12 if values.get("premium_mode", 1) > 1 else 1, **values})
+    is_monthly = values.get("premium_mode", 1) > 1 or values.get("lapse_timing") == MONTHLY
+    if values.get("tax_reserve_share") == 1:  # the statutory reserve serves as it stands
+        del values["tax_reserve_share"]
+    if values.get("convertible_years") == 0:  # there is no option to pay for
+        values.pop("option_cost", None)
+    a = PricingAssumptions(**{"steps": 12 if is_monthly else 1, **values})
     _check_timing(a, settings)
     return a
 
 
 def _check_timing(a: PricingAssumptions, given: Settings) -> None:
-    if a.steps == 1 and (a.premium_mode > 1 or a.lapse_timing != "end"):
+    if a.steps == 1 and (a.premium_mode > 1 or a.lapse_timing != AT_YEAR_END):
         raise InputError('modal premiums and spread lapses need steps to be "monthly"')
     if (
         a.modal_factor
@@ -129,5 +163,6 @@ def _check_timing(a: PricingAssumptions, given: Settings) -> None:
             f"modal_factor is {a.modal_factor:g}; it is each payment's share of the annual "
             "premium, such as 0.0875 for monthly"
         )
-    if a.curve == "forward" and 0 in (a.earned_rate[0][0], a.hurdle_rate[0][0]):
+    curves = (a.earned_rate, a.hurdle_rate, a.reserve_earned_rate or NO_INTEREST)
+    if a.curve == "forward" and any(curve[0][0] == 0 for curve in curves):
         raise InputError('a rate is given for year 0; that needs curve to be "spot"')

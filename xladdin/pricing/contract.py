@@ -15,10 +15,11 @@ from xladdin.life.products import Product, picked
 from xladdin.life.rate_sense import sensible_rates
 from xladdin.mortality.table import Table
 from xladdin.nonforfeiture.minimum import LAW_1980, Minimum
+from xladdin.notes import note
 from xladdin.pricing.assumptions import PricingAssumptions
 from xladdin.pricing.ledger.columns import Column, Timeline
 from xladdin.pricing.ledger.policy_years import PolicyYears
-from xladdin.valuation.methods import NPR, Reserving, reserve
+from xladdin.valuation.methods import DEFICIENCY, NPR, VM_20, WITH_DEFICIENCY, Reserving, reserve
 from xladdin.valuation.net_premium_reserve import STEEP_INCREASE
 
 # An assumption, and the plan's column that says the same thing.
@@ -60,6 +61,8 @@ class PlanAmounts:
         for table in tables:
             plan.check(x, table)
         self.table = min(tables, key=lambda table: table.last_age)  # where whole life matures
+        if assumed.industry_table and assumed.reserve_method == VM_20:
+            plan.check(x, assumed.industry_table)
         self.years: Ints = plan.term(x, self.table)
         names = {
             "benefit",
@@ -78,13 +81,13 @@ class PlanAmounts:
             raise InputError(f"policy_fee is {fee:g}, but the plan's own is {own:g}")
         self.columns["policy_fee"] = np.where(due, fee, 0.0)
 
-    def check_level(self, premiums: Floats) -> None:
-        """Refuse a level premium that is too high to be a rate per 1,000."""
-        ages, firsts, places = np.unique(self.x, return_index=True, return_inverse=True)
+    def check_level(self, x: Ints, premiums: Floats) -> None:
+        """Refuse level premiums, at any of its ages, that are too high to be rates per 1,000."""
+        ages, firsts = np.unique(self.x, return_index=True)
         amounts = (self.columns[name][firsts] for name in ("premium", "benefit", "endowment"))
         highest = np.array([sensible_rates(*row)[1] for row in zip(ages, *amounts, strict=True)])
         said = "premium is {:g} at issue age {}, which looks like one per policy; give it per 1,000"
-        require(premiums <= highest[places], said, premiums, self.x)
+        require(premiums <= highest[ages.searchsorted(x)], said, premiums, x)
 
     def at(self, level: Floats | None) -> Mapping[str, Floats]:
         if level is None:
@@ -94,8 +97,8 @@ class PlanAmounts:
                     "premium, or build the plan with PLAN_TERM or PLAN_LIFE"
                 )
             return self.columns
-        if self.plan.has("extra_premium"):
-            raise InputError("a rated plan's premium cannot be set; set the standard rate first")
+        if self.plan.has("extra_premium") and not self.plan.has("extra_share"):
+            note("The premium that is set is the standard rate. The plan's extra stays as it is.")
         return at_level(self.columns, self.level_years, level)
 
     def contract(self, premiums: Floats | None = None, faces: Floats | None = None) -> "Contract":
@@ -103,7 +106,7 @@ class PlanAmounts:
         if premiums is None and self.assumed.premium is not None:
             premiums = np.full(len(self.x), self.assumed.premium)
         if premiums is not None:
-            self.check_level(premiums)
+            self.check_level(self.x, premiums)
         return Contract(self, premiums, faces)
 
 
@@ -123,6 +126,7 @@ class Contract(PolicyYears):
         self.units = self.faces[:, None] / PER
         self.term = own.years[:, None]
         self.level_period = own.level_years[:, None]
+        self.has_post_level_period = bool((own.level_years < own.years).any())
         self.running = self.year <= self.term
         self.benefit = self.columns["benefit"]
         self.convertible = self.amounts("convertible", self.benefit)
@@ -154,10 +158,14 @@ class Contract(PolicyYears):
     def reinsurance_table_rate(self) -> Floats:
         return self.rates_on(self.assumed.reinsurance_table or self.assumed.table)
 
+    @cached_property
+    def industry_table_rate(self) -> Floats:
+        return self.rates_on(self.assumed.industry_table or self.assumed.table)
+
     @property
     def shock_step(self) -> Floats:
         """The level premium at which the net premium reserve's shock lapse rate changes."""
-        if self.assumed.reserve_method != NPR:
+        if self.assumed.formula_method != NPR:
             return np.full(len(self.x), np.inf)
         level, fees = self.own.level_years, self.plan.fees(self.rows, self.own.table, 1)[:, 0]
         after = np.minimum(level, self.timeline.years - 1)
@@ -195,6 +203,10 @@ class Contract(PolicyYears):
 
     @cached_property
     def terminal_reserve(self) -> Column:
-        if method := self.assumed.reserve_method:
+        if method := self.assumed.formula_method:
             return self.reserve_by(method)
         return self.stated(self.assumed.reserves, "reserve")
+
+    @cached_property
+    def deficiency_reserve(self) -> Column:
+        return self.reserve_by(DEFICIENCY) if self.assumed.reserve_method in WITH_DEFICIENCY else 0

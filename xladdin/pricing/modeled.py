@@ -18,7 +18,8 @@ from xladdin.pricing.ledger.decrements import ModeledRates
 def _fitted(cells: tuple[tuple[int, ...], ...], model: FittedAssumptions) -> FittedModel:
     """A premium is solved for by running the same model again and again."""
     x, years, convertible = np.array(cells)
-    return FittedModel(x, years, convertible, model)
+    _, firsts, places = np.unique(x, return_index=True, return_inverse=True)
+    return FittedModel(x[firsts], years[firsts], convertible[firsts], model).for_rows(places)
 
 
 def _by_fitted_model(contract: Contract, convertible: Ints, assumed: FittedAssumptions) -> Floats:
@@ -48,8 +49,8 @@ def modeled_rates(contract: Contract) -> ModeledRates | None:
         rates = ModeledRates(*_by_fitted_model(contract, convertible, model) * contract.running)
     else:
         rates = ModeledRates(*_by_ziocks_model(contract, convertible, model))
-    credit = contract.amounts("conversion_credit")
-    return rates._replace(conversion_cost=rates.conversion_cost + credit)
+    cost = 0 if contract.assumed.states_conversion_cost else rates.conversion_cost
+    return rates._replace(conversion_cost=cost + contract.amounts("conversion_credit"))
 
 
 def _rates(e: Experience, q: Floats, single_premium: Floats) -> Floats:

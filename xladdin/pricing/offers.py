@@ -97,4 +97,6 @@ class Offer(NamedTuple):
         return PlanAmounts(np.array(ages), *self.read(ages)).contract()
 
     def test(self, ages: Sequence[int] | Ints) -> ProfitTest:
-        return ProfitTest(self.contract(ages))
+        test = ProfitTest(self.contract(ages))
+        test.note_margins()
+        return test

@@ -1,18 +1,25 @@
 """The profit test of some policies: its ledger, and the measures that are read from it."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from xladdin.behavior.assumptions import IGNORE, INCLUDE
-from xladdin.cases import Floats, Ints, Schedule, require
+from xladdin.cases import HALF_CENT, Floats, Ints, Schedule, require
 from xladdin.notes import is_heard, note
+from xladdin.pricing.assumptions import NONE, PricingAssumptions
 from xladdin.pricing.contract import Contract
+from xladdin.pricing.conversion_costs import method_costs
 from xladdin.pricing.ledger.columns import Timeline
 from xladdin.pricing.ledger.decrements import Decrements
+from xladdin.pricing.ledger.deterministic import DeterministicReserve
 from xladdin.pricing.ledger.profit import ProfitLedger
-from xladdin.pricing.measures import Profits
+from xladdin.pricing.ledger.prudent import PrudentDecrements
+from xladdin.pricing.ledger.tax import run_off_years
+from xladdin.pricing.measures import Measures, Profits
 from xladdin.pricing.modeled import modeled_rates
+from xladdin.valuation.methods import VM_20
 
 # The columns of PRICE_PROFIT.
 SHOWN = """
@@ -21,6 +28,8 @@ SHOWN = """
     closing_reserve before_tax capital_interest tax capital_released profit signature discount
     value_to_date
 """.split()  # noqa: SIM905
+_OF_THE_STEP = ("year", "age", "month")
+_PER_POLICY_ISSUED = ("signature", "discount", "value_to_date", "dac_tax")
 
 
 def decrements(contract: Contract) -> Decrements:
@@ -31,6 +40,29 @@ def decrements(contract: Contract) -> Decrements:
     return rates
 
 
+def _priced_decrements(contract: Contract) -> Decrements:
+    rates = decrements(contract)
+    return Decrements(contract.timeline, contract, rates.modeled, method_costs(contract, rates))
+
+
+def _deterministic_reserve(prudent: PrudentDecrements) -> Floats:
+    steps = Timeline(prudent.timeline.years, prudent.assumed.steps)
+    return np.asarray(DeterministicReserve(steps, prudent).deterministic_reserve)
+
+
+def columns_shown(assumed: PricingAssumptions) -> list[str]:
+    """The columns that were added later come last, and only where they have something to show."""
+    added = {
+        "month": assumed.steps > 1,
+        "net_premium_reserve deterministic_reserve": assumed.reserve_method == VM_20,
+        "coinsurance_premium allowance reserve_credit": assumed.coinsured_share,
+        "amount_ceded": assumed.retention is not None,
+        "tax_reserve": assumed.tax_reserve_share is not None,
+        "dac_tax": run_off_years(assumed),
+    }
+    return [*SHOWN, *(name for names, counts in added.items() if counts for name in names.split())]
+
+
 class ProfitTest:
     """Each measure has a value for each policy."""
 
@@ -38,13 +70,17 @@ class ProfitTest:
         self.contract = contract
         self.assumed = contract.assumed
         self.per_year = self.assumed.steps
-        self.rates = decrements(contract)
+        self.rates = _priced_decrements(contract)
+        self.deterministic = None
+        if self.assumed.reserve_method == VM_20:
+            self.deterministic = _deterministic_reserve(PrudentDecrements(self.rates))
         self.ledger = self._chosen()
         if is_heard() and (self.assumed.reserves or contract.plan.has("reserve")):
             self._note_low_reserves()
 
     def _ledger_to(self, last_year: Ints) -> ProfitLedger:
-        return ProfitLedger(Timeline(last_year.max(), self.per_year), self.rates, last_year)
+        steps = Timeline(last_year.max(), self.per_year, run_off_years(self.assumed))
+        return ProfitLedger(steps, self.rates, last_year, self.deterministic)
 
     @cached_property
     def _whole(self) -> ProfitLedger:
@@ -75,8 +111,23 @@ class ProfitTest:
         )
 
     def _note_low_reserves(self) -> None:
-        if np.any(self._whole.reserve > self._whole.formula_reserve):
+        if np.any(self._whole.direct_reserve > self._whole.formula_reserve):
             note("Where a reserve that was given is below the cash value, the cash value is held.")
+
+    def note_margins(self) -> None:
+        """VM-20, section 9.B: a margin must raise the reserve."""
+        if self.deterministic is None or not (is_heard() and any(self.assumed.lapse_margin)):
+            return
+        prudent, ledger = PrudentDecrements(self.rates), self.ledger
+        prudent.assumed = replace(self.assumed, lapse_margin=NONE)
+        without = _deterministic_reserve(prudent)
+        bare = ProfitLedger(ledger.timeline, self.rates, ledger.last_year, without)
+        added = ((ledger.reserve - bare.reserve) * ledger.counted * ledger.staying).sum(axis=1)
+        if (added < -HALF_CENT).any():
+            note(
+                "On the whole lapse_margin lowers the reserve, but VM-20 requires a margin that "
+                "raises it. On level term that means fewer lapses, after the first few years."
+            )
 
     @property
     def signature(self) -> Floats:
@@ -109,15 +160,20 @@ class ProfitTest:
         return np.asarray((1 + kept * annual_rate) ** (-1 / self.per_year))
 
     @cached_property
-    def profits(self) -> list[Profits]:
-        return [Profits(row, self.per_year, self.financing) for row in self.signature]
+    def profits(self) -> Profits:
+        return Profits(self.signature, self.per_year, self.financing)
+
+    def measures(self) -> list[Measures]:
+        return self.profits.measures(self.discount, self.premiums_value, self.tail_value)
 
     def schedule(self) -> Schedule:
-        """The first policy's working."""
-        ledger, names = self.ledger, [*SHOWN, "month"] if self.per_year > 1 else SHOWN
-        rows = min(ledger.last_year[0, 0], self.assumed.horizon) * self.per_year + 1
-        zeros = np.zeros(self.signature.shape)
-        columns = {name: (getattr(ledger, name) + zeros)[0, :rows] for name in names}
-        return columns | {
-            name: columns[name].astype(int) for name in {"year", "age", "month"} & set(names)
-        }
+        """The working of a test of one policy."""
+        timeline, columns = self.ledger.timeline, {}
+        rows = min(timeline.count, self.assumed.horizon * self.per_year + 1)
+        for name in columns_shown(self.assumed):
+            values = np.zeros(timeline.count, int if name in _OF_THE_STEP else float)
+            values += np.ravel(getattr(self.ledger, name))
+            if name not in (*_OF_THE_STEP, *_PER_POLICY_ISSUED):
+                values[timeline.years * self.per_year + 1 :] = 0
+            columns[name] = values[:rows]
+        return columns

@@ -42,16 +42,17 @@ class Goal(NamedTuple):
     measure: str
     target: float
 
-    def _excess_return(self, profits: Profits) -> float:
+    def _excess_return(self, profits: Profits) -> Floats:
+        balance = profits.balance(self.target)
         if self.measure == GENERALIZED_IRR:
-            return profits.balance(self.target)
+            return balance
         value = profits.value(self.target)
-        return value if profits.has_one_irr else min(value, profits.balance(self.target))
+        return np.where(profits.has_one_irr, value, np.minimum(value, balance))
 
     def excess(self, test: ProfitTest) -> Floats:
         """In dollars: above 0 where the premium does better than the target."""
         if self.measure in (IRR, GENERALIZED_IRR):
-            excess = np.array([self._excess_return(profits) for profits in test.profits])
+            excess = self._excess_return(test.profits)
         elif self.measure == TOTAL_PROFIT:
             excess = test.total_profit - self.target
         else:
@@ -63,13 +64,12 @@ class Goal(NamedTuple):
 def measured(test: ProfitTest, measure: str) -> list[float | CellError]:
     """One measure at each issue age, read as a target for it is."""
     values: list[float | CellError]
-    if measure in (IRR, GENERALIZED_IRR):
-        is_plain = [measure == IRR and profits.has_one_irr for profits in test.profits]
-        values = [
-            profits.irr if plain else profits.generalized_irr
-            for profits, plain in zip(test.profits, is_plain, strict=True)
-        ]
-        if measure == IRR and not all(is_plain):
+    if measure == GENERALIZED_IRR:
+        values = test.profits.generalized_irr
+    elif measure == IRR:
+        values = list(test.profits.irr)
+        for row in np.flatnonzero(~test.profits.has_one_irr):
+            values[row] = test.profits.generalized_irr[row]
             note(_NOT_UNIQUE)
     else:
         amounts = test.total_profit if measure == TOTAL_PROFIT else test.npv
@@ -124,10 +124,9 @@ def _note_how_met(test: ProfitTest, goal: Goal, is_met: np.ndarray, jumps: np.nd
             "it."
         )
     if goal.measure in (IRR, GENERALIZED_IRR):
-        met = [profits for profits, is_so in zip(test.profits, is_met, strict=True) if is_so]
-        if goal.measure == IRR and not all(profits.has_one_irr for profits in met):
+        if goal.measure == IRR and not test.profits.has_one_irr[is_met].all():
             note(_NOT_UNIQUE)
-        if not all(profits.needs_investment for profits in met):
+        if not test.profits.needs_investment[is_met].all():
             note(
                 "The policy needs no investment, so it has no return, and the rate only covers "
                 "its costs. Add acquisition costs or capital, or solve for a margin."

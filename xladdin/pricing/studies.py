@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xladdin.cases import Schedule
+from xladdin.cases import Schedule, Yearly
 from xladdin.errors import XladdinError
-from xladdin.life.projection import Projection
 from xladdin.notes import collected_notes, note
 from xladdin.pricing.assumptions import PricingAssumptions, Settings
 from xladdin.pricing.contract import PlanAmounts
+from xladdin.pricing.conversion_costs import lives_of
 from xladdin.pricing.measures import NPV, Measures
 from xladdin.pricing.offers import Offer
 from xladdin.pricing.profit import decrements
@@ -25,8 +25,7 @@ def profit_table(x: int, offer: Offer) -> Schedule:
 
 
 def policy_measures(x: int, offer: Offer) -> Measures:
-    t = offer.test([x])
-    return t.profits[0].measures(t.discount, float(t.premiums_value[0]), float(t.tail_value[0]))
+    return offer.test([x]).measures()[0]
 
 
 def solved_premium(x: int, offer: Offer, goal: Goal) -> float:
@@ -48,26 +47,26 @@ def around_the_jump(x: int, offer: Offer, other: Settings | None) -> Schedule:
         cases["other_"] = PlanAmounts(contract.x, *assumed).contract()
     for prefix, case in cases.items():
         rates = decrements(case)
-        dying, lapsing, converting = np.broadcast_arrays(
-            rates.dying, rates.lapsing, rates.converting
-        )
+        lives = lives_of(rates)
         exposure = rates.modeled.exposure if rates.modeled else 1
         columns |= {
-            f"{prefix}in_force": Projection(dying, lapsing, converting).in_force[0, t],
-            f"{prefix}lapse_rate": lapsing[0, t],
-            f"{prefix}mortality_ratio": (dying / exposure / case.table_rate)[0, t],
+            f"{prefix}in_force": lives.in_force[0, t],
+            f"{prefix}lapse_rate": lives.lapsing[0, t],
+            f"{prefix}mortality_ratio": (rates.dying / exposure / case.table_rate)[0, t],
         }
     return columns
 
 
 def _usual_changes(a: PricingAssumptions) -> list[Variant]:
-    def deaths(times: float) -> str:
-        return "; ".join(repr(times * multiple) for multiple in a.mortality_multiple)
+    def scaled(multiples: Yearly, times: float) -> str:
+        return "; ".join(repr(times * multiple) for multiple in multiples)
 
     changes: dict[str, Settings] = {}
     for way, sign in (("up", 1), ("down", -1)):
-        changes[f"mortality {way} 10%"] = {"mortality_multiple": deaths(1 + sign / 10)}
-        changes[f"lapses {way} 10%"] = {"lapse_multiple": a.lapse_multiple * (1 + sign / 10)}
+        changes[f"mortality {way} 10%"] = {
+            "mortality_multiple": scaled(a.mortality_multiple, 1 + sign / 10)
+        }
+        changes[f"lapses {way} 10%"] = {"lapse_multiple": scaled(a.lapse_multiple, 1 + sign / 10)}
         changes[f"expenses {way} 10%"] = {"expense_multiple": a.expense_multiple * (1 + sign / 10)}
         changes[f"earned rate {way} 1 point"] = {"earned_shift": a.earned_shift + sign / 100}
     return [Variant(name, changes=changes[name]) for name in sorted(changes)]

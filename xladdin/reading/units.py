@@ -69,6 +69,7 @@ DECREMENT = replace(SHARE, typical=0.3)
 RATE = Unit("an annual rate", "$", (-0.02, 0.25), "type 4% as 0.04, and 0.5% as 0.005", 0.2)
 IMPROVEMENT = replace(RATE, usual=(-0.05, 0.05), advice="type 1% as 0.01", typical=0.05)
 OF_PREMIUM = replace(SHARE, usual=(0, 2), typical=1.5)
+MARGIN = replace(SHARE, usual=(-0.5, 0.5), advice="10% more is 0.1, and 10% fewer is -0.1")
 MULTIPLE = Unit("a multiple", "$+", (0.3, 20), "10% more is 1.1, and 10% less is 0.9", 20)
 
 _OTHER_MODE = re.compile(

@@ -29,9 +29,11 @@ from xladdin.valuation.net_premium_reserve import is_term, net_premium_reserve
 
 NET_LEVEL, FPT, CRVM, XXX = "net level", "FPT", "CRVM", "XXX"
 UNITARY, DEFICIENCY, TOTAL, NPR = "unitary", "deficiency", "XXX total", "VM-20 NPR"
+VM_20 = "VM-20"  # with its deterministic reserve, which only a profit test can project
 METHODS = (NET_LEVEL, FPT, CRVM, XXX, UNITARY, DEFICIENCY, TOTAL, NPR)
 BY_MODEL_830 = (CRVM, XXX, DEFICIENCY, TOTAL)
 WITH_DEFICIENCY = (DEFICIENCY, TOTAL)
+COUNTING_FEES = (*WITH_DEFICIENCY, NPR)
 IN_QUOTATION = "Unconfirmed: Model 830 was read only in quotation."
 
 

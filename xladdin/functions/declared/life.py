@@ -27,6 +27,7 @@ from xladdin.reading import units
 from xladdin.reading.needs import Given, used_if
 from xladdin.valuation import methods
 from xladdin.valuation.funding import MOMENTS
+from xladdin.valuation.listings import policy_reserves
 from xladdin.valuation.working import reserve_table, with_scale
 
 GROUP = Group("Value annuities, premiums and reserves", "life.md")
@@ -137,12 +138,6 @@ def _premium(x: Cases, plan: ThePlan, basis: Basis) -> Cases:
     return reserves.net_premium(x, plan, basis)
 
 
-def _reserve(
-    x: Cases, t: Cases, plan: ThePlan, basis: Basis, reserving: methods.Reserving, moment: str
-) -> Cases:
-    return methods.reserve(x, t, plan, basis, reserving, moment)
-
-
 def _working(
     x: int,
     plan: ThePlan,
@@ -220,7 +215,7 @@ GROUP.declare(
 )
 GROUP.declare(
     "LIFE_RESERVE",
-    _reserve,
+    policy_reserves,
     Gives.ARRAYS,
     "Reserve per 1,000.",
     X,
@@ -230,7 +225,8 @@ GROUP.declare(
     INTEREST,
     METHOD,
     TIMING,
-    *OF_A_POLICY,
+    PLANS_CLASS,
+    replace(OF_A_POLICY[1], kind=kinds.FACE),
     MOMENT,
     CASH_VALUE_INTEREST,
     X_FACTORS.needing(_HOLDS_A_DEFICIENCY),

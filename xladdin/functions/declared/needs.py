@@ -9,7 +9,7 @@ from xladdin.mortality.lives import mismatch
 from xladdin.reading.needs import Given, Need, in_words, used_if
 
 # These only say how the plan's other amounts follow its premiums.
-_DESCRIPTIONS = ("refund", "benefit_of_premiums")
+_DESCRIPTIONS = ("refund", "benefit_of_premiums", "extra_share")
 Columns = Collection[str] | Callable[[Given], Collection[str]]
 
 

@@ -9,7 +9,15 @@ from xladdin.functions.declared.common import PRODUCT as ANY_PRODUCT
 from xladdin.functions.declared.common import RATE_CLASS as ANY_CLASS
 from xladdin.functions.declared.needs import reads
 from xladdin.life.keyed_plans import AMOUNTS, ASSUMED
-from xladdin.pricing import assumption_lists, books, listings, studies, variants
+from xladdin.pricing import (
+    assumption_lists,
+    books,
+    conversion_study,
+    listings,
+    mix,
+    studies,
+    variants,
+)
 from xladdin.pricing.assumptions import settings_from_grid
 from xladdin.pricing.measures import MEASURES, Measures
 from xladdin.reading import units
@@ -208,11 +216,7 @@ GROUP.declare(
     OWN_TABLE,
     example=EXAMPLE,
 )
-GROUP.declare(
-    "PRICE_MIX",
-    listings.sales_mix,
-    Gives.SCHEDULE,
-    "The measures of a whole sales mix, then of each of its rows.",
+_MIX = (
     Arg(
         "mix",
         blocks.Block(variants.mix_from_grid),
@@ -226,7 +230,36 @@ GROUP.declare(
             _FLATTENS,
         )
     ),
-    example=f'{{"issue_age","policies","premium";30,60,1.5;40,40,2}},"T10",{BASIS}',
+)
+_MIX_EXAMPLE = f'{{"issue_age","policies","premium";30,60,1.5;40,40,2}},"T10",{BASIS}'
+GROUP.declare(
+    "PRICE_MIX",
+    mix.sales_mix,
+    Gives.SCHEDULE,
+    "The measures of a whole sales mix, then of each of its rows. Under VM-20 a last row has them "
+    "with the reserve compared over the block.",
+    *_MIX,
+    example=_MIX_EXAMPLE,
+)
+GROUP.declare(
+    "PRICE_BLOCK",
+    mix.block_table,
+    Gives.SCHEDULE,
+    "A sales mix by policy year: its reserves and its profit, both cell by cell and as one block.",
+    *_MIX,
+    example=_MIX_EXAMPLE,
+)
+GROUP.declare(
+    "PRICE_CONVERSION",
+    conversion_study.conversion_table,
+    Gives.SCHEDULE,
+    "The level premium that meets the target, without the conversion privilege and with its cost "
+    "by each published method.",
+    *POLICY,
+    *GOAL,
+    RATE_CLASS,
+    OWN_TABLE,
+    example=f'40,"T20",{{{_COSTS};"conversions",0.01;"convertible_years",10}},"irr",0.1',
 )
 GROUP.declare(
     "PRICE_NPV",

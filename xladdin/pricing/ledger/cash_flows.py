@@ -3,7 +3,7 @@
 import numpy as np
 
 from xladdin.cases import PER
-from xladdin.pricing.declared import AT_YEAR_END, CLAIM_TIMES
+from xladdin.pricing.declared import AT_YEAR_END, CLAIM_TIMES, MONTHLY
 from xladdin.pricing.ledger.columns import (
     Column,
     Timeline,
@@ -40,8 +40,12 @@ class CashFlows(Steps):
         at_anniversary = self.at_year_end(self.rates.anniversary_lapses)
         if self.assumed.lapse_timing == AT_YEAR_END:
             return at_anniversary
-        spread = self.compounding(self.rates.spread_lapses, self.assumed.premium_mode)
-        return 1 - (1 - spread * (self.paid_ahead == 0)) * (1 - at_anniversary)
+        if self.assumed.lapse_timing == MONTHLY:
+            spread = self.compounding(self.rates.spread_lapses, 12)
+        else:
+            spread = self.compounding(self.rates.spread_lapses, self.assumed.premium_mode)
+            spread = spread * (self.paid_ahead == 0)
+        return 1 - (1 - spread) * (1 - at_anniversary)
 
     @rate
     def lapse_rate(self) -> Column:
@@ -115,11 +119,15 @@ class CashFlows(Steps):
         cost = assumed.acquisition_cost + assumed.acquisition_per_1000 * self.policy.units
         return (self.step == 0) * cost
 
+    @property
+    def maintenance_cost(self) -> Column:
+        return self.assumed.maintenance_cost
+
     @column
     def maintenance(self) -> Column:
         """The step's part of the yearly cost per policy, with inflation from issue."""
         inflation = (1 + self.assumed.inflation) ** previous(self.time)
-        return self.assumed.maintenance_cost * self.length * inflation
+        return self.maintenance_cost * self.length * inflation
 
     @column
     def expenses(self) -> Column:
@@ -156,9 +164,14 @@ class CashFlows(Steps):
 
     @column
     def conversion_cost(self) -> Column:
-        """The cost of the step's conversions."""
-        per_1000 = self.each(self.rates.cost_per_1000_converted * self.policy.convertible / PER)
-        return self.surviving * self.conversion_rate * self.policy.units * per_1000
+        """The cost of the step's conversions; and at issue, any single premium for the option."""
+        cost = 0
+        if not is_absent(per_1000 := self.rates.cost_per_1000_converted):
+            converted = self.surviving * self.conversion_rate * self.each(self.policy.convertible)
+            cost = converted / PER * self.policy.units * self.each(per_1000)
+        if not is_absent(single_premium := self.rates.option_cost):
+            cost = cost + (self.step == 0) * self.policy.units * single_premium
+        return cost
 
     @column
     def living_benefits(self) -> Column:

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from xladdin.cases import Floats, Yearly
+from xladdin.valuation.mortality_margins import BandedTable
 
 # An array, or a number that holds throughout. In the audit workbook it is a formula.
 Column: TypeAlias = Any
@@ -18,27 +19,42 @@ Points = tuple[tuple[float, float], ...]
 
 
 class Timeline:
-    """The rows of a ledger: policy years from 1, or else `per_year` steps a year from step 0."""
+    """The rows of a ledger: policy years from 1, or else `per_year` steps a year from step 0.
 
-    def __init__(self, years: int, per_year: int | None = None) -> None:
-        self.years, self.per_year = years, per_year
+    The `run_off` years follow the policy's last, and hold only what it has left behind.
+    """
+
+    def __init__(self, years: int, per_year: int | None = None, run_off: int = 0) -> None:
+        self.years = years
+        self.per_year = per_year
+        self.run_off = run_off
+        self.count = years if per_year is None else (years + run_off) * per_year + 1
 
     @property
     def index(self) -> Column:
-        if self.per_year is None:
-            return 1 + np.arange(self.years)
-        return np.arange(self.years * self.per_year + 1)
+        return np.arange(self.count) + (self.per_year is None)
 
     def each(self, yearly: Column) -> Column:
         """A year's value in each of its steps. It is 0 at issue, and after the plan's last year."""
         if np.ndim(yearly) == 0:
             return yearly
         known = min(self.years, yearly.shape[-1])
-        padded = np.zeros((*yearly.shape[:-1], self.years + 1))
+        padded = np.zeros((*yearly.shape[:-1], self.years + self.run_off + 1))
         padded[..., 1 : known + 1] = yearly[..., :known]
         if self.per_year == 1:
             return padded
-        return padded.take(-(-self.index // self.per_year), axis=-1)
+        return padded.take((self.index + 11) // 12, axis=-1)
+
+    def aligned(self, steps: Column) -> Column:
+        """A column of a ledger with the same steps, which may have more or fewer of them."""
+        if np.ndim(steps) == 0:
+            return steps
+        own, known = np.zeros((*steps.shape[:-1], self.count)), min(self.count, steps.shape[-1])
+        own[..., :known] = steps[..., :known]
+        return own
+
+    def look_up(self, table: BandedTable, row: Column, column: Column) -> Column:
+        return table.at(row, column)
 
     def enter(self, entry: "column", value: Column) -> Column:
         """What other formulas get for a column. A sheet would give a reference to its cells."""

@@ -14,7 +14,7 @@ class Earnings(Capital):
     @column
     def interest(self) -> Column:
         """Earned on the funds, less that which is lost on claims paid before the step's end."""
-        lost = (self.claims - self.recoveries) * (self.claim_growth - 1)
+        lost = (self.claims - self.claims_recovered) * (self.claim_growth - 1)
         return self.funds * (self.growth - 1) - lost
 
     @column

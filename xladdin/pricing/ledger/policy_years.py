@@ -28,6 +28,7 @@ class PolicyYears(Ledger):
     units: Column  # thousands of face amount
     term: Column
     level_period: Column
+    has_post_level_period: bool
     # By year
     benefit: Column
     convertible: Column
@@ -36,7 +37,9 @@ class PolicyYears(Ledger):
     dividend: Column
     cash_value: Column  # these two are at the year's end, before any endowment is paid
     terminal_reserve: Column
+    deficiency_reserve: Column  # the part of the terminal reserve that is one
     table_rate: Column
+    industry_table_rate: Column
     reserve_table_rate: Column
     reinsurance_table_rate: Column
 

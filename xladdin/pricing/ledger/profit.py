@@ -1,7 +1,5 @@
 """The profit, and its present value."""
 
-import numpy as np
-
 from xladdin.pricing.ledger.columns import (
     Column,
     column,
@@ -21,15 +19,10 @@ class ProfitLedger(IncomeTax):
         """After tax and the change in required capital."""
         return self.before_tax + self.capital_interest - self.tax + self.capital_released
 
-    @rate
-    def counted(self) -> Column:
-        """The policies in force, in the years whose profits count."""
-        return self.in_force * (self.year <= np.minimum(self.last_year, self.assumed.horizon))
-
     @column
     def signature(self) -> Column:
-        """The profit per policy issued."""
-        return self.profit * self.counted
+        """The profit per policy issued, after any DAC tax."""
+        return self.profit * self.counted - self.dac_tax
 
     @rate
     def discount(self) -> Column:

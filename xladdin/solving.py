@@ -22,6 +22,7 @@ class Search:
     unit: float = 0  # only multiples of this are tried
     step: Cases = np.inf  # a rate at which the result is known to jump, up or down
     climb: float = np.inf  # until one is enough, no rate is more than this multiple of the last
+    stride: float = 2  # the second rate tried is the first times this, or divided by it
     between: int = 0  # so many rates are tried across the bracket at once, if that costs little
 
 
@@ -59,13 +60,15 @@ class _Bracket:
         line = self.low - self._short * (self.high - self.low) / (self._over - self._short)
         return np.sort([np.where(np.isfinite(line), line, even[0]), *even], axis=0)
 
-    def guess(self) -> Floats:
+    def guess(self, stride: float) -> Floats:
         """By the secant method while it makes headway, and otherwise by halving the bracket."""
         (first, was), (last, now), low, high = self._before, self._latest, self.low, self.high
         secant = last - now * (last - first) / (now - was)
         is_open = (low == 0) | (high == np.inf)
         is_good = (low < secant) & (secant < high) & (is_open | (self._stalls < 2))
-        halved = np.where(high == np.inf, 2 * low, np.where(low > 0, (low + high) / 2, high / 2))
+        factor = np.where(np.isnan(first), stride, 2)
+        halved = np.where(low > 0, (low + high) / 2, high / factor)
+        halved = np.where(high == np.inf, factor * low, halved)
         return np.where(is_good, secant, np.where(self._stalls * (low == 0) > 1, high / 10, halved))
 
 
@@ -103,7 +106,9 @@ def lowest_rate(excess: Callable[[Floats], Floats], first: Floats, search: Searc
         is_done = b.is_exact | is_narrow | is_at_step | (b.low >= most) | (b.high <= least)
         if is_done.all():
             break
-        guess = np.minimum(b.guess(), np.where(b.high == np.inf, search.climb * b.low, np.inf))
+        guess = np.minimum(
+            b.guess(search.stride), np.where(b.high == np.inf, search.climb * b.low, np.inf)
+        )
         tried = b.across(most, search.between) if search.between else guess[None]
         rates = np.where(is_done, rates[-1], allowed(tried))
     return Solved(b.high, b.is_exact, (b.high <= least) & ~b.is_exact)

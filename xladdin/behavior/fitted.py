@@ -1,6 +1,7 @@
 """The fitted model: lapses that follow the rise in premium, and each life's own health.
 
-Arrays are by issue age, policy year and stratum, so that a whole rate book is run at once.
+Arrays are by issue age, policy year and stratum, so that a whole rate book is run at once. They are
+in Fortran order, because numpy is slow when its innermost loop has only the ten strata.
 """
 
 from copy import copy
@@ -39,20 +40,22 @@ class FittedModel:
     ) -> None:
         self.x, self.a, width = x, a, int(years.max())
         self.health: Health = health(a.select_table, tuple(x.tolist()))
-        self.q, t = self.health.q[:, : width + 1], np.arange(width)
+        self.q, t = np.asfortranarray(self.health.q[:, : width + 1]), np.arange(width)
         # ln(q/Q) in the coming year. In a plan's last year there is none, so it is that year's.
         ahead = np.minimum(t + 1, years[:, None] - 1)[..., None]
         own = np.log(
             np.maximum(self.q, 1e-12) / np.maximum(self.health.table_q, 1e-12)[:, : width + 1, None]
         )
-        self.impairment: Floats = np.take_along_axis(own, ahead, axis=1)
+        self.impairment: Floats = np.asfortranarray(np.take_along_axis(own, ahead, axis=1))
         ends = min(a.select_table.last_age, a.reserve_table.last_age)
         self.may_convert = (first <= t + 1) & (t < convertible[:, None])
         self.may_convert &= x[:, None] + t + 1 < ends
         rates = np.tile(by_year(a.conversion_rates, width), (len(x), 1))
         if a.last_conversion_rate is not None:
             rates[t == convertible[:, None] - 1] = a.last_conversion_rate
-        self.conversion_rates = rates * self.may_convert
+        self.conversion_rates = np.asfortranarray(rates * self.may_convert)
+        self._convertible = set(np.flatnonzero(self.conversion_rates.any(axis=0)).tolist())
+        self._converted: dict[int, tuple[Floats, Floats]] = {}
         self.keenness = np.exp(a.selectivity * own[:, 1:])
         self.single_premium = np.zeros_like(self.impairment)
         if last := int((self.may_convert * (t + 1)).max()):
@@ -67,17 +70,19 @@ class FittedModel:
     def for_rows(self, rows: Ints) -> "FittedModel":
         """The same model for a list of policies, given each one's place among its issue ages."""
         model = copy(self)
-        model.health = copy(self.health)
+        model.health, model._converted = copy(self.health), {}
         for part in (model, model.health):
-            arrays = {n: v[rows] for n, v in vars(part).items() if isinstance(v, np.ndarray)}
-            vars(part).update(arrays)
+            for name, values in vars(part).items():
+                if isinstance(values, np.ndarray):
+                    setattr(part, name, np.asfortranarray(values).T.take(rows, axis=-1).T)
         return model
 
     def lapse_rates(self, premiums: Floats, s: Shock) -> tuple[Floats, Floats]:
         """The shares of each stratum who lapse early in the year, and at its end."""
         a, t = self.a, np.arange(premiums.shape[1])
+        premiums = np.asfortranarray(premiums)
         rise, memory = felt_rises(premiums, s)
-        felt, age = rise + memory, self.x[:, None] + t + 1
+        felt, age = rise + memory, np.asfortranarray(self.x[:, None] + t + 1)
         odds = (felt > 0) * felt**s.price * np.exp(s.level + s.age * (age - 50) / 10)
         odds = odds[..., None] * np.exp(
             -s.health * (felt / (1 + felt))[..., None] * self.impairment
@@ -90,6 +95,16 @@ class FittedModel:
         late = 1 - (1 - base) * (1 - shock) / (1 - early + 1e-300)
         falls_due = np.pad(premiums[:, 1:] > 0, ((0, 0), (0, 1)))
         return early, late * falls_due[..., None]
+
+    def converting(self, t: int, lives: Floats) -> Floats | None:
+        """Until premiums first rise the lives are the same at any premium, and so are the rates."""
+        if t not in self._convertible:
+            return None
+        known = self._converted.get(t)
+        if known is None or not np.array_equal(known[0], lives):
+            shares = keen_shares(lives, self.keenness[:, t], self.conversion_rates[:, t])
+            known = self._converted[t] = (lives, shares)
+        return known[1]
 
     def project(self, premiums: Floats, shock: Shock | None = None) -> Experience:
         early, late = self.lapse_rates(premiums, shock or self.a.lapse_curve)
@@ -110,8 +125,7 @@ class _FittedRates(NamedTuple):
         return self.not_early[:, t]
 
     def converting(self, t: int, lives: Floats) -> Floats | None:
-        rates = self.model.conversion_rates[:, t]
-        return keen_shares(lives, self.model.keenness[:, t], rates) if rates.any() else None
+        return self.model.converting(t, lives)
 
     def lapsing(self, t: int, lives: Floats) -> Floats:
         return self.late[:, t]

@@ -56,7 +56,7 @@ class Health:
         healthiest = np.where(self.table_q < 1, np.maximum(healthiest, self.table_q - EXTRA[-2]), 1)
         self.q: Floats = np.minimum(healthiest[..., None] + EXTRA, 1)
         self.issued = np.tile(_STAY[0], (len(x), 1))
-        self.year: Floats = np.zeros((len(x), len(t) - 1, _STRATA, _STRATA))
+        self.year: Floats = np.zeros((len(x), len(t) - 1, _STRATA, _STRATA), order="F")
         lives = self.issued
         for now in t[:-1]:
             surviving = lives * (1 - self.q[:, now]) + 1e-300

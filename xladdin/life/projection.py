@@ -84,24 +84,25 @@ class StrataProjection:
     """
 
     def __init__(self, issued: Floats, moves: Floats, years: int, rates: StrataRates) -> None:
-        shape = (years, *issued.shape)
-        in_force, survivors, converting, lapsing = np.zeros((4, *shape))
-        lives = issued
-        for t in range(years):
-            in_force[t] = lives
-            survivors[t] = lives = moved(lives * rates.paying(t), moves[..., t, :, :])
-            if (shares := rates.converting(t, lives)) is not None:
-                converting[t], lives = shares, lives * (1 - shares)
-            lapsing[t] = shares = rates.lapsing(t, lives)
-            lives = lives * (1 - shares)
+        shape = (len(issued), years, issued.shape[1])
         self.in_force, self.survivors, self.converting, self.lapsing = (
-            part.swapaxes(0, 1) for part in (in_force, survivors, converting, lapsing)
+            np.zeros(shape, order="F") for _ in range(4)
         )
+        lives = np.asfortranarray(issued)
+        for t in range(years):
+            self.in_force[:, t] = lives
+            self.survivors[:, t] = lives = moved(lives * rates.paying(t), moves[..., t, :, :])
+            if (shares := rates.converting(t, lives)) is not None:
+                self.converting[:, t], lives = shares, lives * (1 - shares)
+            self.lapsing[:, t] = shares = rates.lapsing(t, lives)
+            lives = lives * (1 - shares)
         self.conversions: Floats = self.survivors * self.converting
         self.lapses: Floats = (self.survivors - self.conversions) * self.lapsing
 
 
 def moved(lives: Floats, moves: Floats) -> Floats:
     """Each row of lives through its own matrix of moves, or all through the same one."""
-    after: Floats = lives @ moves if moves.ndim == 2 else (lives[..., None, :] @ moves)[..., 0, :]
+    after: Floats = (
+        lives @ moves if moves.ndim == 2 else np.einsum("...s,...st->...t", lives, moves)
+    )
     return after

@@ -33,11 +33,11 @@ class Cells:
         self.policies = policies
         self.horizon = test.assumed.horizon
         self.per_year = test.per_year
-        self.discount = test.discount
-        self.financing = test.financing
+        self.discount = ledger.discount
+        self.financing = test.financing[: ledger.timeline.count - 1]
         self.premiums_value = policies @ test.premiums_value
         self.tail_value = policies @ test.tail_value
-        self.signature = policies @ test.signature
+        self.signature = policies @ ledger.signature
         self._inputs = (ledger.timeline, ledger.rates, ledger.last_year, ledger.deterministic)
         self.is_under_vm_20 = ledger.deterministic is not None
         staying = ledger.counted * ledger.staying
@@ -50,7 +50,7 @@ class Cells:
 
     def signature_with(self, excess_share: Floats) -> Floats:
         if not self.is_under_vm_20:
-            return self.signature
+            return np.asarray(self.signature)
         return np.asarray(self.policies @ ProfitLedger(*self._inputs, excess_share).signature)
 
 

@@ -1,6 +1,7 @@
 """Policies of one plan: their amounts by year, at any face amounts and level premiums."""
 
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -70,10 +71,20 @@ class PlanAmounts:
             "endowment",
             *(plan.schedule.columns if plan.schedule else ()),
         }
-        self.columns = {name: plan.amounts(name, x, self.table, self.years.max()) for name in names}
+        # The years at each issue age, which stay as they are when some policies are taken apart.
+        self.terms = tuple(sorted(set(zip(x.tolist(), self.years.tolist(), strict=True))))
+        self.width = int(self.years.max())
+        self.columns = {name: plan.amounts(name, x, self.table, self.width) for name in names}
         self.level_years: Ints = level_years(self.columns["premium"], self.years)
         if (fee := assumed.policy_fee) is not None:
             self._charge(fee)
+
+    def some(self, places: Ints) -> "PlanAmounts":
+        part = copy(self)
+        part.x, part.years = self.x[places], self.years[places]
+        part.level_years = self.level_years[places]
+        part.columns = {name: column[places] for name, column in self.columns.items()}
+        return part
 
     def _charge(self, fee: float) -> None:
         due = self.columns["premium"] > 0
@@ -97,8 +108,11 @@ class PlanAmounts:
                     "premium, or build the plan with PLAN_TERM or PLAN_LIFE"
                 )
             return self.columns
-        if self.plan.has("extra_premium") and not self.plan.has("extra_share"):
-            note("The premium that is set is the standard rate. The plan's extra stays as it is.")
+        if self.plan.has("extra_premium"):
+            extra = (
+                "A table rating follows it" if self.plan.has("extra_share") else "The extra stays"
+            )
+            note(f"The plan is rated, and the premium that is set is its standard rate. {extra}.")
         return at_level(self.columns, self.level_years, level)
 
     def contract(self, premiums: Floats | None = None, faces: Floats | None = None) -> "Contract":
@@ -114,7 +128,7 @@ class Contract(PolicyYears):
     """A row for each policy. `level` replaces the plan's level premiums."""
 
     def __init__(self, own: PlanAmounts, level: Floats | None, faces: Floats | None = None) -> None:
-        super().__init__(Timeline(own.years.max()))
+        super().__init__(Timeline(own.width))
         self.own = own
         self.assumed = own.assumed
         self.x = own.x

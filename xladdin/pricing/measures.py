@@ -53,7 +53,10 @@ class Profits:
         self.per_year = per_year
         self.financing = financing
         self._times = np.arange(signature.shape[1]) / per_year
-        self._size = abs(signature).sum(axis=1)
+
+    @cached_property
+    def _size(self) -> Floats:
+        return np.asarray(abs(self.signature).sum(axis=1))
 
     def value(self, rates: Cases) -> Floats:
         discount = np.exp(np.multiply.outer(np.log1p(rates), -self._times))

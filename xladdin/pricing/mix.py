@@ -76,7 +76,7 @@ class _TestedMix:
         tested = []
         for some, test in tests_of(policies, offer):
             parts.append(Cells(test, counts[some]))
-            tested.append((some, test.signature, test.premiums_value, test.tail_value))
+            tested.append((some, test.ledger.signature, test.premiums_value, test.tail_value))
         if self.with_measures:
             self._measure(places, counts, tested, max(parts, key=lambda part: len(part.discount)))
         return parts

@@ -4,8 +4,9 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from xladdin.behavior.assumptions import IGNORE, INCLUDE
+from xladdin.behavior.assumptions import IGNORE, IGNORE_PROFIT
 from xladdin.cases import HALF_CENT, Floats, Ints, Schedule, require
 from xladdin.notes import is_heard, note
 from xladdin.pricing.assumptions import NONE, PricingAssumptions
@@ -74,7 +75,6 @@ class ProfitTest:
         self.deterministic = None
         if self.assumed.reserve_method == VM_20:
             self.deterministic = _deterministic_reserve(PrudentDecrements(self.rates))
-        self.ledger = self._chosen()
         if is_heard() and (self.assumed.reserves or contract.plan.has("reserve")):
             self._note_low_reserves()
 
@@ -99,16 +99,35 @@ class ProfitTest:
         steps = level.shape[1]
         return np.asarray((whole[:, :steps] - level).sum(axis=1) + whole[:, steps:].sum(axis=1))
 
-    def _chosen(self) -> ProfitLedger:
+    @cached_property
+    def _is_cut_short(self) -> NDArray[np.bool_]:
+        """Whether each policy's post-level period is ignored."""
+        if self.assumed.tail == IGNORE_PROFIT:
+            return self.tail_value[:, None] > 0
+        return np.full(self.contract.term.shape, self.assumed.tail == IGNORE)
+
+    @cached_property
+    def ledger(self) -> ProfitLedger:
         """To the plan's end, or to the level period's where the post-level period is ignored."""
-        if self.assumed.tail == INCLUDE:
-            return self._whole
-        if self.assumed.tail == IGNORE or (self.tail_value > 0).all():
+        if self._is_cut_short.all():
             return self._level_period
-        gains = self.tail_value[:, None] > 0
-        return self._ledger_to(
-            np.asarray(np.where(gains, self.contract.level_period, self.contract.term))
-        )
+        if not self._is_cut_short.any():
+            return self._whole
+        years = np.where(self._is_cut_short, self.contract.level_period, self.contract.term)
+        return self._ledger_to(np.asarray(years))
+
+    @property
+    def _longest(self) -> ProfitLedger:
+        return self._level_period if self.assumed.tail == IGNORE else self._whole
+
+    def _counted(self, name: str) -> Floats:
+        """A column or figure of `ledger`, from the two ledgers that the choice was made between."""
+        longest = getattr(self._longest, name)
+        if self.assumed.tail != IGNORE_PROFIT:
+            return np.asarray(longest)
+        level = np.zeros(longest.shape)
+        level[:, : self._level_period.timeline.count] = getattr(self._level_period, name)
+        return np.where(self._is_cut_short, level, longest)
 
     def _note_low_reserves(self) -> None:
         if np.any(self._whole.direct_reserve > self._whole.formula_reserve):
@@ -129,33 +148,33 @@ class ProfitTest:
                 "raises it. On level term that means fewer lapses, after the first few years."
             )
 
-    @property
+    @cached_property
     def signature(self) -> Floats:
-        return np.asarray(self.ledger.signature)
+        return self._counted("signature")
 
     @property
     def discount(self) -> Floats:
-        return np.asarray(self.ledger.discount)
+        return np.asarray(self._longest.discount)
 
     @property
     def npv(self) -> Floats:
-        return np.asarray(self.ledger.npv[:, 0])
+        return self._counted("npv")[:, 0]
 
-    @property
+    @cached_property
     def premiums_value(self) -> Floats:
-        return np.asarray(self.ledger.premiums_value[:, 0])
+        return self._counted("premiums_value")[:, 0]
 
     @property
     def total_profit(self) -> Floats:
-        return np.asarray(self.ledger.total_profit[:, 0])
+        return self._counted("total_profit")[:, 0]
 
     @cached_property
     def financing(self) -> Floats:
         """Each step's discount factor at the finance rate: by default, that earned after tax."""
         if self.assumed.finance_rate:
-            growth, kept = self.ledger.growth_at(self.assumed.finance_rate), 1.0
+            growth, kept = self._longest.growth_at(self.assumed.finance_rate), 1.0
         else:
-            growth, kept = self.ledger.growth, 1 - self.assumed.tax_rate
+            growth, kept = self._longest.growth, 1 - self.assumed.tax_rate
         annual_rate = growth[1:] ** self.per_year - 1
         return np.asarray((1 + kept * annual_rate) ** (-1 / self.per_year))
 

@@ -29,7 +29,8 @@ def policy_measures(x: int, offer: Offer) -> Measures:
 
 
 def solved_premium(x: int, offer: Offer, goal: Goal) -> float:
-    (answer,) = solve(np.array([x]), *offer.asked_for(goal.measure, True).read([x]), goal)
+    own = PlanAmounts(np.array([x]), *offer.asked_for(goal.measure, True).read([x]))
+    (answer,) = solve(own, goal)
     if isinstance(answer, XladdinError):
         raise answer
     return answer

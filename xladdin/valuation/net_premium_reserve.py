@@ -41,6 +41,13 @@ class PremiumPattern(NamedTuple):
     endows: bytes
 
 
+@lru_cache(maxsize=1024)
+def _pattern(flags: bytes) -> PremiumPattern:
+    """From each year's flags in turn."""
+    count = len(PremiumPattern._fields)
+    return PremiumPattern._make(flags[place::count] for place in range(count))
+
+
 def premium_patterns(v: Valuation, gross: Floats) -> list[PremiumPattern]:
     per_1000 = per_1000_of_face(v, gross)
     flags = (
@@ -50,11 +57,8 @@ def premium_patterns(v: Valuation, gross: Floats) -> list[PremiumPattern]:
         next_year(per_1000) / per_1000 - 1 >= STEEP_INCREASE - NOISE,
         next_year(v.endowment.all) > 0,
     )
-    terms = np.maximum(v.term[v.rows], 0).tolist()
-    return [
-        PremiumPattern(*[flag[x, :term].tobytes() for flag in flags])
-        for x, term in enumerate(terms)
-    ]
+    rows, terms = np.stack(flags, axis=-1), np.maximum(v.term[v.rows], 0).tolist()
+    return [_pattern(row[:term].tobytes()) for row, term in zip(rows, terms, strict=True)]
 
 
 def shock_lapse(level: int, following: int, is_steep: bool) -> float:

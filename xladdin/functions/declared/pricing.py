@@ -108,6 +108,12 @@ CLASSES = Arg(
     "A range headed class and table. Any other assumption's name may head a column. Or one table, "
     "for every class of the plan.",
 )
+BANDS = Arg(
+    "bands",
+    blocks.Block(books.bands_from_grid),
+    "A range headed band and face: each size band's minimum face amount, and the one at which it "
+    "is priced.",
+).optional()
 _BOOK = '{30,40},"T10",{"class","table";"Male",3265;"Female",3266}'
 _LIST = blocks.Block(assumption_lists.list_or_grid)
 
@@ -175,6 +181,7 @@ GROUP.declare(
     ASSUMPTIONS,
     *GOAL,
     Arg("rounding", kinds.POSITIVE, "Rates are rounded up to this, such as 0.01.").optional(),
+    BANDS,
     example=f'{_BOOK},{{{_COSTS};"hurdle_rate",0.1}},"margin",0.05',
 )
 GROUP.declare(
@@ -187,6 +194,7 @@ GROUP.declare(
     CLASSES,
     AT_ITS_RATES,
     GOAL[0],
+    BANDS,
     example=f'{_BOOK},{BASIS},"margin"',
 )
 GROUP.declare(

@@ -56,6 +56,7 @@ from xladdin.errors import SpiralError as SpiralError
 from xladdin.errors import TableError as TableError
 from xladdin.errors import XladdinError as XladdinError
 from xladdin.notes import ResultNote as ResultNote
+from xladdin.sheets.audit import write_audit as write_audit
 from xladdin.sheets.exhibits import write_exhibit as write_exhibit
 
 __version__: str

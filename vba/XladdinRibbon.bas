@@ -18,8 +18,17 @@ End Sub
 
 Public Sub XladdinOnTable(control As Object)
     If TypeName(Selection) <> "Range" Then Exit Sub
-    FromACopy "exhibit", "table.xlsx", "'" & Replace(ActiveSheet.Name, "'", "''") & "'!" & Selection.Address
+    FromACopy "exhibit", "table.xlsx", SelectedCells()
 End Sub
+
+Public Sub XladdinOnAudit(control As Object)
+    If TypeName(Selection) <> "Range" Then Exit Sub
+    FromACopy "audit", "audit.xlsx", SelectedCells()
+End Sub
+
+Private Function SelectedCells() As String
+    SelectedCells = "'" & Replace(ActiveSheet.Name, "'", "''") & "'!" & Selection.Address
+End Function
 
 Public Sub XladdinOnFreeze(control As Object)
     Dim solved As Object, frozen As Object, rates As Variant

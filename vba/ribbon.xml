@@ -13,6 +13,7 @@
           <button id="xladdinFreeze" label="Freeze rates" size="large" imageMso="Lock" onAction="XladdinOnFreeze"/>
           <button id="xladdinExhibit" label="Export exhibit" size="large" imageMso="FilePrintPreview" onAction="XladdinOnExhibit"/>
           <button id="xladdinTable" label="Export this table" size="large" imageMso="TableInsert" onAction="XladdinOnTable"/>
+          <button id="xladdinAudit" label="Audit the profit test" size="large" imageMso="TracePrecedents" onAction="XladdinOnAudit"/>
           <button id="xladdinReview" label="Copy for a reviewer" size="large" imageMso="PasteValues" onAction="XladdinOnValues"/>
           <button id="xladdinScan" label="Scan a legacy workbook" size="large" imageMso="ZoomPrintPreviewExcel" onAction="XladdinOnScan"/>
           <button id="xladdinFind" label="Find a table" size="large" imageMso="FindDialog" onAction="XladdinOnFind"/>

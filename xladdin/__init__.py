@@ -15,6 +15,7 @@ from xladdin.version import __version__
 sys.meta_path.append(OldNames())
 
 _ERRORS = [FileError, InputError, LimitError, ResultNote, SpiralError, TableError, XladdinError]
+_WRITERS = {"write_exhibit": "xladdin.sheets.exhibits", "write_audit": "xladdin.sheets.audit"}
 
 
 def _declared() -> dict[str, object]:
@@ -23,14 +24,14 @@ def _declared() -> dict[str, object]:
 
 
 def __dir__() -> list[str]:
-    return sorted([*_declared(), *(error.__name__ for error in _ERRORS), "write_exhibit"])
+    return sorted([*_declared(), *(error.__name__ for error in _ERRORS), *_WRITERS])
 
 
 def __getattr__(name: str) -> object:
     if name == "__all__":
         return [*__dir__(), "__version__"]
-    if name == "write_exhibit":
-        return import_module("xladdin.sheets.exhibits").write_exhibit
+    if name in _WRITERS:
+        return getattr(import_module(_WRITERS[name]), name)
     if "_" in name.strip("_") and name in (declared := _declared()):
         globals()[name] = import_module("xladdin.functions.python_api").as_python(declared[name])
         return globals()[name]

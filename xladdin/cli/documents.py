@@ -1,4 +1,4 @@
-"""xladdin new and exhibit."""
+"""xladdin new, exhibit and audit."""
 
 from argparse import Namespace
 
@@ -33,3 +33,16 @@ def exhibit(options: Namespace) -> int:
     for finding in made.findings:
         print(finding)
     return int(bool(made.failures))
+
+
+def audit(options: Namespace) -> int:
+    with progress("Writing the audit workbook"):
+        from xladdin.sheets.audit import write_audit
+
+        chosen = (options.age, options.rate_class, options.face, options.cell)
+        made = write_audit(options.book, options.output, options.force, *chosen)
+    print(f"Wrote {made.path}")
+    print(f"At {made.policy}, its formulas and the add-in both give an npv of {made.npv:,.2f}.")
+    for note in made.notes:
+        print(f"Note: {note}")
+    return 0

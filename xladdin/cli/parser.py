@@ -113,6 +113,21 @@ def make_parser() -> ArgumentParser:
     one.add_argument("--title", help="that table's title")
 
     one = command(
+        "audit",
+        "documents:audit",
+        "write one policy's profit test as a workbook of ordinary formulas",
+        force=force,
+    )
+    one.add_argument("book", type=Path, metavar="BOOK")
+    output(one, "the audit workbook, an .xlsx file")
+    one.add_argument("--age", type=int, help="a term product's issue age, if not the specimen's")
+    one.add_argument("--class", dest="rate_class", metavar="NAME", help="the same for the class")
+    one.add_argument("--face", type=float, help="the same for the face amount")
+    one.add_argument(
+        "--cell", help="in any workbook, a cell whose formula tests one policy, such as Sheet1!B4"
+    )
+
+    one = command(
         "compare",
         "comparison:compare",
         "check a legacy range against a formula",

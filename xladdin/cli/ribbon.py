@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,8 @@ from xladdin.hosts.headless.calculation import calculate
 from xladdin.outputs import is_same_file, save
 from xladdin.reading import limits
 from xladdin.reading.files import is_web_address
+from xladdin.sheets.audit import write_audit
+from xladdin.sheets.audit.sources import NoPolicyError
 from xladdin.sheets.exhibits import report_beside, write_exhibit
 from xladdin.sheets.scanning.report import scan_report
 from xladdin.sheets.scanning.scan import Scan
@@ -70,6 +73,17 @@ def _exhibit(copy: str, out: str, folder: str, original: str, table: str = "") -
     ), ""
 
 
+def _audit(copy: str, out: str, folder: str, original: str, cell: str) -> Answer:
+    """For the selected cell; or if that is not about one policy, for a term product's specimen."""
+    _check_is_another(out, original)
+    write = partial(write_audit, copy, out, True, folder=local_path(folder))
+    try:
+        made = write(cell=cell)
+    except NoPolicyError:
+        made = write()
+    return "\n".join(f"Note: {note}" for note in made.notes), ""
+
+
 def _scan(book: str, *_: str) -> Answer:
     path = Path(_local(book)[1])
     return "", _temporary(scan_report(path, Scan(path).finds))
@@ -107,6 +121,7 @@ _BUTTONS: dict[str, Callable[..., Any]] = {
     "new": _new,
     "values": _values,
     "exhibit": _exhibit,
+    "audit": _audit,
     "scan": _scan,
     "find": _find,
     "check": _check,

@@ -29,6 +29,8 @@ STYLES: dict[str, dict[str, Any]] = {
         "border": 1,
         "border_color": look.RULE,
     },
+    "typed": {"bg_color": look.GOOD_FILL},
+    "bold": {"bold": True},
     "left": {"align": "left", "indent": 1},
     "cause": {"bold": True, "font_color": look.BAD_TEXT, "valign": "top"},
     "shrink": {"shrink": True},

@@ -36,8 +36,10 @@ class Timeline:
 
     def each(self, yearly: Column) -> Column:
         """A year's value in each of its steps. It is 0 at issue, and after the plan's last year."""
+        if is_absent(yearly):
+            return 0
         if np.ndim(yearly) == 0:
-            return yearly
+            yearly = np.full(self.years, yearly)
         known = min(self.years, yearly.shape[-1])
         padded = np.zeros((*yearly.shape[:-1], self.years + self.run_off + 1))
         padded[..., 1 : known + 1] = yearly[..., :known]
@@ -155,13 +157,15 @@ def worked_back(amounts: Column, carried: Column) -> Column:
 
 
 @singledispatch
-def in_year(values: Yearly, year: Column) -> Column:
+def in_year(values: Yearly | Column, year: Column) -> Column:
     """An assumption's value in each policy year. Its last value continues."""
+    if len(values) == 1:
+        return values[0]
     return np.array(values, dtype=float).take(year - 1, mode="clip")
 
 
 @singledispatch
-def on_curve(points: Points, key: Column) -> Column:
+def on_curve(points: Points | Column, key: Column) -> Column:
     """The value of the last point at or before each key, or of the first point before any."""
     keys, values = np.array(points).T
     found: Floats = values[np.maximum(keys.searchsorted(key, "right") - 1, 0)]

@@ -51,6 +51,9 @@ _EXEMPTION = f"{_AGES},{BOOK},nonforfeiture_classes,interest"
 _BASIS = f"pricing_classes,PRICE_ASSUMPTIONS(assumptions,by_year,{_LAPSES})"
 _POLICY = "issue_age,specimen_plan,specimen_basis"
 PROFIT, MEASURES = f"PRICE_PROFIT({_POLICY})", f"PRICE_MEASURES({_POLICY})"
+PROFIT_AT_ANY_FACE = (
+    f"PRICE_PROFIT(issue_age,{_plan('issue_age', _RATES)},specimen_basis,specimen_class)"
+)
 _ASSUMED = 'VLOOKUP("{}",specimen_basis,2,FALSE)'
 X_FACTORS = f'IFERROR({_ASSUMED.format("x_factors")},"")'
 _RESERVE_TESTS = (

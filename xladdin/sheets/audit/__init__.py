@@ -1,0 +1,124 @@
+"""One policy's profit test as an ordinary workbook, which calculates with nothing installed."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from xladdin.errors import FileError, InputError
+from xladdin.hosts.headless.calculation import calculate
+from xladdin.notes import collected_notes
+from xladdin.outputs import check_free, guarding_inputs, is_same_file, save
+from xladdin.pricing.measures import NPV
+from xladdin.pricing.profit import ProfitTest
+from xladdin.reading.files import paths_from
+from xladdin.reading.workbooks import book_from
+from xladdin.sheets.audit import sources
+from xladdin.sheets.audit.layout import AGREES, VERDICT_ROW, AuditLayout
+from xladdin.sheets.audit.ledgers import MAIN, AuditLedgers
+from xladdin.sheets.audit.sources import Audited, PricingCell
+from xladdin.version import __version__
+
+_Path: TypeAlias = str | os.PathLike[str]
+_MODES = {1: "annual", 2: "semiannual", 4: "quarterly", 12: "monthly"}
+
+
+class Audit(NamedTuple):
+    path: Path
+    policy: str  # in words
+    npv: float
+    notes: list[str]
+
+
+def _policy(audited: Audited) -> str:
+    rate_class = audited.offer.rate_class
+    return f"issue age {audited.x}, {rate_class}" if rate_class else f"issue age {audited.x}"
+
+
+def _facts(test: ProfitTest) -> list[tuple[str, str]]:
+    """What no input of the workbook can change."""
+    assumed, own = test.assumed, test.contract.own
+    level = f'; {own.level_years[0]} level years, and tail is "{assumed.tail}"'
+    reserve = f"{assumed.reserve_method} on {assumed.reserve_table and assumed.reserve_table.name}"
+    others = {
+        "industry": assumed.industry_table,
+        "cash values": assumed.cash_value_table,
+        "reinsurance": assumed.reinsurance_table,
+    }
+    facts = {
+        "Plan": f"{own.years[0]} years{level if test.contract.has_post_level_period else ''}",
+        "Timing": f"{_MODES[assumed.steps].capitalize()} steps and {_MODES[assumed.premium_mode]} "
+        f'premiums; claim_timing is "{assumed.claim_timing}", lapse_timing '
+        f'"{assumed.lapse_timing}" and curve "{assumed.curve}"',
+        "Mortality": assumed.table.name,
+        "Reserve": reserve if assumed.reserve_method else "",
+        "Other tables": "; ".join(f"{use}: {t.name}" for use, t in others.items() if t),
+        "Behavior": "The model's rates are typed in, and do not follow a change of premium or face."
+        if assumed.behavior
+        else "",
+        "Conversion": f"The inputs for its cost are by the method {assumed.conversion_method}."
+        if assumed.conversion_method
+        else "",
+        "Written by": f"xladdin {__version__}",
+    }
+    return [(label, fact) for label, fact in facts.items() if fact]
+
+
+@np.errstate(all="ignore")  # values are worked at durations that a plan lacks, and go unused
+def audit_workbook(audited: Audited) -> tuple[bytes, float]:
+    """The workbook, once its formulas are seen to give the add-in's figures; and its `npv`."""
+    test = audited.offer.asked_for(NPV).test([audited.x])
+    title = f"Audit of the profit test: {_policy(audited)}"
+    data = AuditLayout(AuditLedgers(test), title, _facts(test)).writer.to_bytes()
+    done = calculate(data, "the audit workbook")
+    if done.problems:
+        raise FileError(f"the audit workbook cannot be calculated at {done.problems[0]}")
+    if book_from(done.data, title).values(MAIN).get((VERDICT_ROW, 1)) != AGREES:
+        raise FileError("the audit workbook's formulas do not give the add-in's figures")
+    return done.data, float(test.npv[0])
+
+
+def _chosen(book: Path, folder: Path, cell: str | None, chosen: PricingCell) -> Audited:
+    if cell is None:
+        return sources.of_term_product(book, chosen)
+    if chosen != PricingCell():
+        raise InputError("give either a cell, or else an age, class or face")
+    if in_grid := sources.cell_in_grid(book, cell):
+        return sources.of_term_product(book, in_grid)
+    if audited := sources.of_formula(book, cell, folder):
+        return audited
+    raise sources.NoPolicyError(f"{cell} holds neither a rate book's cell nor one policy's test")
+
+
+@guarding_inputs()
+def write_audit(
+    book: _Path,
+    out: _Path,
+    force: bool = False,
+    age: int | None = None,
+    rate_class: str | None = None,
+    face: float | None = None,
+    cell: str | None = None,
+    folder: _Path | None = None,
+) -> Audit:
+    """Write the audit workbook for a term product's specimen, or for another age, class or face.
+
+    With `cell`, such as "Sheet1!B4", it is for the policy that the formula there tests, in any
+    workbook. An existing file is replaced only with `force`. Table files that are named by a
+    relative path are looked for in `folder`, or else beside `book`.
+    """
+    book, out = Path(book), Path(out)
+    if out.suffix.lower() != ".xlsx":
+        raise FileError(f"{out.name} must end in .xlsx")
+    if is_same_file(out, book):
+        raise FileError(f"{out} is the workbook itself; give the audit another name")
+    check_free(out, force)
+    home = Path(folder or book.parent)
+    with paths_from(home):
+        with collected_notes():  # those on the workbook's other results
+            audited = _chosen(book, home, cell, PricingCell(age, rate_class, face))
+        with collected_notes() as notes:
+            data, npv = audit_workbook(audited)
+    save(out, data, force)
+    return Audit(out, _policy(audited), npv, notes)

@@ -1,0 +1,111 @@
+"""Which policy a workbook is to be audited for: a term product's cell, or any one formula's."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xladdin.errors import FileError, InputError
+from xladdin.functions import FUNCTIONS
+from xladdin.functions.arguments import read_arguments
+from xladdin.hosts.headless.calculation import calculate
+from xladdin.pricing.offers import Offer
+from xladdin.pricing.solving import Goal
+from xladdin.pricing.studies import solved_premium
+from xladdin.reading.addresses import Area, split_sheet
+from xladdin.reading.grid import as_text, named, shown
+from xladdin.reading.workbooks import Book, open_book
+from xladdin.sheets.exhibits.inputs import Inputs
+from xladdin.sheets.saved_values import with_values
+from xladdin.sheets.templates import term_product, term_results
+from xladdin.sheets.templates.spec import KEY_NAME
+
+_OF_ONE_POLICY = ("PRICE_PROFIT", "PRICE_MEASURES", "PRICE_SOLVE", "PRICE_NPV", "PRICE_SENSITIVITY")
+_GRIDS = ("Rate book", "Profit by cell", "Frozen rates")  # ages down, and classes across
+
+
+class NoPolicyError(InputError):
+    """A cell was named, but it is not about one policy."""
+
+
+class Audited(NamedTuple):
+    x: int
+    offer: Offer
+
+
+class PricingCell(NamedTuple):
+    """Each of these that is omitted is the specimen's."""
+
+    age: int | None = None
+    rate_class: str | None = None
+    face: float | None = None
+
+
+def _audited(given: dict[str, Any]) -> Audited:
+    """From the arguments of one of the functions of one policy."""
+    offer = Offer(given["plan"], given["assumptions"], given["rate_class"], given["table"])
+    offer = offer.changed({n: given[n] for n in ("face", "premium") if given.get(n) is not None})
+    if "target" in given:
+        goal = Goal(given["measure"], given["target"])
+        offer = offer.changed({"premium": solved_premium(given["x"], offer, goal)})
+    return Audited(given["x"], offer)
+
+
+def of_term_product(path: Path, cell: PricingCell) -> Audited:
+    if KEY_NAME not in open_book(path).defined_names() or (
+        (inputs := Inputs(path)).template is not term_product.TEMPLATE
+    ):
+        raise InputError(
+            f"{path.name} is not a term product workbook, so name the cell that holds a "
+            f"{_OF_ONE_POLICY[0]}, {_OF_ONE_POLICY[1]} or {_OF_ONE_POLICY[2]} formula"
+        )
+    values = inputs.values
+    if cell.age is not None:
+        values["issue_age"] = float(cell.age)
+    if cell.rate_class is not None:
+        classes = [row[0] for row in values["classes"][1:] if row[0] is not None]
+        if not (places := named(cell.rate_class, classes)):
+            listed = ", ".join(map(as_text, classes))
+            raise InputError(f"{path.name} has no class {shown(cell.rate_class)}; it has {listed}")
+        values["specimen_class"] = classes[places[0]]
+    given = inputs.arguments(term_results.PROFIT_AT_ANY_FACE)
+    return _audited(given | {"face": cell.face})
+
+
+def _place(book: Book, cell: str) -> tuple[str, int, int]:
+    sheet, cells = split_sheet(cell)
+    area = Area.parse(cells)
+    return book.sheet_named(sheet), area.top, area.left
+
+
+def cell_in_grid(path: Path, cell: str) -> PricingCell | None:
+    """The issue age and class of a cell in one of a term product's grids of rates or measures."""
+    book = open_book(path)
+    sheet, row, column = _place(book, cell)
+    if KEY_NAME not in book.defined_names() or sheet not in _GRIDS:
+        return None
+    values = with_values(book, path.parent, {sheet: [Area(1, 1, row, column)]}).values(sheet)
+    heads = (values.get((above, column)) for above in range(row - 1, 0, -1))
+    rate_class = next((head for head in heads if isinstance(head, str) and head != "n/a"), None)
+    age = values.get((row, 1))
+    return PricingCell(int(age), rate_class) if column > 1 and isinstance(age, float) else None
+
+
+def of_formula(path: Path, cell: str, folder: Path) -> Audited | None:
+    """The last call for one policy that is made by the formula which fills a cell."""
+    if (xlsx := (book := open_book(path)).xlsx) is None:
+        raise FileError(f"{path.name} must be saved as .xlsx or .xlsm, for its formulas to be read")
+    sheet, row, column = _place(book, cell)
+    done = calculate(xlsx.package.to_bytes(compress=False), path.name, folder, trace=True)
+    number = book.names.index(sheet)
+    filling = [f for f in done.sheets[number].formulas if f.result.holds(row, column)]
+    calls = [call for f in filling for call in done.calls.get((number + 1, *f.area[:2]), ())]
+    for name, given in reversed(calls):
+        if name in _OF_ONE_POLICY:
+            function = FUNCTIONS[name]
+            with np.errstate(all="ignore"):
+                values, varies = read_arguments(function, given)
+            if varies:
+                raise InputError(f"{cell} tests several policies at once; audit a formula for one")
+            return _audited({a.name: v for a, v in zip(function.args, values, strict=True)})
+    return None

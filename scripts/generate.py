@@ -6,7 +6,7 @@ A test fails when one is out of date.
 import csv
 import os
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -16,6 +16,9 @@ from xladdin.functions import FUNCTIONS, GROUPS
 from xladdin.functions.declaration import Function, Gives
 from xladdin.functions.python_api import WHOLE_RESULTS, docstring, result_name
 from xladdin.hosts.excel.wrappers import functions_module, help_module
+from xladdin.pricing.ledger.columns import columns_of
+from xladdin.pricing.ledger.profit import ProfitLedger
+from xladdin.pricing.profit import ADDED, SHOWN
 from xladdin.reading.workbooks import book_from
 from xladdin.sheets.templates import TEMPLATES, paper_sheet
 from xladdin.sheets.templates.builder import build
@@ -193,12 +196,37 @@ def papers(workbooks: dict[str, bytes]) -> str:
     return "\n".join(lines) + "\n"
 
 
+def profit_columns() -> str:
+    declared = columns_of(ProfitLedger)
+
+    def rows(names: Iterable[str]) -> list[str]:
+        lines = (f"| `{name}` | {declared[name].help} |" for name in names)
+        return ["| Column | Is |", "|---|---|", *lines]
+
+    lines = [
+        f"<!-- {NOTICE} -->",
+        "# The profit test's columns",
+        "",
+        "`PRICE_PROFIT` has a row for each step, and row 0 is the moment of issue. Money is for one",
+        "policy in force at the step's start, unless the column says otherwise. The",
+        "[audit workbook](audit.md) shows the formula for each.",
+        "",
+        *rows(SHOWN),
+        "",
+        "These columns follow, in this order, where they apply.",
+    ]
+    for added in ADDED:
+        lines += ["", f"**{added.when}**", "", *rows(added.names)]
+    return "\n".join([*lines, ""])
+
+
 def texts(workbooks: dict[str, bytes]) -> dict[str, str]:
     return {
         "vba/XladdinFunctions.bas": functions_module(),
         "vba/XladdinHelp.bas": help_module(),
         "xladdin/__init__.pyi": stubs(),
         "docs/functions.md": reference(),
+        "docs/profit-columns.md": profit_columns(),
         "docs/papers.md": papers(workbooks),
     }
 

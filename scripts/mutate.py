@@ -1,4 +1,4 @@
-"""Plant mistakes in the packages that hold the law, and count those that the tests catch.
+"""Plant mistakes in the profit test and the rules of law, and count those that the tests catch.
 
     pip install -e ".[test,mutation]"
     python scripts/mutate.py [--count N] [--seed S] [PACKAGE ...]
@@ -33,14 +33,21 @@ from cosmic_ray.plugins import get_operator, operator_names
 ROOT = Path(__file__).resolve().parents[1]
 TESTS = {
     "valuation": "law/test_reserves law/test_reserve_bases engine/test_statutory_reserves "
-    "engine/test_life",
+    "engine/test_life pricing/test_many_policies pricing/test_vm_20",
     "tax": "law/test_tax engine/test_filing",
     "nonforfeiture": "engine/test_nonforfeiture engine/test_compliance engine/test_lawful "
     "law/test_values law/test_scales law/test_bases law/test_factors law/test_edges "
     "engine/test_filing "
     "papers/test_fassel_1958 law/test_tax law/test_reserve_bases",
+    "pricing": "pricing/test_ledger pricing/test_vm_20 engine/test_pricing engine/test_solving "
+    "pricing/test_many_policies pricing/test_conversion_costs pricing/test_assumptions",
 }
-CALLED = {"valuation": ("LIFE_RESERVE",), "tax": ("TAX_",), "nonforfeiture": ("NF_", "ETI_")}
+CALLED = {
+    "valuation": ("LIFE_RESERVE",),
+    "tax": ("TAX_",),
+    "nonforfeiture": ("NF_", "ETI_"),
+    "pricing": ("PRICE_", "CONV_METHODS", "CONV_INSURABILITY"),
+}
 # Slips that a person might make. Most of the others, such as << for +, merely crash.
 _PLAUSIBLE = re.compile(
     r"_(Add_Sub|Sub_Add|Mul_Div|Div_Mul|BitAnd_BitOr|Lt_LtE|LtE_Lt|Gt_GtE|GtE_Gt|Lt_Gt|Gt_Lt|Eq_NotEq"
@@ -72,7 +79,7 @@ class Mutant(NamedTuple):
 
 
 def mutants(package: str) -> Iterator[Mutant]:
-    for file in sorted((ROOT / "xladdin" / package).glob("*.py")):
+    for file in sorted((ROOT / "xladdin" / package).rglob("*.py")):
         code, path = file.read_text(encoding="utf-8"), file.relative_to(ROOT)
         nodes = list(ast_nodes(get_ast(code)))
         for name in filter(_PLAUSIBLE.search, sorted(operator_names())):
@@ -115,7 +122,7 @@ def _results(package: str) -> str:
 
     draw, digest = random.Random(package), hashlib.sha256()
     for function in (f for f in CALLABLE if f.name.startswith(CALLED[package])):
-        for _ in range(_CALLS * (1 if package == "nonforfeiture" else 5)):
+        for _ in range(_CALLS * (5 if len(CALLED[package]) == 1 else 1)):
             with collected_notes() as notes:
                 said = repr((evaluate(formula(function, drawn(function, draw))), notes))
             digest.update(_NUMBER.sub(_rounded, said).encode())

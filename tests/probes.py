@@ -4,6 +4,7 @@ import random
 
 from helpers import cell
 from law.products import as_plan, permanent_product, term_product
+from pricing.seeded import as_typed, case
 
 from xladdin.notes import collected_notes
 
@@ -35,18 +36,30 @@ def _tax(seed):
 def _nonforfeiture(seed):
     (p, plan), draw = _product(seed), random.Random(seed)
     del plan["cash_value"]
-    case = (p.x, _rows(plan), CSO, 0.04)
-    yield "NF_VALUES", *case
-    yield "NF_EXEMPTION", *case
-    values = cell("NF_CASH_VALUE", p.x, [[t + 1] for t in p.years], *case[1:])
+    given = (p.x, _rows(plan), CSO, 0.04)
+    yield "NF_VALUES", *given
+    yield "NF_EXEMPTION", *given
+    values = cell("NF_CASH_VALUE", p.x, [[t + 1] for t in p.years], *given[1:])
     cash = [1.03 * value + draw.uniform(0, seed % 5) for (value,) in values]
     scale = _rows({"year": [t + 1 for t in p.years], "cash_value": cash})
     for name in ("NF_FACTORS", "NF_COMPLIANCE", "NF_CERTIFY"):
-        yield name, *case, scale
+        yield name, *given, scale
+
+
+def _pricing(seed):
+    for own in range(3 * seed, 3 * seed + 3):
+        x, plan, assumptions = as_typed(*case(own)[::2])
+        for name in ("PRICE_PROFIT", "PRICE_MEASURES"):
+            yield name, x, _rows(plan), list(map(list, assumptions.items()))
 
 
 def answers(package):
-    calls = {"valuation": _valuation, "tax": _tax, "nonforfeiture": _nonforfeiture}[package]
+    calls = {
+        "valuation": _valuation,
+        "tax": _tax,
+        "nonforfeiture": _nonforfeiture,
+        "pricing": _pricing,
+    }[package]
     for seed in SEEDS:
         for call in calls(seed):
             with collected_notes() as notes:

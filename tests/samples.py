@@ -57,6 +57,7 @@ COSTS = {
     "acquisition_cost": 400, "maintenance_cost": 45, "commission": "1: 0.9; 2: 0.02",
 }  # fmt: skip
 NPR = {"reserve_method": "VM-20 NPR", "reserve_table": "3291 ultimate", "reserve_interest": 0.045}
+VM_20 = NPR | {"reserve_method": "VM-20", "credibility": 0.6, "last_credible_year": 4}
 BASES = [
     listing(**COSTS, lapses=0.06, premium=2),
     listing(**COSTS, lapses="1: 0.1; 2: 0.05", tax_rate=0.21, capital_per_1000=0.5),
@@ -65,6 +66,7 @@ BASES = [
     listing(**COSTS, lapses=0.05, premium_mode=12, modal_factor=0.0875, lapse_timing="spread"),
     listing(**COSTS, lapses=0.04, cash_value_table="3291 ultimate", cash_value_interest=0.045),
     listing(**COSTS, lapses=0.04, conversions=0.01, conversion_cost=12, horizon=15, inflation=0.02),
+    listing(**COSTS, **VM_20, lapses=0.05, tax_rate=0.21, dac_tax_rate=0.092, coinsured_share=0.5),
 ]
 SCALES = [
     schedule("year cash_value", *((t, max(12 * t - 20, 0)) for t in range(1, 11))),
@@ -124,6 +126,7 @@ SAMPLES = {
     "younger_by": ["2", "5"],
     "assumptions": texts("Modern fitted", "Ziock 1970", "Modern illustrative"),
     "PRICE assumptions": BASES,
+    "PRICE_CONVERSION assumptions": [BASES[2], BASES[6].replace("}", ';"convertible_years",8}')],
     "PRICE other": BASES[1:3],
     "PRICE_ASSUMPTIONS assumptions": [listing(face=100_000), listing(tax_rate=0.21)],
     "by_year": [schedule("year lapses", (1, rate), (5, 0.04)) for rate in (0.1, 0.08)],
@@ -134,6 +137,7 @@ SAMPLES = {
         '{"class","table";"NS","3291 ultimate";"SM","3293 ultimate"}',
     ],
     "PRICE classes": ["3266", '{"class","table";"NS",3265;"SM",3267}'],
+    "bands": [schedule("band face", (100_000, face), (500_000, 800_000)) for face in (1e5, 3e5)],
     "target": ["0", "0.05", "0.12"],
     "rounding": ["0.01", "0.25", "1"],
     "cases": [f'{{"case","mortality_multiple";"heavier",{k}}}' for k in (1.1, 1.3)],

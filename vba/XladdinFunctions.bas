@@ -74,12 +74,12 @@ Public Function PRICE_SOLVE(Optional x As Variant, Optional plan As Variant, Opt
     PRICE_SOLVE = XladdinCall(Array(XladdinFolder(), "PRICE_SOLVE", XladdinValue(x), XladdinValue(plan), XladdinValue(assumptions), XladdinValue(measure), XladdinValue(target), XladdinValue(rate_class), XladdinValue(table)), True)
 End Function
 
-Public Function PRICE_RATE_BOOK(Optional ages As Variant, Optional plan As Variant, Optional classes As Variant, Optional assumptions As Variant, Optional measure As Variant, Optional target As Variant, Optional rounding As Variant) As Variant
-    PRICE_RATE_BOOK = XladdinCall(Array(XladdinFolder(), "PRICE_RATE_BOOK", XladdinValue(ages), XladdinValue(plan), XladdinValue(classes), XladdinValue(assumptions), XladdinValue(measure), XladdinValue(target), XladdinValue(rounding)), True)
+Public Function PRICE_RATE_BOOK(Optional ages As Variant, Optional plan As Variant, Optional classes As Variant, Optional assumptions As Variant, Optional measure As Variant, Optional target As Variant, Optional rounding As Variant, Optional bands As Variant) As Variant
+    PRICE_RATE_BOOK = XladdinCall(Array(XladdinFolder(), "PRICE_RATE_BOOK", XladdinValue(ages), XladdinValue(plan), XladdinValue(classes), XladdinValue(assumptions), XladdinValue(measure), XladdinValue(target), XladdinValue(rounding), XladdinValue(bands)), True)
 End Function
 
-Public Function PRICE_BOOK_MEASURE(Optional ages As Variant, Optional plan As Variant, Optional classes As Variant, Optional assumptions As Variant, Optional measure As Variant) As Variant
-    PRICE_BOOK_MEASURE = XladdinCall(Array(XladdinFolder(), "PRICE_BOOK_MEASURE", XladdinValue(ages), XladdinValue(plan), XladdinValue(classes), XladdinValue(assumptions), XladdinValue(measure)), True)
+Public Function PRICE_BOOK_MEASURE(Optional ages As Variant, Optional plan As Variant, Optional classes As Variant, Optional assumptions As Variant, Optional measure As Variant, Optional bands As Variant) As Variant
+    PRICE_BOOK_MEASURE = XladdinCall(Array(XladdinFolder(), "PRICE_BOOK_MEASURE", XladdinValue(ages), XladdinValue(plan), XladdinValue(classes), XladdinValue(assumptions), XladdinValue(measure), XladdinValue(bands)), True)
 End Function
 
 Public Function PRICE_JUMP(Optional x As Variant, Optional plan As Variant, Optional assumptions As Variant, Optional other As Variant, Optional rate_class As Variant, Optional table As Variant) As Variant
@@ -92,6 +92,14 @@ End Function
 
 Public Function PRICE_MIX(Optional mix As Variant, Optional plan As Variant, Optional assumptions As Variant) As Variant
     PRICE_MIX = XladdinCall(Array(XladdinFolder(), "PRICE_MIX", XladdinValue(mix), XladdinValue(plan), XladdinValue(assumptions)), True)
+End Function
+
+Public Function PRICE_BLOCK(Optional mix As Variant, Optional plan As Variant, Optional assumptions As Variant) As Variant
+    PRICE_BLOCK = XladdinCall(Array(XladdinFolder(), "PRICE_BLOCK", XladdinValue(mix), XladdinValue(plan), XladdinValue(assumptions)), True)
+End Function
+
+Public Function PRICE_CONVERSION(Optional x As Variant, Optional plan As Variant, Optional assumptions As Variant, Optional measure As Variant, Optional target As Variant, Optional rate_class As Variant, Optional table As Variant) As Variant
+    PRICE_CONVERSION = XladdinCall(Array(XladdinFolder(), "PRICE_CONVERSION", XladdinValue(x), XladdinValue(plan), XladdinValue(assumptions), XladdinValue(measure), XladdinValue(target), XladdinValue(rate_class), XladdinValue(table)), True)
 End Function
 
 Public Function PRICE_NPV(Optional x As Variant, Optional plan As Variant, Optional assumptions As Variant, Optional rate_class As Variant, Optional face As Variant, Optional premium As Variant, Optional table As Variant) As Variant

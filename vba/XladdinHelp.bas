@@ -30,6 +30,8 @@ Public Function XladdinNames() As Variant
     names = names & " PRICE_JUMP"
     names = names & " PRICE_SENSITIVITY"
     names = names & " PRICE_MIX"
+    names = names & " PRICE_BLOCK"
+    names = names & " PRICE_CONVERSION"
     names = names & " PRICE_NPV"
     names = names & " TERM_EXPERIENCE"
     names = names & " TERM_GROSS_PREMIUM"
@@ -206,13 +208,15 @@ Public Sub XladdinDescribeAll()
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
         """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target return, use ""generalized irr"".", _
         "A value per policy, or a rate: 0.1 for 10%.", _
-        "Rates are rounded up to this, such as 0.01.")
+        "Rates are rounded up to this, such as 0.01.", _
+        "A range headed band and face: each size band's minimum face amount, and the one at which it is priced.")
     XladdinDescribe "PRICE_BOOK_MEASURE", "One measure for every issue age and class, at the plan's rates as they stand.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
         "A range headed class and table. Any other assumption's name may head a column. Or one table, for every class of the plan.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
-        """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target return, use ""generalized irr"".")
+        """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target return, use ""generalized irr"".", _
+        "A range headed band and face: each size band's minimum face amount, and the one at which it is priced.")
     XladdinDescribe "PRICE_JUMP", "Lapses, and mortality over the table's, in the years around the first rise in premium.", Array( _
         "Issue age.", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
@@ -227,10 +231,22 @@ Public Sub XladdinDescribeAll()
         "A range headed case and the assumptions to change. If omitted: mortality, lapses and expenses by 10%, and the earned rate by a point.", _
         "The class, if there are several.", _
         "Expected mortality, such as a range, in place of the assumption table.")
-    XladdinDescribe "PRICE_MIX", "The measures of a whole sales mix, then of each of its rows.", Array( _
+    XladdinDescribe "PRICE_MIX", "The measures of a whole sales mix, then of each of its rows. Under VM-20 a last row has them with the reserve compared over the block.", Array( _
         "A range headed issue_age and policies. It may add class, and any assumption, such as face or table.", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.")
+    XladdinDescribe "PRICE_BLOCK", "A sales mix by policy year: its reserves and its profit, both cell by cell and as one block.", Array( _
+        "A range headed issue_age and policies. It may add class, and any assumption, such as face or table.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.")
+    XladdinDescribe "PRICE_CONVERSION", "The level premium that meets the target, without the conversion privilege and with its cost by each published method.", Array( _
+        "Issue age.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
+        """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target return, use ""generalized irr"".", _
+        "A value per policy, or a rate: 0.1 for 10%.", _
+        "The class, if there are several.", _
+        "Expected mortality, such as a range, in place of the assumption table.")
     XladdinDescribe "PRICE_NPV", "The net present value of each policy in a listing.", Array( _
         "Issue age.", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
@@ -625,7 +641,7 @@ Public Sub XladdinDescribeAll()
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
         "One table, or a range headed class and table. With a reserve_table column, table is the nonforfeiture table.", _
         "The valuation interest rate; for VM-20, the NPR rate.", _
-        """CRVM"" or ""XXX"", ""XXX total"", ""VM-20 NPR"", ""unitary"", ""net level"" or ""FPT"".", _
+        """CRVM"" or ""XXX"", ""XXX total"", ""VM-20"" or ""VM-20 NPR"", ""unitary"", ""net level"" or ""FPT"".", _
         "The year of issue.", _
         "The nonforfeiture interest rate. Give it unless the plan is exempt term.", _
         """yes"" or ""no"": whether the company holds the Life PBR exemption. If omitted, it is taken to hold it wherever the method needs it.", _

@@ -14,6 +14,7 @@ from xladdin.errors import SpiralError as SpiralError
 from xladdin.errors import TableError as TableError
 from xladdin.errors import XladdinError as XladdinError
 from xladdin.notes import ResultNote as ResultNote
+from xladdin.sheets.audit import write_audit as write_audit
 from xladdin.sheets.exhibits import write_exhibit as write_exhibit
 
 __version__: str
@@ -468,6 +469,7 @@ def price_rate_book(
     measure: _Many,
     target: _Many,
     rounding: _Many | None = None,
+    bands: _Block | None = None,
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
@@ -485,6 +487,8 @@ def price_rate_book(
             return, use "generalized irr".
         target: A value per policy, or a rate: 0.1 for 10%.
         rounding: Rates are rounded up to this, such as 0.01.
+        bands: A range headed band and face: each size band's minimum face amount, and the one
+            at which it is priced.
     """
 
 def price_book_measure(
@@ -493,6 +497,7 @@ def price_book_measure(
     classes: _Block,
     assumptions: _Block,
     measure: _Many,
+    bands: _Block | None = None,
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
@@ -508,6 +513,8 @@ def price_book_measure(
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
         measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target
             return, use "generalized irr".
+        bands: A range headed band and face: each size band's minimum face amount, and the one
+            at which it is priced.
     """
 
 def price_jump(
@@ -564,7 +571,8 @@ def price_mix(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """The measures of a whole sales mix, then of each of its rows.
+    """The measures of a whole sales mix, then of each of its rows. Under VM-20 a last row has them
+    with the reserve compared over the block.
 
     Args:
         mix: A range headed issue_age and policies. It may add class, and any assumption, such
@@ -573,6 +581,51 @@ def price_mix(
             keyed by class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
+    """
+
+def price_block(
+    mix: _Block,
+    plan: _Block,
+    assumptions: _Block,
+    *,
+    errors: str = "raise",
+) -> pd.DataFrame:
+    """A sales mix by policy year: its reserves and its profit, both cell by cell and as one block.
+
+    Args:
+        mix: A range headed issue_age and policies. It may add class, and any assumption, such
+            as face or table.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may be
+            keyed by class, band, issue_age and year.
+        assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
+            hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
+    """
+
+def price_conversion(
+    x: _Many,
+    plan: _Block,
+    assumptions: _Block,
+    measure: _Many,
+    target: _Many,
+    rate_class: _Block | None = None,
+    table: _Block | None = None,
+    *,
+    errors: str = "raise",
+) -> pd.DataFrame:
+    """The level premium that meets the target, without the conversion privilege and with its cost
+    by each published method.
+
+    Args:
+        x: Issue age.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may be
+            keyed by class, band, issue_age and year.
+        assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
+            hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
+        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target
+            return, use "generalized irr".
+        target: A value per policy, or a rate: 0.1 for 10%.
+        rate_class: The class, if there are several.
+        table: Expected mortality, such as a range, in place of the assumption table.
     """
 
 @overload
@@ -2702,7 +2755,8 @@ def life_reserve_tests(
         classes: One table, or a range headed class and table. With a reserve_table column,
             table is the nonforfeiture table.
         interest: The valuation interest rate; for VM-20, the NPR rate.
-        method: "CRVM" or "XXX", "XXX total", "VM-20 NPR", "unitary", "net level" or "FPT".
+        method: "CRVM" or "XXX", "XXX total", "VM-20" or "VM-20 NPR", "unitary", "net level" or
+            "FPT".
         issue_year: The year of issue.
         cash_value_interest: The nonforfeiture interest rate. Give it unless the plan is exempt
             term.

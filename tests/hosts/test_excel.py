@@ -7,7 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from helpers import ROOT, annuity, rates, saved
+from helpers import ROOT, annuity, filled, rates, saved, workbook
 from hosts.windows import (
     ERROR_BASE,
     PARAMETER_NOT_FOUND,
@@ -368,6 +368,16 @@ def test_the_export_button_replaces_no_pricing_report(app, tmp_path):
         app, "AskPython", *map(str, ("exhibit", book, tmp_path / "T.xlsx", tmp_path, book))
     )
     assert "T-pricing-2.xlsx" in answer[0][1] and mine.read_text() == "mine"
+
+
+def test_the_audit_button(app, tmp_path):
+    """It audits the selected formula, and otherwise a term product's specimen."""
+    book, out = tmp_path / "own.xlsx", tmp_path / "audit.xlsx"
+    book.write_bytes(workbook({"B2": '=PRICE_NPV(47,"T10",{"table",3265;"premium",2})'}))
+    term = filled("term-product", tmp_path / "term.xlsx", lowest_age=40, highest_age=40)
+    for source, cell, title in ((book, "'Sheet1'!$B$2", "age 47"), (term, "Inputs!A1", "age 40")):
+        answer = run(app, "AskPython", *map(str, ("audit", source, out, tmp_path, source, cell)))
+        assert answer[0][0] is True and title in saved(out.read_bytes())["A1"]
 
 
 def test_the_freeze_button(server):

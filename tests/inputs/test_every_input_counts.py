@@ -8,7 +8,18 @@ import re
 
 import pytest
 from helpers import THOROUGH
-from samples import CALLABLE, COSTS, NPR, RENEWAL, drawn, example_of, formula, listing, values_of
+from samples import (
+    CALLABLE,
+    COSTS,
+    NPR,
+    RENEWAL,
+    VM_20,
+    drawn,
+    example_of,
+    formula,
+    listing,
+    values_of,
+)
 
 from xladdin.behavior import assumptions as behavior
 from xladdin.errors import CellError
@@ -115,7 +126,13 @@ VALUES = {
     "reserve_interest": (0.03, 0.04), "reserves": (2, 5), "reinsured_share": (0.2, 0.9),
     "reinsurance_rates": (0.9, 1.3), "reinsurance_table": (3267, 3266), "tax_rate": (0.1, 0.35),
     "capital_of_reserve": (0.03, 0.05), "capital_of_premium": (0.02, 0.05),
-    "capital_per_1000": (0.2, 1), "x_factors": (0.6, 0.8),
+    "capital_per_1000": (0.2, 1), "x_factors": (0.6, 0.8), "option_cost": (0.5, 2),
+    "conversion_method": ("Hart", "Giles"), "credibility": (0.3, 0.9),
+    "credibility_method": ("Buhlmann", "limited fluctuation"), "last_credible_year": (2, 12),
+    "industry_table": (3267, 3273), "reserve_improvement": (0.002, 0.01),
+    "lapse_margin": (-0.1, -0.2), "expense_margin": (0.05, 0.1), "retention": (50_000, 100_000),
+    "reserve_earned_rate": (0.03, 0.02), "coinsured_share": (0.3, 0.6), "allowance": (0.1, 0.2),
+    "tax_reserve_share": (0.9281, 0.8), "dac_tax_rate": (0.092, 0.05),
 }  # fmt: skip
 MODEL_VALUES = {
     "population_table": (2024, 504), "select_table": (3266, 3267), "strata": (12, 16),
@@ -149,6 +166,7 @@ PRICED = {
     "bare": ('"T20"', {"table": 3265, "premium": 2}),
     "stated": (TERM, {**COSTS, "lapses": "1: 0.06; 20: 0.9", "mortality_multiple": "1: 1; 21: 4"}),
     "modeled": (TERM, {**COSTS, **NPR, "behavior": "Modern fitted", "convertible_years": 10}),
+    "VM-20": (TERM, {**COSTS, **VM_20, "lapses": 0.06, "tax_rate": 0.21, "coinsured_share": 0.5}),
     "Ziock's": (TERM, {**COSTS, "behavior": "Ziock 1970", "convertible_years": 30}),
     "whole life": (
         '"whole life"',

@@ -132,3 +132,32 @@ def test_merged_spans_cover_the_same_heights(seed):
         return [h for low, high in some for h in range(2 * low, 2 * high + 1)]
 
     assert heights(merged) == sorted(set(heights(spans)))
+
+
+def test_the_year_of_the_largest_value_is_named():
+    benefit, premium = [1000] * 30, [9] * 30
+    loop = Values(Policy(45, benefit, premium, [0] * 30, [0] * 30), rates(3287, 45, True), 0.04)
+    year = max(range(30), key=loop.formula) + 1
+    assert xladdin.nf_exemption(45, "T30", *BASIS).reason[2].endswith(f"start of year {year}")
+
+
+def test_an_exemption_says_what_was_not_tested_of_its_table():
+    found = xladdin.nf_exemption_book(35, "T30", "3291 ultimate", 0.04, issue_year=2026)
+    assert "that was not tested" in found.note[0]
+
+
+def test_a_wrong_age_is_placed_at_its_own_row():
+    scale = (
+        scale_of().drop(columns="issue_age").assign(age=lambda s: 45 + s.year + 5 * (s.year > 6))
+    )
+    with pytest.raises(xladdin.InputError, match="row 8: the age is not"):
+        xladdin.nf_compliance(45, PLAN, *BASIS, scale)
+
+
+def test_a_period_of_guideline_45_counts_only_the_years_with_premiums():
+    premium, paid = [9] * 5 + [0] * 5 + [40] * 4, [0] * 9 + [150, 0, 0, 0, 0]
+    plan = {"benefit": [1000] * 14, "premium": premium, "endowment": paid}
+    loop = Values(Policy(30, plan["benefit"], premium, paid, paid), rates(3287, 30, True), 0.04)
+    assert list(xladdin.nf_cash_value(30, range(15), plan, *BASIS)) == approx(
+        [max(loop.formula(t), 0) for t in range(15)], abs=1e-8
+    )

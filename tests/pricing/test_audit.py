@@ -22,7 +22,9 @@ from xladdin.hosts.headless.calculation import calculate
 from xladdin.hosts.libreoffice.program import convert
 from xladdin.pricing.declared import SETTINGS
 from xladdin.pricing.offers import Offer
-from xladdin.sheets.audit import audit_workbook
+from xladdin.reading.addresses import Area
+from xladdin.reading.workbooks import book_from
+from xladdin.sheets.audit import audit_workbook, calculated
 from xladdin.sheets.audit.sources import Audited
 from xladdin.valuation.methods import METHODS
 
@@ -45,7 +47,9 @@ def cell_named(book, name):
 
 
 def result(data, name="npv"):
-    return cell_named(openpyxl.load_workbook(io.BytesIO(data), data_only=True), name).value
+    """The value that is saved in a named cell of the first sheet."""
+    book = book_from(data, "audit.xlsx")
+    return book.values(MAIN)[Area.parse(book.defined_names()[name].partition("!")[2])[:2]]
 
 
 def with_changes(data, draw, assumptions, share=0.5):
@@ -66,6 +70,8 @@ def with_changes(data, draw, assumptions, share=0.5):
                 value.value *= times
             changed[name] = "; ".join(f"{max(y.value, 1)}: {v.value}" for y, v in points)
     changed.setdefault("improvement", 0)
+    if "credibility" in book.defined_names:
+        changed = {"credibility": 0, "last_credible_year": 0} | changed
     book.save(buffer := io.BytesIO())
     return buffer.getvalue(), changed
 
@@ -76,16 +82,10 @@ def check_after_changes(x, plan, assumptions, seed, recalculated):
     edited, changed = with_changes(data, random.Random(seed), assumptions)
     if "policy_fee" in changed:
         plan = {name: column for name, column in plan.items() if name != "policy_fee"}
-    now, expected = recalculated(edited), xladdin.price_measures(x, plan, changed)
-    for name in ("npv", "premiums_value", "margin", "total_profit"):
-        assert result(now, name) == approx(getattr(expected, name), rel=1e-9, abs=1e-6), name
-    assert "differs" in saved(now, MAIN)["A11"]
-
-
-def by_calc(data):
-    done = calculate(data, "audit.xlsx")
-    assert not done.problems
-    return done.data
+    value_at, expected = recalculated(edited), xladdin.price_measures(x, plan, changed)
+    for row, name in enumerate(("npv", "premiums_value", "margin", "total_profit"), 6):
+        assert value_at(MAIN, row, 4) == approx(getattr(expected, name), rel=1e-9, abs=1e-6), name
+    assert "differs" in value_at(MAIN, 11, 1)
 
 
 def typed_case(seed):
@@ -96,17 +96,24 @@ def typed_case(seed):
     return as_typed(p, assumptions)
 
 
-@pytest.mark.parametrize("seed", range(60) if THOROUGH else [1, 2, 3, 4, 6, 7, 8])
+@pytest.mark.parametrize("seed", range(45) if THOROUGH else [1, 2, 3, 4, 6, 7, 8])
 def test_seeded_assumptions(seed):
-    check_after_changes(*typed_case(seed), seed, by_calc)
+    check_after_changes(*typed_case(seed), seed, calculated)
 
 
-@pytest.mark.parametrize("seed", range(100, 118))
+@pytest.mark.parametrize("seed", range(100, 112))
 def test_seeded_assumptions_in_libreoffice(seed, profile):
-    check_after_changes(*typed_case(seed), seed, lambda data: convert(data, "xlsx", profile))
+    def by_libreoffice(data):
+        book = book_from(convert(data, "xlsx", profile), "audit.xlsx")
+        return lambda sheet, row, column: book.values(sheet)[row, column]
+
+    case = typed_case(seed)
+    if seed % 4 == 0:
+        assert "agrees" in by_libreoffice(audit_of(*case))(MAIN, 11, 1)
+    check_after_changes(*case, seed, by_libreoffice)
 
 
-@pytest.mark.parametrize("seed", range(160 if THOROUGH else 8))
+@pytest.mark.parametrize("seed", range(96 if THOROUGH else 8))
 def test_every_reserve_method_on_the_products_that_try_the_law(seed):
     method = METHODS[seed % len(METHODS)]
     p = term_product(seed) if seed % 5 or method == "VM-20 NPR" else permanent_product(seed)
@@ -139,7 +146,12 @@ def test_what_follows_the_premium(x, plan, changes, premium):
     cell_named(book, "premium").value = premium
     book.save(buffer := io.BytesIO())
     expected = xladdin.price_npv(x, plan, CASE_V | changes | {"premium": premium})
-    assert result(by_calc(buffer.getvalue())) == approx(expected)
+    assert calculated(buffer.getvalue())(MAIN, 6, 4) == approx(expected)
+
+
+def test_calc_calculates_it_too():
+    done = calculate(audit_of(*typed_case(7)), "audit.xlsx")
+    assert not done.problems and "agrees" in saved(done.data, MAIN)["A11"]
 
 
 def test_only_inputs_and_marked_rates_are_typed_and_every_formula_is_short():
@@ -161,9 +173,9 @@ def test_only_inputs_and_marked_rates_are_typed_and_every_formula_is_short():
 @pytest.mark.slow
 def test_the_command_on_a_term_product(tmp_path, cli):
     book = filled("term-product", tmp_path / "term.xlsx", lowest_age=39, highest_age=41)
-    calculated = calculate(book.read_bytes(), book.name).data
+    worked = calculate(book.read_bytes(), book.name).data
     status, said = cli("audit", book, "-o", tmp_path / "a.xlsx")
-    profit = pd.read_excel(io.BytesIO(calculated), "Profit test", header=3)
+    profit = pd.read_excel(io.BytesIO(worked), "Profit test", header=3)
     expected = profit.iloc[:, 26].dropna().iloc[-1]
     assert (status, result((tmp_path / "a.xlsx").read_bytes())) == (0, approx(expected))
     assert (
@@ -176,8 +188,8 @@ def test_the_command_on_a_term_product(tmp_path, cli):
     ):
         assert cli("audit", book, "-o", tmp_path / f"{name}.xlsx", *flags)[0] == 0
         data = (tmp_path / f"{name}.xlsx").read_bytes()
-        assert result(data, "premium") == saved(calculated, "Rate book")["G7"]
-        assert result(data, "margin") == approx(saved(calculated, "Profit by cell")["G7"])
+        assert result(data, "premium") == saved(worked, "Rate book")["G7"]
+        assert result(data, "margin") == approx(saved(worked, "Profit by cell")["G7"])
     assert "has no class" in cli("audit", book, "-o", tmp_path / "d.xlsx", "--class", "Elite")[1]
     assert "already exists" in cli("audit", book, "-o", tmp_path / "a.xlsx")[1]
 

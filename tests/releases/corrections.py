@@ -23,6 +23,7 @@ class Correction(NamedTuple):
 CORRECTIONS = [
     Correction("Reserves below cash values", r"=PRICE_.*(cash_value_table|,5,.*,1\))", (SECOND,)),
     Correction("The lowest premium"),
+    Correction("A shock lapse in the last year"),
     Correction("Renewal rates below the level rate"),
     Correction("A class's mortality multiple"),
     Correction("Rate sheets in other units"),

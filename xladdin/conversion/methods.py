@@ -159,6 +159,7 @@ PUBLISHED_METHODS = (
         "175% falling to 120% of rates select from issue, as modern studies measure it.",
     ),
 )
+AS_ASSUMED = "as assumed"  # a template's way to name no method
 METHODS_BY_NAME = {method.name: method for method in PUBLISHED_METHODS}
 
 

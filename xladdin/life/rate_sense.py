@@ -7,7 +7,7 @@ from xladdin.cases import PER, Floats, survival
 # A rough curve near the 1980 CSO for males: far heavier than any table that is priced on today.
 _HEAVY = np.minimum(0.001 + 0.00006 * 1.095 ** np.arange(301), 1)
 _DISCOUNT = 1.03 ** -np.arange(152)
-_MOST_TIMES, _MOST_ADDED, _LEAST_TIMES = 8, 10, 0.002
+_MOST_TIMES, MOST_ADDED, _LEAST_TIMES = 8, 10, 0.002
 
 
 def sensible_rates(
@@ -23,7 +23,7 @@ def sensible_rates(
     cost = present[:-1] @ (q * benefit[:years]) + present[1:] @ endowment[:years]
     net = cost / present[:level].sum()
     size = max(benefit.max(), endowment.max())
-    return _LEAST_TIMES * net, _MOST_TIMES * net + _MOST_ADDED * size / PER
+    return _LEAST_TIMES * net, _MOST_TIMES * net + MOST_ADDED * size / PER
 
 
 def implausible(

@@ -8,7 +8,7 @@ from xladdin.behavior import assumptions as behavior
 from xladdin.behavior.assumptions import INCLUDE, SharedAssumptions
 from xladdin.cases import Yearly
 from xladdin.errors import InputError
-from xladdin.mortality.table import MAX_AGE, Table
+from xladdin.mortality.table import Table
 from xladdin.notes import note
 from xladdin.pricing.declared import AT_YEAR_END, MONTHLY, NEVER_BLANK, OF_BEHAVIOR, SETTINGS
 from xladdin.pricing.ledger.columns import Points
@@ -39,7 +39,7 @@ class PricingAssumptions:
     option_cost: float | None = None
     conversion_method: str | None = None
     tail: str = INCLUDE
-    horizon: int = MAX_AGE + 1
+    horizon: int | None = None
 
     face: float | None = None
     premium: float | None = None

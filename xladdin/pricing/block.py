@@ -31,7 +31,7 @@ class Cells:
     def __init__(self, test: ProfitTest, policies: Floats) -> None:
         ledger = test.ledger
         self.policies = policies
-        self.horizon = test.assumed.horizon
+        self.horizon = test.assumed.horizon or len(ledger.discount)
         self.per_year = test.per_year
         self.discount = ledger.discount
         self.financing = test.financing[: ledger.timeline.count - 1]

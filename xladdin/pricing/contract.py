@@ -13,7 +13,7 @@ from xladdin.life.level_rates import at_level
 from xladdin.life.plans import Plan, level_years
 from xladdin.life.policies import Policies
 from xladdin.life.products import Product, picked
-from xladdin.life.rate_sense import sensible_rates
+from xladdin.life.rate_sense import MOST_ADDED, sensible_rates
 from xladdin.mortality.table import Table
 from xladdin.nonforfeiture.minimum import LAW_1980, Minimum
 from xladdin.notes import note
@@ -94,6 +94,8 @@ class PlanAmounts:
 
     def check_level(self, x: Ints, premiums: Floats) -> None:
         """Refuse level premiums, at any of its ages, that are too high to be rates per 1,000."""
+        if premiums.max() <= MOST_ADDED * self.columns["benefit"].max(axis=1).min() / PER:
+            return
         ages, firsts = np.unique(self.x, return_index=True)
         amounts = (self.columns[name][firsts] for name in ("premium", "benefit", "endowment"))
         highest = np.array([sensible_rates(*row)[1] for row in zip(ages, *amounts, strict=True)])

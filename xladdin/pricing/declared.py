@@ -15,6 +15,7 @@ from xladdin.errors import InputError
 from xladdin.mortality.lapse_tables import library_lapses
 from xladdin.mortality.names import find_table
 from xladdin.mortality.table import MAX_AGE, Table
+from xladdin.notes import cached_with_notes
 from xladdin.pricing import requirements as need
 from xladdin.pricing.ledger.columns import Points
 from xladdin.pricing.measures import GENERALIZED_IRR, IRR
@@ -59,10 +60,17 @@ def _lapses(value: Cell, name: str) -> Yearly:
 
 
 def _curve(value: Cell, name: str) -> Points:
+    return _written_curve(value, name) if isinstance(value, str) else _points(value, name)
+
+
+def _points(value: Cell, name: str) -> Points:
     points = read_points(value, name)
     if points[0][0] not in (0, 1) or any(year % 1 for year, _ in points):
         raise InputError(f"{name} is {shown(value)}; it must go by whole years from 1")
     return tuple((year, _RATE(rate, f"{name}, where 4% is 0.04,")) for year, rate in points)
+
+
+_written_curve = cached_with_notes(8)(_points)  # a listing reads it again for each of its plans
 
 
 def _improvement(value: Cell, name: str) -> Yearly:

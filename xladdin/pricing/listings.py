@@ -45,7 +45,7 @@ def tests_of(policies: PolicyList, offer: Offer) -> Iterator[tuple[Ints, ProfitT
         steps = (
             int(np.clip(plan.term(policies.x[band], assumed.table), 1, None).sum()) * assumed.steps
         )
-        for places in np.array_split(by_age, 1 + steps // _BATCH):
+        for places in np.array_split(by_age, min(1 + steps // _BATCH, len(band))):
             x, faces, premiums = policies.some(places)
             yield places, ProfitTest(PlanAmounts(x, plan, assumed).contract(premiums, faces))
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.cases import Ints
+from xladdin.conversion.methods import AS_ASSUMED
 from xladdin.errors import InputError
 from xladdin.life.plans import Plan, level_years
 from xladdin.life.products import Product
@@ -18,6 +19,7 @@ from xladdin.pricing.declared import NEEDS
 from xladdin.pricing.measures import MEASURES
 from xladdin.pricing.profit import ProfitTest
 from xladdin.pricing.variants import OF_MORTALITY, Variant, class_settings
+from xladdin.reading.grid import label
 from xladdin.reading.needs import Given, check_needs
 
 
@@ -50,7 +52,10 @@ class Offer(NamedTuple):
 
     @property
     def _in_force(self) -> Settings:
-        return {**self.settings, "table": self.table} if self.table else self.settings
+        settings = {**self.settings, "table": self.table} if self.table else dict(self.settings)
+        if label(str(settings.get("conversion_method"))) == label(AS_ASSUMED):
+            del settings["conversion_method"]
+        return settings
 
     def unchecked(self) -> tuple[Plan, PricingAssumptions]:
         a = pricing(self._in_force)

@@ -1,7 +1,9 @@
 """The profit test of some policies: its ledger, and the measures that are read from it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +31,32 @@ SHOWN = """
     closing_reserve before_tax capital_interest tax capital_released profit signature discount
     value_to_date
 """.split()  # noqa: SIM905
+
+
+class AddedColumns(NamedTuple):
+    """They follow the others, and only where they have something to show."""
+
+    names: tuple[str, ...]
+    when: str
+    applies: Callable[[PricingAssumptions], object]
+
+
+ADDED = (
+    AddedColumns(("month",), "With monthly steps", lambda assumed: assumed.steps > 1),
+    AddedColumns(
+        ("net_premium_reserve", "deterministic_reserve"),
+        f'With "{VM_20}"',
+        lambda assumed: assumed.reserve_method == VM_20,
+    ),
+    AddedColumns(
+        ("coinsurance_premium", "allowance", "reserve_credit"),
+        "With coinsurance",
+        lambda assumed: assumed.coinsured_share,
+    ),
+    AddedColumns(("amount_ceded",), "With a retention", lambda a: a.retention is not None),
+    AddedColumns(("tax_reserve",), "With tax reserves", lambda a: a.tax_reserve_share is not None),
+    AddedColumns(("dac_tax",), "With DAC tax", run_off_years),
+)
 _OF_THE_STEP = ("year", "age", "month")
 _PER_POLICY_ISSUED = ("signature", "discount", "value_to_date", "dac_tax")
 
@@ -52,16 +80,7 @@ def _deterministic_reserve(prudent: PrudentDecrements) -> Floats:
 
 
 def columns_shown(assumed: PricingAssumptions) -> list[str]:
-    """The columns that were added later come last, and only where they have something to show."""
-    added = {
-        "month": assumed.steps > 1,
-        "net_premium_reserve deterministic_reserve": assumed.reserve_method == VM_20,
-        "coinsurance_premium allowance reserve_credit": assumed.coinsured_share,
-        "amount_ceded": assumed.retention is not None,
-        "tax_reserve": assumed.tax_reserve_share is not None,
-        "dac_tax": run_off_years(assumed),
-    }
-    return [*SHOWN, *(name for names, counts in added.items() if counts for name in names.split())]
+    return [*SHOWN, *(name for added in ADDED if added.applies(assumed) for name in added.names)]
 
 
 class ProfitTest:
@@ -188,7 +207,7 @@ class ProfitTest:
     def schedule(self) -> Schedule:
         """The working of a test of one policy."""
         timeline, columns = self.ledger.timeline, {}
-        rows = min(timeline.count, self.assumed.horizon * self.per_year + 1)
+        rows = self.assumed.horizon * self.per_year + 1 if self.assumed.horizon else None
         for name in columns_shown(self.assumed):
             values = np.zeros(timeline.count, int if name in _OF_THE_STEP else float)
             values += np.ravel(getattr(self.ledger, name))

@@ -13,6 +13,10 @@ _WORDS = {
     "eti": "extended term",
     "paid up": "paid-up",
     "break even": "break-even",
+    "anti selection": "anti-selection",
+    "add in": "add-in",
+    "dac": "DAC",
+    "yrt": "YRT",
     "npv": "present value",
     "irr": "rate of return",
     **{

@@ -10,7 +10,7 @@ from xladdin.functions.declared.needs import reads
 from xladdin.functions.declared.nonforfeiture import CLAIMS, CLASSES, ISSUE
 from xladdin.reading.needs import used_if
 from xladdin.valuation import basis_tests
-from xladdin.valuation.methods import CRVM, FPT, NET_LEVEL, NPR, TOTAL, UNITARY, XXX
+from xladdin.valuation.methods import CRVM, FPT, NET_LEVEL, NPR, TOTAL, UNITARY, VM_20, XXX
 
 GROUP = Group("Test a reserve basis", "reserves.md")
 _HELD = (CRVM, XXX, TOTAL, NPR, UNITARY, NET_LEVEL, FPT)
@@ -33,8 +33,8 @@ GROUP.declare(
     INTEREST.says("The valuation interest rate; for VM-20, the NPR rate."),
     Arg(
         "method",
-        kinds.Choice({name: name for name in _HELD}),
-        '"CRVM" or "XXX", "XXX total", "VM-20 NPR", "unitary", "net level" or "FPT".',
+        kinds.Choice({name: name for name in _HELD} | {VM_20: NPR}),
+        '"CRVM" or "XXX", "XXX total", "VM-20" or "VM-20 NPR", "unitary", "net level" or "FPT".',
     ),
     replace(ISSUE[0], required=True).says("The year of issue."),
     INTEREST.says(

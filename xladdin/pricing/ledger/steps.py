@@ -49,7 +49,7 @@ class Steps(Ledger):
     @rate
     def time(self) -> Column:
         """The years from issue to the step's end."""
-        return self.step / self.per_year
+        return self.step / 12 if self.is_monthly else self.step
 
     @rate
     def length(self) -> Column:

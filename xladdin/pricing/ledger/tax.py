@@ -42,10 +42,14 @@ class IncomeTax(Earnings):
         income = self.before_tax + self.capital_interest + self.reserve_not_deducted
         return self.assumed.tax_rate * income
 
+    def within_horizon(self, values: Column) -> Column:
+        horizon = self.assumed.horizon
+        return values if horizon is None else values * (self.year <= horizon)
+
     @rate
     def counted(self) -> Column:
         """The policies in force, in the years whose profits count."""
-        return self.in_force * (self.year <= np.minimum(self.last_year, self.assumed.horizon))
+        return self.within_horizon(self.in_force * (self.year <= self.last_year))
 
     @column
     def dac_capitalized(self) -> Column:
@@ -77,4 +81,4 @@ class IncomeTax(Earnings):
         if not run_off_years(self.assumed):
             return 0
         deferred = self.dac_capitalized - self.dac_deducted
-        return self.assumed.tax_rate * deferred * (self.year <= self.assumed.horizon)
+        return self.within_horizon(self.assumed.tax_rate * deferred)

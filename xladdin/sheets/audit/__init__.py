@@ -1,21 +1,24 @@
 """One policy's profit test as an ordinary workbook, which calculates with nothing installed."""
 
 import os
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 
-from xladdin.errors import FileError, InputError
-from xladdin.hosts.headless.calculation import calculate
+from xladdin.errors import CellError, FileError, InputError
+from xladdin.hosts.headless.engine import Engine
+from xladdin.hosts.headless.values import from_engine
 from xladdin.notes import collected_notes
 from xladdin.outputs import check_free, guarding_inputs, is_same_file, save
 from xladdin.pricing.measures import NPV
 from xladdin.pricing.profit import ProfitTest
+from xladdin.reading.addresses import address, on_sheet
 from xladdin.reading.files import paths_from
-from xladdin.reading.workbooks import book_from
+from xladdin.reading.grid import Cell
 from xladdin.sheets.audit import sources
-from xladdin.sheets.audit.layout import AGREES, VERDICT_ROW, AuditLayout
+from xladdin.sheets.audit.layout import AGREES, VERDICT_ROW, AuditLayout, ValueAt
 from xladdin.sheets.audit.ledgers import MAIN, AuditLedgers
 from xladdin.sheets.audit.sources import Audited, PricingCell
 from xladdin.version import __version__
@@ -65,18 +68,31 @@ def _facts(test: ProfitTest) -> list[tuple[str, str]]:
     return [(label, fact) for label, fact in facts.items() if fact]
 
 
+def calculated(data: bytes) -> ValueAt:
+    """The values of a workbook whose formulas are as plain as an audit's."""
+    book = Engine(data).book
+    book.evaluate_all()
+
+    def value_at(sheet: str, row: int, column: int) -> Cell:
+        if isinstance(value := from_engine(book.get_value(sheet, row, column)), CellError):
+            where = on_sheet(sheet, address(row, column))
+            raise FileError(f"the audit workbook cannot be calculated: {where} is {value.code}")
+        return cast(Cell, value)
+
+    return value_at
+
+
 @np.errstate(all="ignore")  # values are worked at durations that a plan lacks, and go unused
 def audit_workbook(audited: Audited) -> tuple[bytes, float]:
     """The workbook, once its formulas are seen to give the add-in's figures; and its `npv`."""
     test = audited.offer.asked_for(NPV).test([audited.x])
     title = f"Audit of the profit test: {_policy(audited)}"
-    data = AuditLayout(AuditLedgers(test), title, _facts(test)).writer.to_bytes()
-    done = calculate(data, "the audit workbook")
-    if done.problems:
-        raise FileError(f"the audit workbook cannot be calculated at {done.problems[0]}")
-    if book_from(done.data, title).values(MAIN).get((VERDICT_ROW, 1)) != AGREES:
+    laid_out = partial(AuditLayout, AuditLedgers(test), title, _facts(test))
+    value_at = calculated(laid_out(lambda *_: "").writer.to_bytes())
+    data = laid_out(value_at).writer.to_bytes()
+    if value_at(MAIN, VERDICT_ROW, 1) != AGREES:
         raise FileError("the audit workbook's formulas do not give the add-in's figures")
-    return done.data, float(test.npv[0])
+    return data, float(test.npv[0])
 
 
 def _chosen(book: Path, folder: Path, cell: str | None, chosen: PricingCell) -> Audited:

@@ -1,6 +1,6 @@
 """Laying the audit workbook out: the reconciliation, the inputs, each ledger, and the key."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from xladdin.cases import HALF_CENT
@@ -14,6 +14,7 @@ from xladdin.sheets.audit.ledgers import MAIN, AuditLedgers
 from xladdin.sheets.audit.pages import FROM_ADD_IN, FROM_PLAN, AuditPage, Entry, Typed
 from xladdin.sheets.writer import Writer
 
+ValueAt = Callable[[str, int, int], Any]
 AGREES = "This workbook agrees with the add-in."
 _DIFFERS = "This workbook differs from the add-in, as it should once an input is changed."
 VERDICT_ROW = 11
@@ -41,13 +42,15 @@ def _form(entry: Entry) -> str:
 
 
 class AuditLayout:
-    """Rows and columns are counted from 1 here, as they are in a formula."""
+    """Rows and columns are counted from 1 here. `value_at` gives the value to save in a cell."""
 
-    def __init__(self, ledgers: AuditLedgers, title: str, facts: Sequence[tuple[str, str]]) -> None:
+    def __init__(
+        self, ledgers: AuditLedgers, title: str, facts: Sequence[tuple[str, str]], value_at: ValueAt
+    ) -> None:
         self.ledgers = ledgers
+        self.value_at = value_at
         self.writer = Writer(title)
         self.pages = [page for page in ledgers.book.pages if len(page.entries) > 1]
-        self.cells = [one for one in ledgers.inputs.inputs if not one.is_table]
         self.by_year = [one for one in ledgers.inputs.inputs if one.is_table]
         self.input_rows = -(-len(ledgers.inputs.inputs) // _BLOCKS)
         for page in self.pages:
@@ -69,7 +72,8 @@ class AuditLayout:
         self.writer.put(sheet, row - 1, column - 1, value, *styles)
 
     def _formula(self, sheet: Any, row: int, column: int, formula: str, *styles: str) -> None:
-        sheet.write_formula(row - 1, column - 1, formula, self.writer.style(*styles))
+        value = self.value_at(sheet.name, row, column)
+        sheet.write_formula(row - 1, column - 1, formula, self.writer.style(*styles), value)
 
     def _name(self, name: str, sheet: Any, area: Area) -> None:
         self.writer.book.define_name(name, f"={absolute(sheet.name, area)}")
@@ -95,7 +99,7 @@ class AuditLayout:
         for name, entry in self.ledgers.measures.items():
             row, form = entry.place, _MEASURE_FORMS.get(name, look.MONEY)
             self._put(sheet, row, 1, _MEASURE_LABELS[name])
-            self._formula(sheet, row, 4, entry.formula(0), form)
+            self._formula(sheet, row, 4, entry.formulas[0], form)
             self._put(sheet, row, 5, float(getattr(theirs, name)[0, 0]), "note", form)
             self._formula(sheet, row, 6, f"=D{row}-E{row}", form)
             self._name(name, sheet, Area(row, 4, row, 4))
@@ -150,12 +154,20 @@ class AuditLayout:
         sheet.fit_to_pages(0, 0)
         sheet.freeze_panes(0 if page.name == MAIN else page.top - 1, 0 if page.name == MAIN else 1)
         for entry in page.entries:
+            if entry.declared.name == "counted":
+                self._grey_out(sheet, entry)
             if not entry.is_figure:
                 self._column(sheet, entry)
             elif entry.place > VERDICT_ROW or page.name != MAIN:
                 self._put(sheet, entry.place, 1, heading(entry.declared.name))
-                self._formula(sheet, entry.place, 4, entry.formula(0), _form(entry))
+                self._formula(sheet, entry.place, 4, entry.formulas[0], _form(entry))
                 self._put(sheet, entry.place, 5, entry.declared.help, "note", "left")
+
+    def _grey_out(self, sheet: Any, counted: Entry) -> None:
+        """Money per policy in force means nothing once none is."""
+        page = counted.page
+        cells = str(Area(page.top, 1, page.top + page.count - 1, counted.place))
+        self.writer.colour_where(sheet, cells, f"=${counted.address(0)}<1E-12", "FFFFFF", look.RULE)
 
     def _column(self, sheet: Any, entry: Entry) -> None:
         page, form, value = entry.page, _form(entry), entry.value
@@ -166,8 +178,8 @@ class AuditLayout:
             for row, number in enumerate(value.values, page.top):
                 self._put(sheet, row, entry.place, float(number), style, form)
         else:
-            for row in range(page.count):
-                self._formula(sheet, page.top + row, entry.place, entry.formula(row), form)
+            for row, formula in enumerate(entry.formulas, page.top):
+                self._formula(sheet, row, entry.place, formula, form)
 
     def _tables(self) -> None:
         note = "The NAIC's figures, from section 9.C. A row or a column holds until the next."

@@ -89,7 +89,7 @@ class PolicyOnSheet(PlanOnSheet):
 class AuditLedgers:
     def __init__(self, test: ProfitTest) -> None:
         self.test = test
-        self.book = AuditPages()
+        self.book = AuditPages(columns_shown(test.assumed))
         self.inputs = AuditInputs(test)
         self.assumed = self.inputs.assumed
         self.years = int(test.contract.own.years[0])
@@ -164,7 +164,7 @@ class AuditLedgers:
                 "The post-level period counts only if it makes a loss.",
                 np.where(whole.npv > short.npv, level, self.years),
             )
-        for name in columns_shown(self.test.assumed):
+        for name in self.book.shown:
             getattr(ledger, name)
         return ledger
 

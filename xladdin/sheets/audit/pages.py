@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -73,9 +74,12 @@ class Entry(CellFormula):
     def whole(self) -> CellFormula:
         return self.rows(0, self.page.count - 1)
 
-    def formula(self, row: int) -> str:
-        cell = FormulaCell(self.page.name, row, self.page.count, self.address)
-        return f"={text_of(written(self.value, cell))}"
+    @cached_property
+    def formulas(self) -> list[str]:
+        """One for each row, once every page has been laid out."""
+        rows = range(1 if self.is_figure else self.page.count)
+        cells = (FormulaCell(self.page.name, row, self.page.count, self.address) for row in rows)
+        return [f"={text_of(written(self.value, cell))}" for cell in cells]
 
 
 @ledger.total.register
@@ -84,7 +88,8 @@ def _(values: Entry) -> CellFormula:
 
 
 class AuditPages:
-    def __init__(self) -> None:
+    def __init__(self, shown: Sequence[str]) -> None:
+        self.shown = shown  # the columns of PRICE_PROFIT
         self.pages: list[AuditPage] = []
         self.tables: dict[str, BandedTable] = {}
 
@@ -130,9 +135,11 @@ class AuditPage(Timeline):
         return function("VLOOKUP", row, named, column + 1)
 
     def enter(self, entry: column, value: Column) -> Column:
-        """A column that is one constant throughout is not worth a place on the sheet."""
+        """A constant is not worth a place on the sheet, nor usually is a copy of a column."""
         if not isinstance(value, CellFormula | Typed):
             return float(value)
+        if isinstance(value, Entry) and value.page is self and entry.name not in self.book.shown:
+            return value
         self.entries.append(made := Entry(self, entry, value))
         return made
 

@@ -136,6 +136,8 @@ def _profit_test(inputs: Inputs) -> Demonstration:
 
     before_tax = "".join(f"{'+' if name in _INCOME else '-'}{{{name}}}" for name in used)
     staying = "={in_force-1}*(1-{death_rate-1})*(1-{lapse_rate-1}-{conversion_rate-1})"
+    dac_tax = [name for name in given if name == "dac_tax"]
+    less_dac = "-{dac_tax}" if dac_tax else ""
     flows = [
         *lines(WHOLE, "year"),
         *lines(MONEY, *used),
@@ -147,12 +149,14 @@ def _profit_test(inputs: Inputs) -> Demonstration:
         Line("in_force", "In force", [1, *[staying] * len(rows)]),
         *lines(MONEY, "tax", "capital_interest", "capital_released"),
         Line("profit", "Profit", "={before}+{capital_interest}-{tax}+{capital_released}", MONEY),
+        *lines(MONEY, *dac_tax),
         *lines(RATE, "discount"),
-        Line("value", "Present value", "={profit}*{in_force}*{discount}", MONEY),
+        Line("value", "Present value", f"=({{profit}}*{{in_force}}{less_dac})*{{discount}}", MONEY),
     ]
     return Demonstration(
         "The specimen's profit test",
-        "Money is per policy in force at the year's start; the present value is per policy issued.",
+        "Money is per policy in force at the year's start. DAC tax and the present value are "
+        "per policy issued.",
         [
             Line("npv", "Present value of profit", "=SUM({value[:]})", FINE),
             *agreement("npv", inputs.cell(f"INDEX({term_results.MEASURES},1,1)", "its value")),

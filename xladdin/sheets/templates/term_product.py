@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from xladdin.behavior.assumptions import IGNORE_PROFIT, PRESETS, TAILS
+from xladdin.conversion.methods import AS_ASSUMED, METHODS_BY_NAME
 from xladdin.pricing.measures import GENERALIZED_IRR, MARGIN, MEASURES
 from xladdin.sheets.look import COUNT, FINE_PERCENT, MONEY, PERCENT
 from xladdin.sheets.templates import common, nonforfeiture, term_results
@@ -18,7 +19,7 @@ from xladdin.sheets.templates.spec import (
     Worked,
 )
 from xladdin.sheets.templates.term_results import MODELED, MOST_CLASSES, STATED
-from xladdin.valuation.methods import NPR, TOTAL, XXX
+from xladdin.valuation.methods import NPR, TOTAL, VM_20, XXX
 
 _AMOUNT, _RATE = Between(0, 1e9), Between(0, 0.25)
 _REQUIRED = ("face", "earned_rate", "hurdle_rate", "behavior")
@@ -44,6 +45,13 @@ def _assumed(
     return Input(name, label, value, note, rule, form, required=name in _REQUIRED)
 
 
+def _added(
+    name: str, value: str | float, note: str, rule: Between | OneOf, form: str = "General"
+) -> Input:
+    """An assumption that the first format lacks."""
+    return replace(_assumed(name, value, note, rule, form), since=2)
+
+
 def _modeled(name: str, note: str, rule: Between | None, form: str = "General") -> Input:
     value: Any = PRESETS.read("Modern fitted")[name]
     unused = Unused(f'lapse_basis="{STATED}"', "the product is priced with stated lapses")
@@ -52,14 +60,21 @@ def _modeled(name: str, note: str, rule: Between | None, form: str = "General") 
 
 def _classes() -> list[tuple[str, ...]]:
     kinds = (
-        ("preferred", "nonsmoker", 75),
-        ("standard", "nonsmoker", 110),
-        ("smoker", "smoker", 100),
+        ("preferred", "nonsmoker", 75, "nonsmoker RR80"),
+        ("standard", "nonsmoker", 110, "nonsmoker RR110"),
+        ("smoker", "smoker", 100, "smoker RR100"),
     )
     return [
-        (f"{sex} {name}".capitalize(), f"{share}% of 2015 VBT {table}", cso, cso, f"300% of {cso}")
+        (
+            f"{sex} {name}".capitalize(),
+            f"{share}% of 2015 VBT {table}",
+            cso,
+            cso,
+            f"300% of {cso}",
+            f"2015 VBT {sex} {relative_risk} ANB",
+        )
         for sex in ("male", "female")
-        for name, smoking, share in kinds
+        for name, smoking, share, relative_risk in kinds
         for table in [f"{sex} {smoking} ANB"]
         for cso in [f"2017 CSO {table} ultimate"]
     ]
@@ -123,6 +138,12 @@ _SECTIONS = {
             COUNT,
         ),
         _assumed("convertible_years", 10, "0 for none.", Between(0, 100, whole=True)),
+        _added(
+            "conversion_method",
+            AS_ASSUMED,
+            "Or a paper's method for its cost. The Conversion price sheet compares them.",
+            OneOf((AS_ASSUMED, *METHODS_BY_NAME), closed=True),
+        ),
         _assumed("earned_rate", 0.045, "", _RATE, FINE_PERCENT),
         _assumed("hurdle_rate", 0.08, "It discounts profits.", _RATE, FINE_PERCENT),
         _assumed(
@@ -135,14 +156,19 @@ _SECTIONS = {
         _assumed("maintenance_cost", 45, "Per policy a year.", _AMOUNT, MONEY),
         _assumed("inflation", 0.025, "Of the maintenance cost.", _RATE, FINE_PERCENT),
         _assumed("tax_rate", 0.21, "", SHARE, PERCENT),
+        _added("tax_reserve_share", 0.9281, "Of the statutory reserve.", SHARE, FINE_PERCENT),
+        _added("dac_tax_rate", 0.092, "The share of premiums capitalized.", SHARE, PERCENT),
         _assumed("capital_per_1000", 0.5, "Of the amount at risk.", Between(0, 1000), MONEY),
         replace(
-            _shared("reserve_method", NPR),
-            note="The net premium reserve is only part of a VM-20 reserve.",
-            rule=OneOf((NPR, XXX, TOTAL), closed=True),
+            _shared("reserve_method", VM_20),
+            note=f'"{VM_20}" is the greater of the net premium and deterministic reserves.',
+            rule=OneOf((VM_20, NPR, XXX, TOTAL), closed=True),
             required=True,
         ),
         replace(_shared("reserve_interest", 0.045), label="Reserve interest", required=True),
+        _added("credibility", 0.6, "Of your mortality, by limited fluctuation.", SHARE, PERCENT),
+        _added("last_credible_year", 8, "The last with 50 claims.", Between(0, 100, whole=True)),
+        _added("expense_margin", 0.05, "The lapse margin is on By year.", SHARE, PERCENT),
         _assumed(
             "tail",
             IGNORE_PROFIT,
@@ -187,10 +213,19 @@ TEMPLATE = Template(
             "Classes",
             "A row for each class. The multiples are illustrative. Renewal rates here are used if "
             "the Renewal rates sheet is empty. An assumption's name may head a spare column.",
-            ("Class", "Table", "Reserve table", "Nonforfeiture table", "Renewal rates", "", ""),
+            (
+                "Class",
+                "Table",
+                "Reserve table",
+                "Nonforfeiture table",
+                "Renewal rates",
+                "Industry table",
+                "",
+                "",
+            ),
             _classes,
             MOST_CLASSES,
-            (20, 44, 44, 44, 52),
+            (20, 44, 44, 44, 52, 44),
             first_column_name="class_names",
             lists=(
                 (1, OneOf(common.PRICING_TABLES)),
@@ -207,6 +242,7 @@ TEMPLATE = Template(
                 "Premium expense": {1: 0.025},
                 "Improvement": {},
                 "Mortality multiple": {},
+                "Lapse margin": {1: 0.05, 6: -0.1},
             },
         ),
         replace(
@@ -266,6 +302,7 @@ AS_FILED = {
     "plan_schedule": term_results.BOOK,
     "rate_classes": 'XLADDIN_SHOW(classes,"class; nonforfeiture table; reserve table",'
     '"class; table; reserve table")',
+    "reserve_method": term_results.FORMULA_METHOD,
     "x_factors": term_results.X_FACTORS,
     "face_amount": 'VLOOKUP("face",specimen_basis,2,FALSE)',
     "values_tested": f'"{nonforfeiture.NO_VALUES}"',

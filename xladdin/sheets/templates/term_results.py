@@ -17,7 +17,7 @@ from xladdin.sheets.look import (
 )
 from xladdin.sheets.templates import common, memorandum
 from xladdin.sheets.templates.spec import Chart, Headline, Result, Spill
-from xladdin.valuation.methods import NPR
+from xladdin.valuation.methods import NPR, VM_20
 
 MODELED, STATED = "behavior model", "stated"
 MOST_CLASSES, BELOW_TARGET = 12, "Cells below the target"
@@ -55,6 +55,7 @@ PROFIT_AT_ANY_FACE = (
     f"PRICE_PROFIT(issue_age,{_plan('issue_age', _RATES)},specimen_basis,specimen_class)"
 )
 _ASSUMED = 'VLOOKUP("{}",specimen_basis,2,FALSE)'
+FORMULA_METHOD = f'IF(reserve_method="{VM_20}","{NPR}",reserve_method)'
 X_FACTORS = f'IFERROR({_ASSUMED.format("x_factors")},"")'
 _RESERVE_TESTS = (
     f"LIFE_RESERVE_TESTS({_AGES},{BOOK},"
@@ -110,8 +111,8 @@ HEADLINES = (
         "Its conversion charge per 1,000",
         f"{_solved('specimen_basis')}-{_solved(_NO_OPTION)}",
         FINE,
-        "The solved rate with the option, less that without. The Conversion sheet has other "
-        "methods.",
+        "The solved rate with the option, less that without. The Conversion price sheet has "
+        "other methods.",
     ),
     Headline(
         BELOW_TARGET,
@@ -164,7 +165,7 @@ RESULTS = (
         "Profit test",
         "The specimen's profit test",
         "Money is per policy in force at the year's start; the signature is per policy issued.",
-        (Spill(PROFIT, (WHOLE, WHOLE, *[RATE] * 4, *[MONEY] * 19, RATE, MONEY, WHOLE)),),
+        (Spill(PROFIT, (WHOLE, WHOLE, *[RATE] * 4, *[MONEY] * 19, RATE, *[MONEY] * 10)),),
         (
             Chart("Profit signature", "Policy year", "Per policy issued", 0, (24,)),
             Chart(
@@ -224,17 +225,25 @@ RESULTS = (
     Result(
         "Reserves",
         "The specimen's reserves",
-        "Per 1,000. The memorandum shows the working.",
+        "Per 1,000, by formula. The Profit test sheet has any deterministic reserve.",
         (
             Spill(
                 f"XLADDIN_SHOW(LIFE_RESERVE_SCHEDULE(issue_age,specimen_plan,{_ASSUMED.format('reserve_table')},"
-                f'reserve_interest,reserve_method,"","","","",{X_FACTORS}),"year; age; '
-                f'gross_premium; terminal_reserve; mean_reserve"&IF(reserve_method="{NPR}","",'
+                f'reserve_interest,{FORMULA_METHOD},"","","","",{X_FACTORS}),"year; age; '
+                f'gross_premium; terminal_reserve; mean_reserve"&IF({FORMULA_METHOD}="{NPR}","",'
                 '"; basic; deficiency"))',
                 (WHOLE, WHOLE, *[FINE] * 5),
             ),
         ),
         (Chart("Terminal reserve", "Policy year", "Per 1,000", 0, (3,)),),
+    ),
+    Result(
+        "Conversion price",
+        "The specimen's level rate, with the conversion privilege costed by each method",
+        "Per 1,000 and unrounded. The cost at issue is a present value at the hurdle rate.",
+        (Spill(f"PRICE_CONVERSION({_POLICY},measure,target)", (TEXT, *[FINE] * 3, LONG_TEXT)),),
+        when="convertible_years>0",
+        tall_rows=14,
     ),
     memorandum.reserve_tests(_RESERVE_TESTS, "reserve_tests"),
     memorandum.exempt_book(
@@ -257,7 +266,7 @@ RESULTS = (
                 (
                     "pricing_classes",
                     'XLADDIN_SHOW(classes,"","","nonforfeiture table; renewal rates")',
-                    (TEXT, LONG_TEXT, LONG_TEXT, *[GENERAL] * 8),
+                    (TEXT, *[LONG_TEXT] * 3, *[GENERAL] * 7),
                 ),
                 *(
                     (

@@ -166,7 +166,16 @@ PRICED = {
     "bare": ('"T20"', {"table": 3265, "premium": 2}),
     "stated": (TERM, {**COSTS, "lapses": "1: 0.06; 20: 0.9", "mortality_multiple": "1: 1; 21: 4"}),
     "modeled": (TERM, {**COSTS, **NPR, "behavior": "Modern fitted", "convertible_years": 10}),
-    "VM-20": (TERM, {**COSTS, **VM_20, "lapses": 0.06, "tax_rate": 0.21, "coinsured_share": 0.5}),
+    "VM-20": (
+        TERM,
+        {**COSTS, **VM_20, "lapses": 0.06, "tax_rate": 0.21, "coinsured_share": 0.5}
+        | {
+            "allowance": 0.3,
+            "mortality_multiple": 0.7,
+            "credibility": 0.95,
+            "last_credible_year": 6,
+        },
+    ),
     "Ziock's": (TERM, {**COSTS, "behavior": "Ziock 1970", "convertible_years": 30}),
     "whole life": (
         '"whole life"',

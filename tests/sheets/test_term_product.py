@@ -16,8 +16,9 @@ CSO, COMPOSITE = "3291 ultimate", "3287 ultimate"
 BASIS = {
     "table": "110% of 3265", "face": 500_000, "convertible_years": 10, "earned_rate": 0.045,
     "hurdle_rate": 0.08, "acquisition_cost": 400, "maintenance_cost": 45, "inflation": 0.025,
-    "tax_rate": 0.21, "capital_per_1000": 0.5, "reserve_method": "VM-20 NPR",
-    "reserve_table": COMPOSITE,
+    "tax_rate": 0.21, "capital_per_1000": 0.5, "reserve_method": "VM-20",
+    "reserve_table": COMPOSITE, "credibility": 0.6, "last_credible_year": 8, "expense_margin": 0.05,
+    "lapse_margin": "1: 0.05; 6: -0.1", "tax_reserve_share": 0.9281, "dac_tax_rate": 0.092,
     "reserve_interest": 0.045, "tail": "ignore profit", "commission": "1; 0.02",
     "premium_expense": 0.025, "behavior": "Modern fitted",
 }  # fmt: skip
@@ -40,7 +41,10 @@ def made(tmp_path, rows=None, **inputs):
 
 def test_its_rate_is_the_least_in_cents_that_meets_the_target():
     shown = saved(TEMPLATE.read_bytes())
-    rate, stock = shown["B6"], BASIS | {"reserve_table": CSO}
+    rate, stock = (
+        shown["B6"],
+        BASIS | {"reserve_table": CSO, "industry_table": "2015 VBT male nonsmoker RR110 ANB"},
+    )
     above, below = (xladdin.price_measures(40, plan(r), stock) for r in (rate, rate - 0.01))
     assert below.margin < 0.05 <= above.margin
     assert [shown[f"B{row}"] for row in (7, 8, 9)] == approx(

@@ -9,7 +9,7 @@ from xladdin.mortality.table import Table
 
 
 @dataclass(frozen=True, eq=False)
-class Policies(Plan):
+class ListedPolicies(Plan):
     """Wherever a plan's values go by issue age, these go by the policy's place in the list."""
 
     x: Ints = field(kw_only=True)
@@ -18,7 +18,7 @@ class Policies(Plan):
     @classmethod
     def of(
         cls, plan: Plan, x: Ints, faces: Floats, columns: Mapping[str, Floats], years: Ints
-    ) -> "Policies":
+    ) -> "ListedPolicies":
         """The plan must have been checked at these issue ages."""
         schedule = PlanYears(columns, years)
         return cls(plan.name, continues=plan.continues, schedule=schedule, x=x, faces=faces)

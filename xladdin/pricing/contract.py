@@ -11,7 +11,7 @@ from xladdin.errors import InputError
 from xladdin.life.basis import Basis
 from xladdin.life.level_rates import at_level
 from xladdin.life.plans import Plan, level_years
-from xladdin.life.policies import Policies
+from xladdin.life.policies import ListedPolicies
 from xladdin.life.products import Product, picked
 from xladdin.life.rate_sense import MOST_ADDED, sensible_rates
 from xladdin.mortality.table import Table
@@ -136,7 +136,7 @@ class Contract(PolicyYears):
         self.x = own.x
         self.faces = np.full(len(own.x), own.plan.face or PER) if faces is None else faces
         self.columns = own.at(level)
-        self.plan = Policies.of(own.plan, own.x, self.faces, self.columns, own.years)
+        self.plan = ListedPolicies.of(own.plan, own.x, self.faces, self.columns, own.years)
         self.rows = np.arange(len(own.x))
         self.issue_age = own.x[:, None]
         self.units = self.faces[:, None] / PER
@@ -207,7 +207,7 @@ class Contract(PolicyYears):
         if self.plan.has("cash_value") or not np.any(self.cash_value):
             return self.plan
         columns = {**self.columns, "cash_value": self.cash_value}
-        return Policies.of(self.plan, self.x, self.faces, columns, self.own.years)
+        return ListedPolicies.of(self.plan, self.x, self.faces, columns, self.own.years)
 
     def reserve_by(self, method: str) -> Floats:
         assumed = self.assumed

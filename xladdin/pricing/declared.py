@@ -39,7 +39,7 @@ from xladdin.valuation.mortality_margins import CREDIBILITY_METHODS
 AT_YEAR_END, SPREAD, MONTHLY = LAPSE_TIMINGS = ("end", "spread", "monthly")
 CLAIM_TIMES = {"end": 1.0, "middle": 0.5, "start": 0.0}
 OF_BEHAVIOR = "behavior_"
-TABLES = ("table", "cash_value_table", "reserve_table", "reinsurance_table", "industry_table")
+TABLES = ("table", "cash_value_table", "reserve_table", "reinsurance_table")
 # Left blank among filled neighbors, each of these would silently become 0, or a face of 1,000.
 NEVER_BLANK = ("earned_rate", "hurdle_rate", "face")
 _NEEDS_RATES = "is given, so it needs reinsurance_rates; add them, or leave out retention"
@@ -283,8 +283,8 @@ _OWN: dict[str, Setting] = {
     ),
     "dac_tax_rate": Setting(_SHARE, units.SHARE.usually(0, 0.15), (need.IS_TAXED,)),
     "capital_of_reserve": Setting(_SHARE, units.SHARE, (need.HAS_RESERVE,)),
-    "capital_of_premium": Setting(_SHARE, units.SHARE),
-    "capital_per_1000": Setting(_PER_1000, units.PER_1000),
+    "capital_of_premium": Setting(_SHARE, units.SHARE, (need.HAS_A_COST,)),
+    "capital_per_1000": Setting(_PER_1000, units.PER_1000, (need.HAS_A_COST,)),
 }
 
 # The behavior model's own names, by what they bear on in a profit test.

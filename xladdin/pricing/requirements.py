@@ -6,7 +6,7 @@ A need may look at the other assumptions, and at the facts that `Offer.read` add
 from xladdin.behavior.assumptions import IGNORE_PROFIT
 from xladdin.cases import PER
 from xladdin.mortality.lives import mismatch
-from xladdin.pricing.measures import MARGIN, NPV
+from xladdin.pricing.measures import GENERALIZED_IRR, IRR, MARGIN, NPV
 from xladdin.reading.needs import Given, Need, excludes, in_words, needs, used_if
 from xladdin.valuation.methods import BY_MODEL_830, VM_20
 from xladdin.valuation.mortality_margins import LEAST_CREDIBILITY, in_percent
@@ -118,3 +118,11 @@ IS_CREDIBLE = used_if(
 IS_TAXED = if_any("tax_rate", otherwise="there is no tax_rate")
 HAS_RESERVE = used_if(lambda given: given["has_reserve"], "no reserve is held")
 HAS_MAINTENANCE = if_any("maintenance_cost", otherwise="there is no maintenance_cost")
+HAS_A_COST = used_if(
+    lambda given: (
+        not given["is_solving"]
+        or {IRR, GENERALIZED_IRR} & set(given["measures"])
+        or _has_any(given, "earned_rate", "earned_shift", "hurdle_rate")
+    ),
+    "capital costs nothing where there is no interest",
+)

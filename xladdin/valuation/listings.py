@@ -6,7 +6,7 @@ from xladdin.cases import CaseError, Cases, Floats, Ints
 from xladdin.errors import LimitError
 from xladdin.life.basis import Basis
 from xladdin.life.plans import Plan
-from xladdin.life.policies import Policies
+from xladdin.life.policies import ListedPolicies
 from xladdin.life.products import Product, picked
 from xladdin.valuation.methods import COUNTING_FEES, Reserving, reserve
 
@@ -23,7 +23,7 @@ def _by_policy(
         years = schedule.years[x[some]]
         rows = schedule.row[x[some]]
         columns = {name: column[rows, : years.max()] for name, column in schedule.columns.items()}
-        policies = Policies.of(plan, x[some], faces[some], columns, years)
+        policies = ListedPolicies.of(plan, x[some], faces[some], columns, years)
         values[some] = reserve(np.arange(len(some)), t[some], policies, basis, reserving, moment)
     return values
 

@@ -11,7 +11,7 @@ from xladdin.sheets import look
 from xladdin.sheets.audit.formulas import FormulaCell, text_of
 from xladdin.sheets.audit.inputs import AuditInput
 from xladdin.sheets.audit.ledgers import MAIN, AuditLedgers
-from xladdin.sheets.audit.pages import FROM_ADD_IN, FROM_PLAN, AuditPage, Entry, Typed
+from xladdin.sheets.audit.pages import FROM_ADD_IN, FROM_PLAN, AuditPage, PageEntry, Typed
 from xladdin.sheets.writer import Writer
 
 ValueAt = Callable[[str, int, int], Any]
@@ -34,7 +34,7 @@ _MEASURE_LABELS = {
 }
 
 
-def _form(entry: Entry) -> str:
+def _form(entry: PageEntry) -> str:
     if entry.is_figure:
         return look.GENERAL
     money = look.MONEY if entry.page.per_year else look.FINE
@@ -163,13 +163,13 @@ class AuditLayout:
                 self._formula(sheet, entry.place, 4, entry.formulas[0], _form(entry))
                 self._put(sheet, entry.place, 5, entry.declared.help, "note", "left")
 
-    def _grey_out(self, sheet: Any, counted: Entry) -> None:
+    def _grey_out(self, sheet: Any, counted: PageEntry) -> None:
         """Money per policy in force means nothing once none is."""
         page = counted.page
         cells = str(Area(page.top, 1, page.top + page.count - 1, counted.place))
         self.writer.colour_where(sheet, cells, f"=${counted.address(0)}<1E-12", "FFFFFF", look.RULE)
 
-    def _column(self, sheet: Any, entry: Entry) -> None:
+    def _column(self, sheet: Any, entry: PageEntry) -> None:
         page, form, value = entry.page, _form(entry), entry.value
         self._put(sheet, page.top - 1, entry.place, heading(entry.declared.name), "header")
         if isinstance(value, Typed):

@@ -33,7 +33,7 @@ class Typed:
     values: Any
 
 
-class Entry(CellFormula):
+class PageEntry(CellFormula):
     """A column or a figure on a page. In a formula it is a reference to its cell."""
 
     def __init__(self, page: "AuditPage", declared: column, value: Any) -> None:
@@ -83,7 +83,7 @@ class Entry(CellFormula):
 
 
 @ledger.total.register
-def _(values: Entry) -> CellFormula:
+def _(values: PageEntry) -> CellFormula:
     return function("SUM", values.whole)
 
 
@@ -106,7 +106,7 @@ class AuditPage(Timeline):
         self.book = book
         self.name = name
         self.about = about
-        self.entries: list[Entry] = []
+        self.entries: list[PageEntry] = []
         self.top = 0  # the sheet's row for the ledger's first; set once the page is laid out
 
     @property
@@ -123,7 +123,7 @@ class AuditPage(Timeline):
         return 0 if ledger.is_absent(yearly) else CellFormula(write)
 
     def aligned(self, steps: Column) -> Column:
-        if not isinstance(steps, Entry):
+        if not isinstance(steps, PageEntry):
             return steps
         return CellFormula(lambda cell: steps.write(cell) if cell.row < steps.page.count else 0.0)
 
@@ -138,9 +138,13 @@ class AuditPage(Timeline):
         """A constant is not worth a place on the sheet, nor usually is a copy of a column."""
         if not isinstance(value, CellFormula | Typed):
             return float(value)
-        if isinstance(value, Entry) and value.page is self and entry.name not in self.book.shown:
+        if (
+            isinstance(value, PageEntry)
+            and value.page is self
+            and entry.name not in self.book.shown
+        ):
             return value
-        self.entries.append(made := Entry(self, entry, value))
+        self.entries.append(made := PageEntry(self, entry, value))
         return made
 
     def put(self, kind: type[column], name: str, help: str, value: Column) -> Column:

@@ -27,7 +27,7 @@ def values_ahead(yearly: Floats, rates: Floats, interest: float) -> Floats:
 
 
 class Valuation:
-    """One plan on one basis, per life in force. For `ListedPolicies`, x is a policy's place in the list.
+    """One plan on one basis, per life in force. For `ListedPolicies`, x is a place in the list.
 
     A name in the singular is the amount for the year after duration t; one in the plural is the
     value at t of all such amounts to come.

@@ -209,14 +209,14 @@ Public Sub XladdinDescribeAll()
         """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target return, use ""generalized irr"".", _
         "A value per policy, or a rate: 0.1 for 10%.", _
         "Rates are rounded up to this, such as 0.01.", _
-        "A range headed band and face: each size band's minimum face amount, and the one at which it is priced.")
+        "A range headed band and face: each size band's minimum face amount, and the one at which it is priced. Any assumption's name may head another column.")
     XladdinDescribe "PRICE_BOOK_MEASURE", "One measure for every issue age and class, at the plan's rates as they stand.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
         "A range headed class and table. Any other assumption's name may head a column. Or one table, for every class of the plan.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
         """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target return, use ""generalized irr"".", _
-        "A range headed band and face: each size band's minimum face amount, and the one at which it is priced.")
+        "A range headed band and face: each size band's minimum face amount, and the one at which it is priced. Any assumption's name may head another column.")
     XladdinDescribe "PRICE_JUMP", "Lapses, and mortality over the table's, in the years around the first rise in premium.", Array( _
         "Issue age.", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _

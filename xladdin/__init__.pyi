@@ -488,7 +488,7 @@ def price_rate_book(
         target: A value per policy, or a rate: 0.1 for 10%.
         rounding: Rates are rounded up to this, such as 0.01.
         bands: A range headed band and face: each size band's minimum face amount, and the one
-            at which it is priced.
+            at which it is priced. Any assumption's name may head another column.
     """
 
 def price_book_measure(
@@ -514,7 +514,7 @@ def price_book_measure(
         measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target
             return, use "generalized irr".
         bands: A range headed band and face: each size band's minimum face amount, and the one
-            at which it is priced.
+            at which it is priced. Any assumption's name may head another column.
     """
 
 def price_jump(

@@ -33,7 +33,10 @@ def notes(assumptions, plan=PLAN):
         BARE | {"lapses": 0.05, "lapse_timing": "monthly"},
         BARE | {"lapses": 0.05, "lapse_timing": "spread", "premium_mode": 2, "modal_factor": 0.52},
         BARE | {"hurdle_rate": "0.1; 0.12", "curve": "spot", "horizon": 49, "tail": "ignore"},
-        MODELED | {"conversion_cost": 10, "option_cost": 1},
+        MODELED | {"conversion_cost": 10},
+        MODELED | {"option_cost": 1},
+        CASE_V | {"credibility_method": "B\u00fchlmann", "reserve_method": "VM20"},
+        BARE | {"retention": "$250,000", "reinsurance_rates": "1: 0; 2: 1"},
         MODELED | {"conversion_method": "as assumed", "behavior_saving_per_1000": 1},
         RESERVED | {"reserve_method": "XXX total", "reserve_table": 3291, "x_factors": 1.1},
     ],
@@ -47,6 +50,9 @@ def test_a_sound_basis_draws_no_note(assumptions):
     [
         ({"retention": 0.9, "reinsurance_rates": 1}, "0.9 dollars on each life"),
         ({"retention": 999, "reinsurance_rates": 1}, "999 dollars on each life"),
+        ({"lapses": 0.05, "lapse_multiple": "1-3: 150%"}, '"4+: 1" stops it'),
+        ({"mortality_multiple": "1: 1; 4: 0"}, "is 0 in year 4"),
+        (MODELED | {"conversion_cost": 10, "option_cost": 1}, "Both option_cost and"),
         ({"coinsured_share": 0.5}, "No allowance is given"),
         ({"coinsured_share": 0, "allowance": 0.1}, "nothing is coinsured"),
         ({"reinsured_share": 0, "reinsurance_rates": 1}, "nothing is reinsured"),
@@ -122,3 +128,10 @@ def test_the_usual_sensitivities_scale_assumptions_that_go_by_year():
         assert (found.npv[name], found.change_in_npv[name]) == approx(
             (value, value - found.npv["base"])
         )
+
+
+def test_a_rated_plan_on_a_standard_table_is_noted():
+    rated = xladdin.plan_rated(PLAN, 4)
+    said = [note.split()[5] for note in notes(RESERVED, rated) if "plan is rated, but" in note]
+    assert said == ["table", "reserve_table"]
+    assert not notes(RESERVED | {"mortality_multiple": 2, "reserve_table": f"200% of {CSO}"}, rated)

@@ -149,6 +149,21 @@ def test_what_follows_the_premium(x, plan, changes, premium):
     assert calculated(buffer.getvalue())(MAIN, 6, 4) == approx(expected)
 
 
+@pytest.mark.parametrize("changes", [{}, {"finance_rate": 0.02}, {"steps": 12, "horizon": 8}])
+def test_the_return_is_proved(changes):
+    basis = CASE_V | {"premium": 2.6} | changes
+    data, measures = audit_of(45, PLAN, basis), xladdin.price_measures(45, PLAN, basis)
+    assert result(data, "trial_return") == approx(measures.generalized_irr)
+    assert saved(data, "Return")["D4"] == approx(0, abs=1e-5)
+    book = openpyxl.load_workbook(io.BytesIO(data))
+    cell_named(book, "trial_return").value = basis["hurdle_rate"]
+    book[MAIN]["L16"] = 0.5
+    book.save(buffer := io.BytesIO())
+    value_at = calculated(buffer.getvalue())
+    assert value_at("Return", 5, 4) == approx(measures.npv) and abs(value_at("Return", 4, 4)) > 1
+    assert "not used" in value_at(MAIN, 12, 1) and "differs" in value_at(MAIN, 11, 1)
+
+
 def test_calc_calculates_it_too():
     done = calculate(audit_of(*typed_case(7)), "audit.xlsx")
     assert not done.problems and "agrees" in saved(done.data, MAIN)["A11"]
@@ -165,7 +180,7 @@ def test_only_inputs_and_marked_rates_are_typed_and_every_formula_is_short():
                 if cell.data_type == "f":
                     assert len(cell.value) < 200 and not calls_ours(cell.value)
                 elif isinstance(cell.value, int | float) and not mark:
-                    assert sheet.title == MAIN and cell.row < 30, (sheet.title, cell.coordinate)
+                    assert sheet.title == MAIN and cell.row < 33, (sheet.title, cell.coordinate)
     assert marks == {None, *(f"typed: {one}" for one in ("plan", "table", "model", "add-in"))}
     assert all(row[3].value for row in book["Key"].iter_rows(min_row=5))
 
@@ -202,6 +217,7 @@ def test_the_command_on_any_formula_for_one_policy(tmp_path, cli):
     out = tmp_path / "audit.xlsx"
     assert cli("audit", book, "-o", out, "--cell", "A1")[0] == 0
     assert result(out.read_bytes()) == approx(25)
+    assert {"own.xlsx, A1", 'Solved for a "npv" of 25'} <= {*saved(out.read_bytes(), MAIN).values()}
     for flags, words in (
         ([], "not a term product workbook"),
         (["--cell", "A2"], "holds neither"),

@@ -187,3 +187,18 @@ def test_reserves_for_a_listing_of_faces(method, moment):
     assert list(xladdin.life_reserve(AGES, t, *basis, FACES, moment)) == approx(each, abs=1e-10)
     kept = xladdin.life_reserve([40, 29, 40], 5, *basis, [2e5, 2e5, 5e4], moment, errors="coerce")
     assert list(np.isnan(kept)) == [False, True, True]
+
+
+def test_a_band_has_assumptions_of_its_own():
+    bands = BANDS | {"maintenance_cost": [90, 30], "mortality_multiple": [1.1, 0.8]}
+    classes = {"class": ["Male"], "table": [3265], "mortality_multiple": [1.5]}
+    found = xladdin.price_book_measure(40, BANDED, classes, NO_RESERVE, "npv", bands)
+    for npv, face, cost, multiple in zip(found.Male, *list(bands.values())[1:], strict=True):
+        own = {"face": face, "maintenance_cost": cost, "mortality_multiple": 1.5 * multiple}
+        assert npv == approx(xladdin.price_npv(40, BANDED, NO_RESERVE | own | {"table": 3265}))
+    with pytest.raises(xladdin.XladdinError, match="both classes and bands give maintenance"):
+        xladdin.price_book_measure(
+            40, BANDED, classes | {"maintenance_cost": [50]}, NO_RESERVE, "npv", bands
+        )
+    with pytest.raises(xladdin.XladdinError, match="xyzzy"):
+        xladdin.price_book_measure(40, BANDED, 3265, NO_RESERVE, "npv", BANDS | {"xyzzy": [1, 2]})

@@ -19,6 +19,11 @@ def as_formula(typed: str) -> str:
     return re.sub(r'"[^"]*"' r"|'((?:[^']|'')*)'(!?)", doubled, typed)
 
 
+def amount(typed: str) -> float:
+    """With or without a dollar sign and commas."""
+    return float(re.sub(r"^\$|,(?=\d{3}(?!\d))", "", typed))
+
+
 def make_parser() -> ArgumentParser:
     parser = ArgumentParser(
         "xladdin",
@@ -122,7 +127,7 @@ def make_parser() -> ArgumentParser:
     output(one, "the audit workbook, an .xlsx file")
     one.add_argument("--age", type=int, help="a term product's issue age, if not the specimen's")
     one.add_argument("--class", dest="rate_class", metavar="NAME", help="the same for the class")
-    one.add_argument("--face", type=float, help="the same for the face amount")
+    one.add_argument("--face", type=amount, help="the same for the face amount")
     one.add_argument(
         "--cell", help="in any workbook, a cell whose formula tests one policy, such as Sheet1!B4"
     )

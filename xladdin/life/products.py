@@ -103,7 +103,9 @@ def picked(product: Product, rate_class: str | None = None, face: float | None =
         bands = dict(Product(bands).sized(face).plans)
     if len(bands) > 1:
         listed = ", ".join(f"{tier.band:,.0f}" for tier in bands)
-        raise InputError(f"the plan has several size bands ({listed}); give a face by PLAN_PICK")
+        raise InputError(
+            f"the plan has several size bands ({listed}); give a face amount, or use PLAN_PICK"
+        )
     return next(iter(bands.values()))
 
 

@@ -1,6 +1,6 @@
 """Solved premiums and measures for every issue age, class and size band."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,14 @@ from xladdin.pricing.listings import PolicyList
 from xladdin.pricing.offers import Offer
 from xladdin.pricing.profit import ProfitTest
 from xladdin.pricing.solving import Goal, measured, solve
-from xladdin.pricing.variants import Variant, check_told_apart, with_named_table
+from xladdin.pricing.variants import (
+    NAMES,
+    Variant,
+    band_changes,
+    check_told_apart,
+    variants_in,
+    with_named_table,
+)
 from xladdin.reading.grid import Grid, check_named_once
 from xladdin.reading.records import read_records
 
@@ -25,12 +32,18 @@ NOT_SOLD = "n/a"
 class SizeBand(NamedTuple):
     least: float
     face: float  # at which the band is priced
+    own: Variant = Variant()  # any other assumptions that it has
 
 
 def bands_from_grid(grid: Grid) -> tuple[SizeBand, ...]:
-    records = read_records(grid, ("band", "face"), ())
+    records = read_records(grid, ("band", "face"), NAMES)
     least = [least_face(grid, row, records.columns["band"]) for row in records.rows]
-    bands = sorted(map(SizeBand, least, records.array("face").tolist()))
+    others = (
+        row._replace(changes={n: v for n, v in row.changes.items() if n != "face"})
+        for row in variants_in(records)
+    )
+    faces = records.array("face").tolist()
+    bands = sorted(map(SizeBand, least, faces, others), key=lambda band: band.least)
     for band, above in zip(bands, [*sorted(least)[1:], np.inf], strict=True):
         if band.least == above:
             raise InputError(f"{grid.name} has the band {above:,.0f} twice")
@@ -79,7 +92,7 @@ class Offers(NamedTuple):
 
     def _in_band(self, offer: Offer, row: Variant, policies: PolicyList, work: _Work) -> list[Any]:
         """The cells of one class, for policies that all have the same plan."""
-        plan, assumed = offer.in_class(row).changed(policies.first).read(self.ages)
+        plan, assumed = offer.changed(policies.first).read(self.ages)
         for x in self.ages:
             if not any(other.offers(x) for other in offer.product.plans.values()):
                 plan.check_offered(x)
@@ -91,6 +104,17 @@ class Offers(NamedTuple):
         is_sold = [plan.offers(x) and x in (row.ages or [x]) for x in policies.x.tolist()]
         found = iter(_cells(np.flatnonzero(is_sold), answers) if any(is_sold) else ())
         return [next(found) if sold else NOT_SOLD for sold in is_sold]
+
+    def _alike(self, offer: Offer, row: Variant) -> Iterator[tuple[Ints, Offer]]:
+        """The places of a class's policies that have one plan and one set of assumptions."""
+        offer, policies = offer.in_class(row), self._policies()
+        if not any(band.own.changes for band in self.bands or ()):
+            for places in offer.product.by_band(policies.faces, len(policies.x)):
+                yield places, offer
+            return
+        for place, band in enumerate(self.bands or ()):
+            places = place * len(self.ages) + np.arange(len(self.ages))
+            yield places, offer.changed(band_changes(offer.settings, row, band.own))
 
     def _note_on_faces(self, offer: Offer) -> None:
         own = sorted({tier.band or 0 for tier in offer.product.plans})
@@ -111,8 +135,8 @@ class Offers(NamedTuple):
         self._note_on_faces(offer)
         for row in self._rows():
             cells = np.empty(len(policies.x), object)
-            for places in offer.product.by_band(policies.faces, len(policies.x)):
-                cells[places] = self._in_band(offer, row, policies.some(places), work)
+            for places, own in self._alike(offer, row):
+                cells[places] = self._in_band(own, row, policies.some(places), work)
             columns[row.rate_class or "rate"] = cells.tolist()
         sold = [cell for column in columns.values() for cell in column if cell != NOT_SOLD]
         if errors := [cell for cell in sold if isinstance(cell, CellError)]:

@@ -98,14 +98,16 @@ _DOLLARS = partial(read_number, 0, 1e9)
 
 _OWN: dict[str, Setting] = {
     # Mortality
-    "table": Setting(_table),
-    "mortality_multiple": Setting(_MULTIPLES, units.MULTIPLE),
+    "table": Setting(_table, needs=(Need(need.is_standard),)),
+    "mortality_multiple": Setting(_MULTIPLES, units.MULTIPLE, (Need(need.removes_all),)),
     "improvement": Setting(_improvement, units.IMPROVEMENT),
     "improved_years": Setting(partial(read_number, 0, 100), units.COUNT, (needs("improvement"),)),
     # Lapses and conversions
     "behavior": Setting(lambda value, _: value),
     "lapses": Setting(_lapses, units.DECREMENT, (need.STATED,)),
-    "lapse_multiple": Setting(partial(read_rates, 10), units.MULTIPLE, (need.HAS_LAPSES,)),
+    "lapse_multiple": Setting(
+        partial(read_rates, 10), units.MULTIPLE, (need.HAS_LAPSES, Need(need.removes_all))
+    ),
     "lapse_timing": Setting(
         partial(read_choice, LAPSE_TIMINGS),
         needs=(
@@ -124,7 +126,11 @@ _OWN: dict[str, Setting] = {
     ),
     "conversions": Setting(partial(read_rates, 1), units.DECREMENT, (need.STATED,)),
     "conversion_cost": Setting(_AMOUNTS, units.PER_1000, need.FOR_CONVERTS),
-    "option_cost": Setting(partial(read_number, 0, 200), units.PER_1000, (need.HAS_PRIVILEGE,)),
+    "option_cost": Setting(
+        partial(read_number, 0, 200),
+        units.PER_1000,
+        (need.HAS_PRIVILEGE, Need(need.adds_to_other_cost)),
+    ),
     "conversion_method": Setting(
         method_named,
         needs=(
@@ -208,7 +214,9 @@ _OWN: dict[str, Setting] = {
             Need(need.is_not_industrys),
         ),
     ),
-    "reserve_table": Setting(_table, needs=(needs("reserve_method"), need.LIKE_TABLE)),
+    "reserve_table": Setting(
+        _table, needs=(needs("reserve_method"), need.LIKE_TABLE, Need(need.is_standard))
+    ),
     "reserve_interest": Setting(_RATE, units.RATE, (needs("reserve_method"),)),
     "x_factors": Setting(
         _MULTIPLES,

@@ -76,6 +76,7 @@ class Offer(NamedTuple):
             "years": years.max(),
             "has_tail": np.any(level < years),
             "has_rate_book": self.product.has_several_rates,
+            "is_rated": plan.has("extra_premium"),
             "has_cash_values": has_values,
             "has_reserve": a.reserve_method or a.reserves or plan.has("reserve") or has_values,
         }

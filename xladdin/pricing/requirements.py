@@ -71,6 +71,31 @@ def is_not_industrys(name: str, given: Given) -> str | None:
     )
 
 
+def removes_all(name: str, given: Given) -> str | None:
+    multiples = given[name]
+    if 0 in multiples and (any(multiples) or name == "mortality_multiple"):
+        year = multiples.index(0) + 1
+        return f"{name} is 0 in year {year}, which leaves a rate of 0. For no change, give 1."
+    return None
+
+
+def is_standard(name: str, given: Given) -> str | None:
+    """VM-20, 3.C.1.f, raises the valuation table for a rating too."""
+    multiples = given["mortality_multiple"] if name == "table" else (1,)
+    if not given["is_rated"] or given[name].about.multiple * max(multiples) > 1:
+        return None
+    return (
+        f"The plan is rated, but {name} is taken as it stands, with no extra mortality. If it is a "
+        'standard table, add the rating to its name, as in "rated table 4".'
+    )
+
+
+def adds_to_other_cost(name: str, given: Given) -> str | None:
+    if given[name] and _has_any(given, "conversion_cost"):
+        return f"Both {name} and conversion_cost are charged. Give one if they state the same cost."
+    return None
+
+
 def keeps_all(name: str, given: Given) -> str | None:
     if 0 < given[name] < PER:
         return f"{name} is taken as {given[name]:g} dollars on each life, and not as a share."

@@ -22,6 +22,7 @@ from xladdin.reading.settings import setting_in, unknown
 MULTIPLE = "mortality_multiple"
 OF_MORTALITY = ("table", MULTIPLE, "behavior_select_table")
 NAMES = tuple(SETTINGS)
+_IDENTIFIER = re.compile(r"((policy|cell|row|record)_)?(id|no|number|key)")
 
 
 class Variant(NamedTuple):
@@ -35,12 +36,12 @@ class Variant(NamedTuple):
     error: XladdinError | None = None  # why a row of a mix could not be read
 
 
-def _rows(records: Records) -> list[Variant]:
+def variants_in(records: Records) -> list[Variant]:
     """Each row's values, from any column that is headed by an assumption's name."""
     grid, columns = records.grid, {n: c for n, c in records.columns.items() if n in SETTINGS}
     for column in sorted(set(grid.filled_columns(records.rows)) - set(records.columns.values())):
         head = grid.rows[records.top][column]
-        if label(head) == "eti_table":
+        if label(head) == "eti_table" or _IDENTIFIER.fullmatch(label(head)):
             note(f"The column {shown(head)} in {grid.name} is not used in pricing.")
         elif not REMARK.match(label(head)):
             raise InputError(f"{grid.name}: the column {unknown(head, SETTINGS)}")
@@ -110,6 +111,17 @@ def class_settings(general: Settings, row: Variant) -> Settings:
     return settings
 
 
+def band_changes(settings: Settings, of_class: Variant, of_band: Variant) -> Settings:
+    """A band's own values. Its multiple of mortality multiplies that of the class."""
+    check_gaps(settings, of_band)
+    changes = dict(of_band.changes)
+    for name in changes.keys() & of_class.changes.keys() - {MULTIPLE}:
+        raise InputError(f"both classes and bands give {name}; give it in one or the other")
+    if MULTIPLE in changes and settings.get(MULTIPLE) is not None:
+        changes[MULTIPLE] = multiplied(changes[MULTIPLE], settings[MULTIPLE])
+    return changes
+
+
 def check_told_apart(rows: Sequence[Variant], where: str) -> None:
     """Where the plan has no classes, only their assumptions can make two classes differ."""
     seen: dict[tuple[int, str], Variant] = {}
@@ -148,13 +160,15 @@ def classes_from_grid(grid: Grid) -> tuple[Variant, ...]:
             raise InputError(f"{grid.name} needs the headers class and table")
         return tuple(Variant(rate_class=as_text(cell)) for cell in cells)
     records, names, ages = class_rows(grid, (), NAMES)
-    rows = zip(_rows(records), names, ages, strict=True)
+    rows = zip(variants_in(records), names, ages, strict=True)
     return tuple(row._replace(rate_class=name, ages=own) for row, name, own in rows)
 
 
 def cases_from_grid(grid: Grid) -> tuple[Variant, ...]:
     records = read_records(grid, ("case",), NAMES, numeric=False)
-    rows = list(zip(records.texts("case"), (row.changes for row in _rows(records)), strict=True))
+    rows = list(
+        zip(records.texts("case"), (row.changes for row in variants_in(records)), strict=True)
+    )
     for name, changes in rows:
         if not changes and label(name) != "base":
             raise InputError(f'{grid.name}: the case "{name}" changes no assumption')
@@ -174,7 +188,7 @@ def _cell_of_mix(records: Records, row: Variant, place: int) -> Variant:
 
 def mix_from_grid(grid: Grid) -> tuple[Variant, ...]:
     records = read_records(grid, ("issue_age", "policies"), ("class", *NAMES))
-    rows = (_cell_of_mix(records, row, place) for place, row in enumerate(_rows(records)))
+    rows = (_cell_of_mix(records, row, place) for place, row in enumerate(variants_in(records)))
     if not (sold := tuple(row for row in rows if row.policies)):
         raise InputError(f"{grid.name} has no policies")
     return sold

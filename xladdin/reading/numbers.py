@@ -63,6 +63,8 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
         if "," in text or "." in text:
             bare = _undress(text)[0]
             fits = [mark for mark, form in _FORMS.items() if form.fullmatch(bare)]
+            if len(fits) == 2 and "$" in text:  # dollars are written in the American way
+                fits = ["."]
             if len(fits) == 1:
                 votes[fits[0]] += 1
             doubtful = doubtful or (len(fits) == 2 and "," in bare)

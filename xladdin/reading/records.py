@@ -23,6 +23,14 @@ _OTHER_NAMES = {
     "fee": "policy_fee",
     "size_band": "band",
     "guaranteed_premium": "premium",
+    "age": "issue_age",
+    "age_at_issue": "issue_age",
+    "entry_age": "issue_age",
+    "underwriting_class": "class",
+    "uw_class": "class",
+    "face_band": "band",
+    **dict.fromkeys(("face_amount", "sum_assured", "sum_insured", "average_face"), "face"),
+    **dict.fromkeys(("count", "number_of_policies", "no_of_policies", "policies_sold"), "policies"),
 }
 
 

@@ -1,6 +1,7 @@
 """Two-column lists of names and values, and lists of numbers written in one cell."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
@@ -104,7 +105,8 @@ def unknown(name: Cell, known: Collection[str]) -> str:
         or within
         or get_close_matches(label(name), list(known), 3)
     )
-    advice = f"did you mean {' or '.join(near)}?" if near else f"the names are {', '.join(known)}"
+    listed = f"the names are {', '.join(known)}" if len(known) < 40 else "the manual lists them"
+    advice = f"did you mean {' or '.join(near)}?" if near else listed
     return f"{shown(name)} is not a known name; {advice}"
 
 
@@ -139,8 +141,8 @@ def _first_years(value: Cell, where: str) -> Cell:
         if int(following) != int(last) + 1:
             raise InputError(f"{where} is {shown(value)}; after year {last} comes {following}")
     if ending := re.search(r"\d *- *(\d+) *:[^:;]*[1-9][^:;]*;? *$", value):
-        after = int(ending[1]) + 1
-        note(f'{where} ends at {ending[1]}, but its last value continues; "{after}+: 0" stops it.')
+        stop = f"{int(ending[1]) + 1}+: {1 if 'multiple' in where else 0}"
+        note(f'{where} ends at {ending[1]}, but its last value continues; "{stop}" stops it.')
     return re.sub(r"(\d) *(?:- *\d+|\+) *:", r"\1:", value)
 
 
@@ -175,9 +177,14 @@ def read_rates(high: float, value: Cell, where: str) -> tuple[float, ...]:
     return tuple(read_number(0, high, item, where) for item in read_yearly(value, where))
 
 
+def _letters(name: Cell) -> str:
+    """So that "VM20" is "VM-20", and an accent is passed over."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFD", label(name)))
+
+
 def read_choice(options: Collection[str], value: Cell, where: str) -> str:
     for option in options:
-        if label(option) == label(value):
+        if _letters(option) == _letters(value):
             return option
     listed = ", ".join(f'"{option}"' for option in options)
     raise InputError(f"{where} is {shown(value)}; it must be one of {listed}")

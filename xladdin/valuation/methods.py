@@ -138,7 +138,8 @@ def reserve(
     v.check(x, t)
     if reserving.method == NPR and not is_term(v, x):
         raise InputError(
-            f'"{NPR}" is for term insurance; for "{plan.name}" the net premium reserve is by "CRVM"'
+            f'"{VM_20}" and "{NPR}" are for term insurance, and this plan is not; its net premium '
+            'reserve is by "CRVM"'
         )
     if moment != TERMINAL:
         template = "t is {}, but a {} reserve is for year t+1, and the plan has {} years"

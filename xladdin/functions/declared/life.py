@@ -63,7 +63,8 @@ _PAID = {"advance": False, "due": False, "arrears": True, "immediate": True}
 
 def _columns_reserved(given: Given) -> list[str]:
     """A fee counts only where gross premiums do, and only if the face amount is known."""
-    method, is_sized = given["method"], "face" in given or any(p.face for p in plans_in(given))
+    has_face = "face" in given or "face" in given.varying
+    method, is_sized = given["method"], has_face or any(p.face for p in plans_in(given))
     columns = ["endowment"]
     if method in (*methods.BY_MODEL_830, methods.NPR):
         columns.append("cash_value")

@@ -112,7 +112,7 @@ BANDS = Arg(
     "bands",
     blocks.Block(books.bands_from_grid),
     "A range headed band and face: each size band's minimum face amount, and the one at which it "
-    "is priced.",
+    "is priced. Any assumption's name may head another column.",
 ).optional()
 _BOOK = '{30,40},"T10",{"class","table";"Male",3265;"Female",3266}'
 _LIST = blocks.Block(assumption_lists.list_or_grid)

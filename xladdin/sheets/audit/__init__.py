@@ -1,22 +1,26 @@
 """One policy's profit test as an ordinary workbook, which calculates with nothing installed."""
 
 import os
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 
+from xladdin.cases import Floats
 from xladdin.errors import CellError, FileError, InputError
 from xladdin.hosts.headless.engine import Engine
 from xladdin.hosts.headless.values import from_engine
+from xladdin.life.plans import Plan
+from xladdin.mortality.table import TABLE_STEP
 from xladdin.notes import collected_notes
 from xladdin.outputs import check_free, guarding_inputs, is_same_file, save
-from xladdin.pricing.measures import NPV
 from xladdin.pricing.profit import ProfitTest
+from xladdin.pricing.solving import Goal
 from xladdin.reading.addresses import address, on_sheet
 from xladdin.reading.files import paths_from
-from xladdin.reading.grid import Cell
+from xladdin.reading.grid import Cell, as_text
 from xladdin.sheets.audit import sources
 from xladdin.sheets.audit.layout import AGREES, VERDICT_ROW, AuditLayout, ValueAt
 from xladdin.sheets.audit.ledgers import MAIN, AuditLedgers
@@ -39,7 +43,22 @@ def _policy(audited: Audited) -> str:
     return f"issue age {audited.x}, {rate_class}" if rate_class else f"issue age {audited.x}"
 
 
-def _facts(test: ProfitTest) -> list[tuple[str, str]]:
+def _measures(test: ProfitTest) -> str:
+    (found,) = test.measures()
+    returns = {"generalized IRR": found.generalized_irr, "IRR": found.irr}
+    said = [f"{n} {r:.3%}" if isinstance(r, float) else f"no {n}" for n, r in returns.items()]
+    return f"In the add-in: {'; '.join(said)}; break-even year {as_text(found.break_even_year)}"
+
+
+def _rating(plan: Plan, columns: Mapping[str, Floats]) -> str:
+    if not plan.has("extra_premium"):
+        return ""
+    share = columns["extra_share"][0, 0] if plan.has("extra_share") else 0
+    flat = columns["extra_premium"][0, 0] - share * columns["premium"][0, 0]
+    return f"; rated {share / TABLE_STEP:g} tables, with a first flat extra of {abs(flat):.2f}"
+
+
+def _facts(test: ProfitTest, goal: Goal | None, source: str) -> list[tuple[str, str]]:
     """What no input of the workbook can change."""
     assumed, own = test.assumed, test.contract.own
     level = f'; {own.level_years[0]} level years, and tail is "{assumed.tail}"'
@@ -50,7 +69,11 @@ def _facts(test: ProfitTest) -> list[tuple[str, str]]:
         "reinsurance": assumed.reinsurance_table,
     }
     facts = {
-        "Plan": f"{own.years[0]} years{level if test.contract.has_post_level_period else ''}",
+        "Source": source,
+        "Plan": f"{own.years[0]} years{level if test.contract.has_post_level_period else ''}"
+        + _rating(own.plan, test.contract.columns),
+        "Premium": f'Solved for a "{goal.measure}" of {goal.target:g}' if goal else "",
+        "Measures": _measures(test),
         "Timing": f"{_MODES[assumed.steps].capitalize()} steps and {_MODES[assumed.premium_mode]} "
         f'premiums; claim_timing is "{assumed.claim_timing}", lapse_timing '
         f'"{assumed.lapse_timing}" and curve "{assumed.curve}"',
@@ -83,11 +106,11 @@ def calculated(data: bytes) -> ValueAt:
 
 
 @np.errstate(all="ignore")  # values are worked at durations that a plan lacks, and go unused
-def audit_workbook(audited: Audited) -> tuple[bytes, float]:
+def audit_workbook(audited: Audited, source: str = "") -> tuple[bytes, float]:
     """The workbook, once its formulas are seen to give the add-in's figures; and its `npv`."""
-    test = audited.offer.asked_for(NPV).test([audited.x])
+    test = audited.offer.test([audited.x])
     title = f"Audit of the profit test: {_policy(audited)}"
-    laid_out = partial(AuditLayout, AuditLedgers(test), title, _facts(test))
+    laid_out = partial(AuditLayout, AuditLedgers(test), title, _facts(test, audited.goal, source))
     value_at = calculated(laid_out(lambda *_: "").writer.to_bytes())
     data = laid_out(value_at).writer.to_bytes()
     if value_at(MAIN, VERDICT_ROW, 1) != AGREES:
@@ -135,6 +158,6 @@ def write_audit(
         with collected_notes():  # those on the workbook's other results
             audited = _chosen(book, home, cell, PricingCell(age, rate_class, face))
         with collected_notes() as notes:
-            data, npv = audit_workbook(audited)
+            data, npv = audit_workbook(audited, f"{book.name}, {cell}" if cell else book.name)
     save(out, data, force)
     return Audit(out, _policy(audited), npv, notes)

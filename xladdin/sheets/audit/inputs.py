@@ -19,8 +19,8 @@ _ALWAYS = """
     premium_expense tax_rate capital_of_reserve capital_of_premium capital_per_1000
 """.split()  # noqa: SIM905
 _OF_VM_20 = ("credibility", "last_credible_year", "lapse_margin", "expense_margin")
-# These settle the workbook's shape, come from the policy, or have no bearing on its figures.
-_NOT_INPUTS = ("steps", "premium_mode", "face", "premium", "policy_fee", "finance_rate")
+# These settle the workbook's shape, or come from the policy.
+_NOT_INPUTS = ("steps", "premium_mode", "face", "premium", "policy_fee")
 
 
 def _points(values: Any) -> Points:

@@ -17,9 +17,10 @@ from xladdin.sheets.writer import Writer
 ValueAt = Callable[[str, int, int], Any]
 AGREES = "This workbook agrees with the add-in."
 _DIFFERS = "This workbook differs from the add-in, as it should once an input is changed."
+_STRAY = "A number among the inputs is not in a yellow cell, and is not used."
 VERDICT_ROW = 11
 _BY_YEAR, _TABLES = "Inputs by year", "VM-20 tables"
-_WIDTH, _INPUT_ROW, _BLOCKS = 13.5, 14, 3
+_WIDTH, _BLOCKS = 13.5, 3
 _LEGEND = (
     "Blue on yellow is an input, and black on green is a rate typed in from a table or from the "
     "behavior model. All else is a formula; the Key explains each column."
@@ -52,6 +53,7 @@ class AuditLayout:
         self.writer = Writer(title)
         self.pages = [page for page in ledgers.book.pages if len(page.entries) > 1]
         self.by_year = [one for one in ledgers.inputs.inputs if one.is_table]
+        self.input_row = max(VERDICT_ROW + 3, len(facts) + 7)
         self.input_rows = -(-len(ledgers.inputs.inputs) // _BLOCKS)
         for page in self.pages:
             self._place(page)
@@ -81,7 +83,7 @@ class AuditLayout:
     def _place(self, page: AuditPage) -> None:
         """On the main sheet, the measures stand in the reconciliation."""
         measures = {id(e): 6 + n for n, e in enumerate(self.ledgers.measures.values())}
-        row = _INPUT_ROW + self.input_rows + 3 if page.name == MAIN else 4
+        row = self.input_row + self.input_rows + 3 if page.name == MAIN else 4
         figures = [entry for entry in page.entries if entry.is_figure]
         for entry in figures:
             entry.place = measures.get(id(entry), row)
@@ -106,8 +108,11 @@ class AuditLayout:
         gaps = self.ledgers.differences.whole.write(FormulaCell(MAIN, 0, 1, str))
         self._put(sheet, 10, 1, "Largest difference in any step's signature")
         self._formula(sheet, 10, 6, f"=MAX({text_of(gaps)})", look.MONEY)
-        verdict = f'=IF(MAX(ABS(F6),ABS(F7),F10)<{HALF_CENT},"{AGREES}","{_DIFFERS}")'
-        self._formula(sheet, VERDICT_ROW, 1, verdict, "bold")
+        is_same = f'AND(MAX(ABS(F6),ABS(F7),F10)<{HALF_CENT},A{VERDICT_ROW + 1}="")'
+        self._formula(sheet, VERDICT_ROW, 1, f'=IF({is_same},"{AGREES}","{_DIFFERS}")', "bold")
+        inputs = Area(self.input_row, 1, self.input_row + self.input_rows - 1, 4 * _BLOCKS)
+        typed = len(self.ledgers.inputs.inputs) - len(self.by_year)
+        self._formula(sheet, VERDICT_ROW + 1, 1, f'=IF(COUNT({inputs})>{typed},"{_STRAY}","")')
         cells = f"A{VERDICT_ROW}:F{VERDICT_ROW}"
         self.writer.colour_where(sheet, cells, f'=$A${VERDICT_ROW}="{AGREES}"', look.GOOD_FILL)
         self.writer.colour_where(sheet, cells, f'=$A${VERDICT_ROW}<>"{AGREES}"', look.ODD_FILL)
@@ -119,18 +124,21 @@ class AuditLayout:
             self._put(sheet, row, 9, fact)
 
     def _inputs(self, sheet: Any) -> None:
-        self._put(sheet, _INPUT_ROW - 1, 1, "Inputs", "section")
+        self._put(sheet, self.input_row - 1, 1, "Inputs", "section")
         for place, one in enumerate(self.ledgers.inputs.inputs):
             block, row = divmod(place, self.input_rows)
-            row, column = _INPUT_ROW + row, 4 * block + 1
+            row, column = self.input_row + row, 4 * block + 1
             self._put(sheet, row, column, one.name)
             if one.is_table:
                 style = self.writer.style("link", "right")
                 sheet.write_url(row - 1, column + 1, f"internal:'{_BY_YEAR}'!A1", style, "by year")
+                refusal = {"error_message": f"Change {one.name} on the sheet {_BY_YEAR}."}
+                never = {"validate": "custom", "value": "=FALSE", **refusal}
+                sheet.data_validation(row - 1, column + 1, row - 1, column + 1, never)
             else:
                 self._put(sheet, row, column + 2, one.points[0][1], "input", _input_form(one))
                 self._name(one.name, sheet, Area(row, column + 2, row, column + 2))
-        after = _INPUT_ROW + self.input_rows + 1
+        after = self.input_row + self.input_rows + 1
         self._put(sheet, after, 1, "The profit test", "section")
         self._put(sheet, after + 1, 1, self.pages[0].about, "note")
 

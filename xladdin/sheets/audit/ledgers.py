@@ -28,6 +28,7 @@ from xladdin.sheets.audit.model_830 import Model830Sheet
 from xladdin.sheets.audit.net_premium_reserve import NetPremiumReserveSheet
 from xladdin.sheets.audit.pages import FROM_ADD_IN, FROM_MODEL, AuditPage, AuditPages, Typed
 from xladdin.sheets.audit.policy import PlanOnSheet
+from xladdin.sheets.audit.returns import add_return
 from xladdin.valuation import methods
 
 MAIN = "Profit test"
@@ -100,6 +101,7 @@ class AuditLedgers:
         self.ledger = self._main_ledger()
         self.measures = {name: getattr(self.ledger, name) for name in MEASURES}
         self.differences = self._differences()
+        add_return(self.book, self.inputs, self.ledger, test)
         self.book.pages.sort(key=lambda page: page.name != MAIN)
         for page in self.book.pages:
             ledger = ProfitLedger if page.name != "Deterministic reserve" else DeterministicReserve

@@ -31,6 +31,7 @@ class NoPolicyError(InputError):
 class Audited(NamedTuple):
     x: int
     offer: Offer
+    goal: Goal | None = None  # that its premium was solved for
 
 
 class PricingCell(NamedTuple):
@@ -48,6 +49,7 @@ def _audited(given: dict[str, Any]) -> Audited:
     if "target" in given:
         goal = Goal(given["measure"], given["target"])
         offer = offer.changed({"premium": solved_premium(given["x"], offer, goal)})
+        return Audited(given["x"], offer, goal)
     return Audited(given["x"], offer)
 
 

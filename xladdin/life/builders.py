@@ -1,8 +1,9 @@
 """Keyed plans built from the rate grids that staff hold."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +13,14 @@ from xladdin.errors import InputError, LimitError
 from xladdin.life.plans import Plan, PlanYears
 from xladdin.life.products import Product, Tier, spilled
 from xladdin.life.rate_grids import Rate, RateGrid
+from xladdin.life.rate_labels import class_key
 from xladdin.life.rate_sense import implausible
 from xladdin.mortality.table import LIFE, TABLE_STEP, Table
-from xladdin.reading.grid import name_key
 
 Rates = float | RateGrid | Table
 # By attained age, or else a table's rates per 1,000: one for all, or by class.
 Renewals = RateGrid | Table | Mapping[str, Table]
+LevelRates = Callable[[int], Rate | None]  # by issue age; None where none is sold
 Columns = dict[str, Floats]
 _OF_PREMIUMS = re.compile(r"(\d+(?:\.\d+)?) ?% of premiums? for (\d+) years?", re.IGNORECASE)
 
@@ -66,7 +68,7 @@ def _tiers(sources: Mapping[str, object]) -> list[Tier]:
     classes = {name: found for name, source in sources.items() if (found := _classes(source))}
     for name, own in classes.items():
         for other, theirs in classes.items():
-            for lone in (c for c in own if name_key(c) not in map(name_key, theirs)):
+            for lone in (c for c in own if class_key(c) not in map(class_key, theirs)):
                 raise InputError(
                     f'{own[lone]}: {name} has the class "{lone}", but {other} has only '
                     f"{', '.join(theirs)}"
@@ -76,45 +78,49 @@ def _tiers(sources: Mapping[str, object]) -> list[Tier]:
     return [Tier(name, band) for name in names for band in sorted(bands)] or list(map(Tier, names))
 
 
-def _rate(rates: Rates, name: str, tier: Tier, x: int) -> Rate | None:
+def _scale(rates: Rates, name: str, tier: Tier) -> LevelRates:
     if isinstance(rates, Table):
-        return Rate(PER * float(rates.rate(x, 0)), name)
-    return rates.rate(tier, x) if isinstance(rates, RateGrid) else Rate(rates, name)
+        return lambda x: Rate(PER * float(rates.rate(x, 0)), name)
+    return rates.scale(tier).rate if isinstance(rates, RateGrid) else lambda _: Rate(rates, name)
 
 
-def _renewals(source: Renewals, tier: Tier, x: int, years: range) -> Iterator[Rate]:
+def _renewals(source: Renewals, tier: Tier) -> Callable[[int, range], list[Rate]]:
+    """The rates from an issue age, in some policy years."""
     if isinstance(source, RateGrid):
-        for t in years:
-            if (rate := source.rate(tier, x + t)) is None:
-                raise InputError(f"{source.name} has no rate for {tier} at age {x + t}")
-            yield rate
-        return
-    if isinstance(source, Mapping):
-        source = next(
-            t for name, t in source.items() if name_key(name) == name_key(tier.rate_class)
-        )
-    yield from (Rate(PER * q, source.name) for q in source.rate(x, np.array(years)).tolist())
+        at_age = cache(source.scale(tier).rate)
+
+        def needed(age: int) -> Rate:
+            if (rate := at_age(age)) is None:
+                raise InputError(f"{source.name} has no rate for {tier} at age {age}")
+            return rate
+
+        return lambda x, years: [needed(x + t) for t in years]
+    table = source if isinstance(source, Table) else _of_class(source, tier.rate_class)
+    return lambda x, years: [
+        Rate(PER * q, table.name) for q in table.rate(x, np.array(years)).tolist()
+    ]
 
 
-def _product(
-    tiers: list[Tier], ages: tuple[int, ...], cell: Callable[[Tier, int], Columns | None]
-) -> Product:
-    plans = {}
-    for tier in tiers:
-        sold = {x: columns for x in sorted(ages) if (columns := cell(tier, x))}
-        if sold:
-            years = np.array([len(columns["premium"]) for columns in sold.values()])
-            stacked = {
-                name: np.array(
-                    [np.pad(c[name], (0, years.max() - len(c[name]))) for c in sold.values()]
-                )
-                for name in next(iter(sold.values()))
-            }
-            rows = {x: row for row, x in enumerate(sold)}
-            plans[tier] = Plan(str(tier), schedule=PlanYears(stacked, years, rows))
-    if not plans:
+def _of_class(tables: Mapping[str, Table], rate_class: str) -> Table:
+    return next(table for name, table in tables.items() if class_key(name) == class_key(rate_class))
+
+
+def _plan(tier: Tier, ages: Iterable[int], cell: Callable[[int], Columns | None]) -> Plan | None:
+    if not (sold := {x: columns for x in sorted(ages) if (columns := cell(x))}):
+        return None
+    years = np.array([len(columns["premium"]) for columns in sold.values()])
+    stacked = {name: np.zeros((len(sold), years.max())) for name in next(iter(sold.values()))}
+    for row, columns in enumerate(sold.values()):
+        for name, values in stacked.items():
+            values[row, : years[row]] = columns[name]
+    rows = {x: row for row, x in enumerate(sold)}
+    return Plan(str(tier), schedule=PlanYears(stacked, years, rows), is_built=True)
+
+
+def sold_product(plans: Mapping[Tier, Plan | None]) -> Product:
+    if not (sold := {tier: plan for tier, plan in plans.items() if plan}):
         raise InputError("no class is sold at any of these ages")
-    return Product(plans)
+    return Product(sold)
 
 
 def _with_features(x: int, rates: list[Rate], columns: Columns, features: Features) -> Columns:
@@ -151,67 +157,102 @@ class TermRates(NamedTuple):
     current_renewal_rates: Renewals | None
 
 
+class TermDesign(NamedTuple):
+    """Level premiums, then premiums that rise each year until the expiry age."""
+
+    term: LevelTerm
+    renewal_rates: Renewals | None
+    current_renewal_rates: Renewals | None
+    features: Features
+
+    def plan(self, tier: Tier, ages: Iterable[int], rates: LevelRates) -> Plan | None:
+        term, n = self.term, self.term.level_years
+        renewals, currents = (
+            None if source is None else _renewals(source, tier)
+            for source in (self.renewal_rates, self.current_renewal_rates)
+        )
+
+        def cell(x: int) -> Columns | None:
+            if (level := rates(x)) is None:
+                return None
+            template = "from issue age {}, {} level years run past expiry_age, which is {}"
+            require(x + n <= term.expiry_age, template, x, n, term.expiry_age)
+            later = range(n, term.expiry_age - x)
+            if later and renewals is None:
+                raise InputError(
+                    f"renewal_rates is blank, but from issue age {x} cover outlasts level_years"
+                )
+            guaranteed = [level] * n + (renewals(x, later) if later and renewals else [])
+            premium = np.array([rate.value for rate in guaranteed])
+            if later and premium[n] < premium[0] / 20:
+                where = guaranteed[n].where
+                raise LimitError(
+                    f"{where}: {premium[n]:g} is far below the level rate; rates are per 1,000"
+                )
+            columns = {"premium": premium, **_refunds(premium, term)}
+            if currents:
+                current = [level] * n + (currents(x, later) if later else [])
+                columns["current_premium"] = np.array([rate.value for rate in current])
+                for t in np.flatnonzero(columns["current_premium"] > premium):
+                    raise LimitError(
+                        f"{current[t].where}: at age {x + t} this is above the guaranteed rate"
+                    )
+            return _with_features(x, guaranteed, columns, self.features)
+
+        return _plan(tier, ages, cell)
+
+
+class LifeDesign(NamedTuple):
+    """A plan in words, with a level premium."""
+
+    words: Plan
+    expiry_age: int
+    features: Features
+
+    def plan(self, tier: Tier, ages: Iterable[int], rates: LevelRates) -> Plan | None:
+        plan = self.words
+
+        def cell(x: int) -> Columns | None:
+            if (rate := rates(x)) is None:
+                return None
+            years = self.expiry_age - x if plan.is_whole_life else plan.cover(x)
+            paying, t = plan.paying(x), np.arange(years)
+            require(min(years, paying) > 0, 'x is {}, too old for the plan "{}"', x, plan.name)
+            columns = {"premium": rate.value * (t < paying)}
+            if plan.endows:
+                final = (self.features.graded or Graded()).benefits(columns["premium"])[-1]
+                columns["endowment"] = (final if plan.continues else PER) * (t == years - 1)
+            return _with_features(x, [rate] * years, columns, self.features)
+
+        built = _plan(tier, ages, cell)
+        return built and replace(built, continues=plan.continues)
+
+
 def term_plan(
     ages: tuple[int, ...], term: LevelTerm, rates: TermRates, features: Features
 ) -> Schedule:
-    """Level premiums, then premiums that rise each year until the expiry age."""
-    n = term.level_years
-
-    def scale(level: Rate, source: Renewals | None, tier: Tier, x: int) -> list[Rate]:
-        later = range(n, term.expiry_age - x)
-        if later and source is None:
-            raise InputError(
-                f"renewal_rates is blank, but from issue age {x} cover outlasts level_years"
-            )
-        return [*[level] * n, *(_renewals(source, tier, x, later) if later and source else ())]
-
-    def cell(tier: Tier, x: int) -> Columns | None:
-        if (level := _rate(rates.level_rates, "level_rates", tier, x)) is None:
-            return None
-        template = "from issue age {}, {} level years run past expiry_age, which is {}"
-        require(x + n <= term.expiry_age, template, x, n, term.expiry_age)
-        guaranteed = scale(level, rates.renewal_rates, tier, x)
-        premium = np.array([rate.value for rate in guaranteed])
-        if len(premium) > n and premium[n] < premium[0] / 20:
-            where = guaranteed[n].where
-            raise LimitError(
-                f"{where}: {premium[n]:g} is far below the level rate; rates are per 1,000"
-            )
-        columns = {"premium": premium, **_refunds(premium, term)}
-        if rates.current_renewal_rates is not None:
-            current = scale(level, rates.current_renewal_rates, tier, x)
-            columns["current_premium"] = np.array([rate.value for rate in current])
-            for t in np.flatnonzero(columns["current_premium"] > premium):
-                raise LimitError(
-                    f"{current[t].where}: at age {x + t} this is above the guaranteed rate"
-                )
-        return _with_features(x, guaranteed, columns, features)
-
-    return spilled(_product(_tiers(rates._asdict()), ages, cell))
+    rates = TermRates._make(
+        own.of_plan(level_years=term.level_years) if isinstance(own, RateGrid) else own
+        for own in rates
+    )
+    design = TermDesign(term, rates.renewal_rates, rates.current_renewal_rates, features)
+    plans = {
+        tier: design.plan(tier, ages, _scale(rates.level_rates, "level_rates", tier))
+        for tier in _tiers(rates._asdict())
+    }
+    return spilled(sold_product(plans))
 
 
 def life_plan(
     ages: tuple[int, ...], plan: Plan, rates: Rates, features: Features, expiry_age: int
 ) -> Schedule:
-    """A plan in words, with a level premium for each class and issue age."""
     if plan.schedule:
         raise InputError('plan must be in words here, such as "20 pay life"')
-
-    def cell(tier: Tier, x: int) -> Columns | None:
-        if (rate := _rate(rates, "rates", tier, x)) is None:
-            return None
-        years, paying = expiry_age - x if plan.is_whole_life else plan.cover(x), plan.paying(x)
-        require(min(years, paying) > 0, 'x is {}, too old for the plan "{}"', x, plan.name)
-        t = np.arange(years)
-        columns = {"premium": rate.value * (t < paying)}
-        if plan.endows:
-            final = (features.graded or Graded()).benefits(columns["premium"])[-1]
-            columns["endowment"] = (final if plan.continues else PER) * (t == years - 1)
-        return _with_features(x, [rate] * years, columns, features)
-
-    product = _product(_tiers({"rates": rates}), ages, cell)
-    plans = {tier: replace(own, continues=plan.continues) for tier, own in product.plans.items()}
-    return spilled(Product(plans))
+    if isinstance(rates, RateGrid):
+        rates = rates.of_plan(plan.name * (len(rates.plans) > 1))
+    design, tiers = LifeDesign(plan, expiry_age, features), _tiers({"rates": rates})
+    plans = {tier: design.plan(tier, ages, _scale(rates, "rates", tier)) for tier in tiers}
+    return spilled(sold_product(plans))
 
 
 def rated_plan(product: Product, tables: float, flat_extra: float, years: int) -> Schedule:

@@ -62,10 +62,11 @@ def upright(grid: Grid) -> Grid:
 class Heading:
     """`header` is the lowest heading of each column, and `above` those that span it."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, corner: tuple[int, int] | None = None) -> None:
+        """`corner` is the row and column of the heading over the ages, if that is known."""
         self.grid = grid
         self._filled = [row for row in grid.filled_rows() if not self._numbers_the_columns(row)]
-        self.top, self.age_column = self._find()
+        self.top, self.age_column = corner or self._find()
         self.body = [row for row in self._filled if row > self.top]
         self.header: list[Cell] = self._cells(self.top) if self.top >= 0 else [None] * grid.width
         self.above: list[list[Cell]] = [[] for _ in range(grid.width)]
@@ -79,7 +80,7 @@ class Heading:
                     self.above[column].append(spans[column])
         cells = [cell for row in grid.rows[: max(self.top, 0)] for cell in row]
         self.titles = [cell for cell in cells if isinstance(cell, str)]
-        if headers.is_time(first := self.header[self.age_column]):
+        if not corner and headers.is_time(first := self.header[self.age_column]):
             self._check_years_are_ages(first)
 
     def _check_years_are_ages(self, header: Cell) -> None:

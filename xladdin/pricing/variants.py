@@ -16,13 +16,12 @@ from xladdin.notes import note
 from xladdin.pricing.assumptions import Settings
 from xladdin.pricing.declared import NEVER_BLANK, SETTINGS, TABLES
 from xladdin.reading.grid import Cell, Grid, as_text, label, name_key, shown
-from xladdin.reading.records import REMARK, Records, read_records
+from xladdin.reading.records import Records, is_passed_over, read_records
 from xladdin.reading.settings import setting_in, unknown
 
 MULTIPLE = "mortality_multiple"
 OF_MORTALITY = ("table", MULTIPLE, "behavior_select_table")
 NAMES = tuple(SETTINGS)
-_IDENTIFIER = re.compile(r"((policy|cell|row|record)_)?(id|no|number|key)")
 
 
 class Variant(NamedTuple):
@@ -41,9 +40,9 @@ def variants_in(records: Records) -> list[Variant]:
     grid, columns = records.grid, {n: c for n, c in records.columns.items() if n in SETTINGS}
     for column in sorted(set(grid.filled_columns(records.rows)) - set(records.columns.values())):
         head = grid.rows[records.top][column]
-        if label(head) == "eti_table" or _IDENTIFIER.fullmatch(label(head)):
+        if label(head) == "eti_table":
             note(f"The column {shown(head)} in {grid.name} is not used in pricing.")
-        elif not REMARK.match(label(head)):
+        elif not is_passed_over(grid, head):
             raise InputError(f"{grid.name}: the column {unknown(head, SETTINGS)}")
     found = []
     for row in records.rows:

@@ -14,6 +14,7 @@ from xladdin.reading.units import check_annual, stated_amount
 
 _FOOTER = re.compile(r"(total|sum|average|note|source)s?(_|$)")
 REMARK = re.compile(r"(note|comment|remark|description|source|check)(s|ed)?(_|$)")
+_IDENTIFIER = re.compile(r"((policy|cell|row|record|rate)_)?(id|no|number|key)")
 _COUNTER = re.compile(r"|id|no|n|t|row|line|index|number|duration|dur|unnamed_0")
 _OTHER_NAMES = {
     "yr": "year",
@@ -32,6 +33,15 @@ _OTHER_NAMES = {
     **dict.fromkeys(("face_amount", "sum_assured", "sum_insured", "average_face"), "face"),
     **dict.fromkeys(("count", "number_of_policies", "no_of_policies", "policies_sold"), "policies"),
 }
+
+
+def is_passed_over(grid: Grid, head: Cell) -> bool:
+    """Whether a column holds ids or remarks. One that is headed "note" needs no word said."""
+    name = label(head)
+    is_aside = bool(_IDENTIFIER.fullmatch(name) or REMARK.match(name))
+    if is_aside and not name.startswith("note"):
+        note(f"The column {shown(head)} in {grid.name} is not used.")
+    return is_aside
 
 
 def is_footer(grid: Grid, row: int) -> bool:

@@ -20,7 +20,7 @@ from xladdin.pricing.ledger.columns import columns_of
 from xladdin.pricing.ledger.profit import ProfitLedger
 from xladdin.pricing.profit import ADDED, SHOWN
 from xladdin.reading.workbooks import book_from
-from xladdin.sheets.templates import TEMPLATES, paper_sheet
+from xladdin.sheets.templates import TEMPLATES, examples, paper_sheet
 from xladdin.sheets.templates.builder import build
 from xladdin.sheets.templates.printed import Printed
 from xladdin.version import MADE_ON
@@ -61,6 +61,8 @@ from xladdin.errors import XladdinError as XladdinError
 from xladdin.notes import ResultNote as ResultNote
 from xladdin.sheets.audit import write_audit as write_audit
 from xladdin.sheets.exhibits import write_exhibit as write_exhibit
+from xladdin.sheets.rate_file import write_rates as write_rates
+from xladdin.sheets.upgrading import upgrade as upgrade
 
 __version__: str
 
@@ -234,6 +236,7 @@ def texts(workbooks: dict[str, bytes]) -> dict[str, str]:
 if __name__ == "__main__":
     os.environ["SOURCE_DATE_EPOCH"] = MADE_ON
     built = {key: build(template) for key, template in TEMPLATES.items()}
+    built[examples.PORTFOLIO] = build(TEMPLATES["term-product"], examples.portfolio())
     for key, data in built.items():
         (ROOT / "workbooks" / f"{key}.xlsx").write_bytes(data)
     for name, text in texts(built).items():

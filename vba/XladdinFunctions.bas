@@ -382,6 +382,14 @@ Public Function TAX_TESTS(Optional ages As Variant, Optional plan As Variant, Op
     TAX_TESTS = XladdinCall(Array(XladdinFolder(), "TAX_TESTS", XladdinValue(ages), XladdinValue(plan), XladdinValue(classes), XladdinValue(interest), XladdinValue(own_scale), XladdinValue(issue_year), XladdinValue(floor_rate), XladdinValue(maturity_age), XladdinValue(timing), XladdinValue(face), XladdinValue(business)), True)
 End Function
 
+Public Function PORTFOLIO_TABLE(Optional name As Variant, Optional terms As Variant, Optional plans As Variant, Optional classes As Variant, Optional bands As Variant, Optional assumptions As Variant, Optional by_year As Variant, Optional stated_lapses As Variant, Optional frozen_rates As Variant, Optional renewal_rates As Variant, Optional model As Variant, Optional subject As Variant) As Variant
+    PORTFOLIO_TABLE = XladdinCall(Array(XladdinFolder(), "PORTFOLIO_TABLE", XladdinValue(name), XladdinValue(terms), XladdinValue(plans), XladdinValue(classes), XladdinValue(bands), XladdinValue(assumptions), XladdinValue(by_year), XladdinValue(stated_lapses), XladdinValue(frozen_rates), XladdinValue(renewal_rates), XladdinValue(model), XladdinValue(subject)), True)
+End Function
+
+Public Function FORM_TABLE(Optional name As Variant, Optional terms As Variant, Optional classes As Variant, Optional plan As Variant, Optional own_scale As Variant, Optional factors As Variant) As Variant
+    FORM_TABLE = XladdinCall(Array(XladdinFolder(), "FORM_TABLE", XladdinValue(name), XladdinValue(terms), XladdinValue(classes), XladdinValue(plan), XladdinValue(own_scale), XladdinValue(factors)), True)
+End Function
+
 Public Function XLADDIN_WHY(Optional cell As Variant) As Variant
     XLADDIN_WHY = XladdinExplain(cell)
 End Function

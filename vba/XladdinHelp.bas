@@ -3,7 +3,7 @@ Attribute VB_Name = "XladdinHelp"
 Option Explicit
 Option Private Module
 
-Public Const XLADDIN_PREFIXES As String = "CONV_ ETI_ LIFE_ MORT_ NF_ PLAN_ PRICE_ RENEW_ TAX_ TERM_ XLADDIN_"
+Public Const XLADDIN_PREFIXES As String = "CONV_ ETI_ FORM_ LIFE_ MORT_ NF_ PLAN_ PORTFOLIO_ PRICE_ RENEW_ TAX_ TERM_ XLADDIN_"
 
 Public Function XladdinNames() As Variant
     Dim names As String
@@ -102,6 +102,8 @@ Public Function XladdinNames() As Variant
     names = names & " TAX_NSP"
     names = names & " TAX_SEVEN_PAY"
     names = names & " TAX_TESTS"
+    names = names & " PORTFOLIO_TABLE"
+    names = names & " FORM_TABLE"
     names = names & " XLADDIN_WHY"
     names = names & " XLADDIN_COMPARE"
     names = names & " XLADDIN_SHOW"
@@ -853,6 +855,26 @@ Public Sub XladdinDescribeAll()
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "The minimum face amount, if the plan has a fee or is sold for $10,000 or less. Other bands use their own.", _
         """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".")
+    XladdinDescribe "PORTFOLIO_TABLE", "One table of a portfolio of plans, classes and size bands: its rates, profit, tests of law, sales mix or specimen. The product templates are made of it.", Array( _
+        "The table, by the name of its sheet in the template, such as ""Rate book"".", _
+        "Names and values: the expiry age, fee, target and basis of law.", _
+        "A row for each level period or permanent plan, with its issue ages.", _
+        "A row for each class, with its tables.", _
+        "A range headed band and face, with a row for each size band.", _
+        "Names and values, as for the profit test.", _
+        "Assumptions by policy year. A plan column limits a row to one plan.", _
+        "The same for lapses and conversions, where no model is used.", _
+        "Level rates to test and file, in place of the solved ones.", _
+        "Guaranteed renewal rates by attained age, in place of the classes'.", _
+        "Names and values of the behavior model.", _
+        "The sales mix, competitors' premiums or specimen that the table is about.")
+    XladdinDescribe "FORM_TABLE", "One table of a policy form's values, reserves and tests of law. The nonforfeiture template is made of it.", Array( _
+        "The table, by the name of its sheet in the template, such as ""Compliance"".", _
+        "Names and values: the plan, its ages, the specimen and the basis.", _
+        "A range headed class and table, with a row for each class.", _
+        "The plan by policy year, if among the terms it is ""schedule"".", _
+        "Your own values per 1,000, if the terms say to file them.", _
+        "Nonforfeiture factors by policy year.")
     XladdinDescribe "XLADDIN_WHY", "Why a cell shows an error; or else the notes on its result, such as an input that was not used. Empty text if there is nothing to say.", Array( _
         "The cell to explain.")
     XladdinDescribe "XLADDIN_COMPARE", "Whether a legacy range agrees with ours: the verdict, the counts, the tolerance and the cause.", Array( _

@@ -15,7 +15,12 @@ from xladdin.version import __version__
 sys.meta_path.append(OldNames())
 
 _ERRORS = [FileError, InputError, LimitError, ResultNote, SpiralError, TableError, XladdinError]
-_WRITERS = {"write_exhibit": "xladdin.sheets.exhibits", "write_audit": "xladdin.sheets.audit"}
+_WRITERS = {
+    "write_exhibit": "xladdin.sheets.exhibits",
+    "write_audit": "xladdin.sheets.audit",
+    "write_rates": "xladdin.sheets.rate_file",
+    "upgrade": "xladdin.sheets.upgrading",
+}
 
 
 def _declared() -> dict[str, object]:

@@ -16,6 +16,8 @@ from xladdin.errors import XladdinError as XladdinError
 from xladdin.notes import ResultNote as ResultNote
 from xladdin.sheets.audit import write_audit as write_audit
 from xladdin.sheets.exhibits import write_exhibit as write_exhibit
+from xladdin.sheets.rate_file import write_rates as write_rates
+from xladdin.sheets.upgrading import upgrade as upgrade
 
 __version__: str
 
@@ -3705,6 +3707,62 @@ def tax_tests(
             Other bands use their own.
         business: "ordinary", "substandard", "guaranteed issue" or "preneed", which decides the
             tables allowed. Default: "ordinary".
+    """
+
+def portfolio_table(
+    name: _Many,
+    terms: _Block,
+    plans: _Block,
+    classes: _Block,
+    bands: _Block,
+    assumptions: _Block,
+    by_year: _Block | None = None,
+    stated_lapses: _Block | None = None,
+    frozen_rates: _Block | None = None,
+    renewal_rates: _Block | None = None,
+    model: _Block | None = None,
+    subject: _Block | None = None,
+    *,
+    errors: str = "raise",
+) -> pd.DataFrame:
+    """One table of a portfolio of plans, classes and size bands: its rates, profit, tests of law,
+    sales mix or specimen. The product templates are made of it.
+
+    Args:
+        name: The table, by the name of its sheet in the template, such as "Rate book".
+        terms: Names and values: the expiry age, fee, target and basis of law.
+        plans: A row for each level period or permanent plan, with its issue ages.
+        classes: A row for each class, with its tables.
+        bands: A range headed band and face, with a row for each size band.
+        assumptions: Names and values, as for the profit test.
+        by_year: Assumptions by policy year. A plan column limits a row to one plan.
+        stated_lapses: The same for lapses and conversions, where no model is used.
+        frozen_rates: Level rates to test and file, in place of the solved ones.
+        renewal_rates: Guaranteed renewal rates by attained age, in place of the classes'.
+        model: Names and values of the behavior model.
+        subject: The sales mix, competitors' premiums or specimen that the table is about.
+    """
+
+def form_table(
+    name: _Many,
+    terms: _Block,
+    classes: _Block,
+    plan: _Block | None = None,
+    own_scale: _Block | None = None,
+    factors: _Block | None = None,
+    *,
+    errors: str = "raise",
+) -> pd.DataFrame:
+    """One table of a policy form's values, reserves and tests of law. The nonforfeiture template
+    is made of it.
+
+    Args:
+        name: The table, by the name of its sheet in the template, such as "Compliance".
+        terms: Names and values: the plan, its ages, the specimen and the basis.
+        classes: A range headed class and table, with a row for each class.
+        plan: The plan by policy year, if among the terms it is "schedule".
+        own_scale: Your own values per 1,000, if the terms say to file them.
+        factors: Nonforfeiture factors by policy year.
     """
 
 def xladdin_compare(

@@ -1,6 +1,8 @@
 """The project's errors, each with the spreadsheet error that it becomes in a cell."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 # Excel's own numbers for the error values that a cell can hold.
 ERROR_NUMBERS = {
@@ -62,3 +64,11 @@ class PassedError(InputError):
 
 class FileError(XladdinError):
     """A file cannot be read or written."""
+
+
+def or_error(work: Callable[[], Any]) -> Any:
+    """Its result, or else its refusal as a cell's error."""
+    try:
+        return work()
+    except XladdinError as error:
+        return error.in_cell()

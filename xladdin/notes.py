@@ -7,9 +7,12 @@ commands, an exhibit, or the Python functions, which turn each note into a warni
 from collections.abc import Callable
 from contextvars import ContextVar
 from functools import lru_cache, wraps
-from typing import Any, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
+
+from xladdin.errors import XladdinError
 
 _Reader = TypeVar("_Reader", bound=Callable[..., Any])
+_Value = TypeVar("_Value")
 _heard: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
 
@@ -58,3 +61,30 @@ def cached_with_notes(size: int) -> Callable[[_Reader], _Reader]:
         return cast(_Reader, again)
 
     return decorate
+
+
+class Once(Generic[_Value]):
+    """Slow work that is done when first asked for. Its notes, or its refusal, come every time."""
+
+    def __init__(self, work: Callable[[], _Value]) -> None:
+        self._work = work
+        self._outcome: list[_Value | XladdinError] = []
+        self._notes: list[str] = []
+
+    def quietly(self) -> _Value:
+        """Without the notes, for work that only rests on this."""
+        if not self._outcome:
+            with collected_notes() as self._notes:
+                try:
+                    self._outcome.append(self._work())
+                except XladdinError as error:
+                    self._outcome.append(error)
+        if isinstance(outcome := self._outcome[0], XladdinError):
+            raise outcome.with_traceback(None)
+        return outcome
+
+    def __call__(self) -> _Value:
+        value = self.quietly()
+        for text in self._notes:
+            note(text)
+        return value

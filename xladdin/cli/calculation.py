@@ -85,7 +85,7 @@ def freeze(options: Namespace) -> int:
     with progress("Solving the rates"):
         from xladdin.sheets.freezing import frozen
 
-        data = frozen(options.book)
+        data = frozen(options.book, options.smoothed)
     return calculate_book(Namespace(**vars(options), values=False), data)
 
 

@@ -1,4 +1,4 @@
-"""xladdin new, exhibit and audit."""
+"""xladdin new, exhibit, audit, rates and upgrade."""
 
 from argparse import Namespace
 
@@ -40,9 +40,27 @@ def audit(options: Namespace) -> int:
         from xladdin.sheets.audit import write_audit
 
         chosen = (options.age, options.rate_class, options.face, options.cell)
-        made = write_audit(options.book, options.output, options.force, *chosen)
+        made = write_audit(options.book, options.output, options.force, *chosen, plan=options.plan)
     print(f"Wrote {made.path}")
     print(f"At {made.policy}, its formulas and the add-in both give an npv of {made.npv:,.2f}.")
     for note in made.notes:
         print(f"Note: {note}")
     return 0
+
+
+def rates(options: Namespace) -> int:
+    with progress("Writing the rates"):
+        from xladdin.sheets.rate_file import write_rates
+
+        count = write_rates(options.book, options.output, options.force)
+    print(f"Wrote {options.output}, with {count:,} rows")
+    return 0
+
+
+def upgrade(options: Namespace) -> int:
+    with progress("Upgrading the workbook"):
+        from xladdin.sheets import upgrading
+
+        made = upgrading.upgrade(options.book, options.output, options.force)
+    print(f"Wrote {made.path}", *made.errors, *(f"Note: {note}" for note in made.notes), sep="\n")
+    return int(bool(made.errors))

@@ -87,18 +87,38 @@ def make_parser() -> ArgumentParser:
     one.add_argument(
         "template",
         metavar="TEMPLATE",
-        help="term-product, conversion, renewable, term-pricing, nonforfeiture or selftest",
+        help="term-product, term-portfolio (an example), life-product, conversion, "
+        " renewable, term-pricing, nonforfeiture or selftest",
     )
     output(one, "the new workbook")
 
     one = command(
         "freeze",
         "calculation:freeze",
-        "copy a term product's solved rates to the sheet on which they can be edited",
+        "copy a product's solved rates to the sheet on which they can be edited",
+        smoothed="copy the smoothed rates, in place of any that are frozen",
         force="replace OUT without keeping a copy of it",
     )
     one.add_argument("book", type=Path, metavar="BOOK")
     output(one, "the new workbook; it may be BOOK itself")
+
+    one = command(
+        "rates",
+        "documents:rates",
+        "write a product's rates as a flat file for an administration system",
+        force=force,
+    )
+    one.add_argument("book", type=Path, metavar="BOOK")
+    output(one, "the rates, a .csv file")
+
+    one = command(
+        "upgrade",
+        "documents:upgrade",
+        "carry a filled-in template of an earlier format into today's",
+        force=force,
+    )
+    one.add_argument("book", type=Path, metavar="BOOK")
+    output(one, "the new workbook, an .xlsx file")
 
     one = command(
         "exhibit",
@@ -110,7 +130,7 @@ def make_parser() -> ArgumentParser:
     one.add_argument("book", type=Path, metavar="BOOK")
     output(one, "the exhibit, an .xlsx file")
     one.add_argument(
-        "--report", type=Path, metavar="FILE", help="where a term product's pricing report goes"
+        "--report", type=Path, metavar="FILE", help="where a product's pricing report goes"
     )
     one.add_argument(
         "--table", metavar="RANGE", help="export just this range, or the block around one cell"
@@ -125,9 +145,10 @@ def make_parser() -> ArgumentParser:
     )
     one.add_argument("book", type=Path, metavar="BOOK")
     output(one, "the audit workbook, an .xlsx file")
-    one.add_argument("--age", type=int, help="a term product's issue age, if not the specimen's")
+    one.add_argument("--age", type=int, help="a product's issue age, if not the specimen's")
     one.add_argument("--class", dest="rate_class", metavar="NAME", help="the same for the class")
     one.add_argument("--face", type=amount, help="the same for the face amount")
+    one.add_argument("--plan", metavar="NAME", help="the same for the plan")
     one.add_argument(
         "--cell", help="in any workbook, a cell whose formula tests one policy, such as Sheet1!B4"
     )

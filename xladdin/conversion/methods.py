@@ -159,6 +159,20 @@ PUBLISHED_METHODS = (
         "175% falling to 120% of rates select from issue, as modern studies measure it.",
     ),
 )
+# What each is good for. This is our own judgment, and not the authors'.
+USES = {
+    "modern multiples": "Price with this, on your own converts' mortality if you have it.",
+    "Hart": "A check on the price: the same method, on lighter multiples.",
+    **dict.fromkeys(("textbook", "Fassel"), "A ceiling, for a stress test. It allows no lapses."),
+    **dict.fromkeys(
+        ("Fassel dated back", "Hoskins"), "A ceiling, if you allow original-date conversions."
+    ),
+    **dict.fromkeys(("Duncan", "Giles"), "A lower ceiling, where you have no experience."),
+    **dict.fromkeys(
+        ("office formula", "Richardson", "MacRae"),
+        "Only to check an old form. Do not price with it.",
+    ),
+}
 AS_ASSUMED = "as assumed"  # a template's way to name no method
 METHODS_BY_NAME = {method.name: method for method in PUBLISHED_METHODS}
 

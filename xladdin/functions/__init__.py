@@ -13,6 +13,7 @@ from xladdin.functions.declared import (
     renewable,
     tax,
     valuation,
+    workbooks,
 )
 
 GROUPS = tuple(
@@ -28,6 +29,7 @@ GROUPS = tuple(
         valuation,
         nonforfeiture,
         tax,
+        workbooks,
         checks,
     )
 )

@@ -26,6 +26,13 @@ class Coded(NamedTuple):
     places: np.ndarray
 
 
+@dataclass(frozen=True, eq=False)
+class AlreadyRead:
+    """An engine's value, given in place of cells by a function that calls another."""
+
+    value: Any
+
+
 @dataclass
 class Varying:
     """An argument that differs by case."""
@@ -79,6 +86,8 @@ def read_arguments(function: Function, given: Sequence[Any]) -> tuple[list[Any],
 def _read(arg: Arg, value: Any, in_arrays: bool) -> Any:
     if type(value) in _PLAIN and value in arg.remembered:
         return arg.remembered[value]
+    if type(value) is AlreadyRead:
+        return value.value
     kind = arg.kind
     if type(kind) is Untouched:
         return value if isinstance(value, list | tuple) else [[value]]

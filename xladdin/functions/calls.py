@@ -11,6 +11,7 @@ from xladdin.errors import CellError, XladdinError
 from xladdin.functions.arguments import common_shape, read_arguments
 from xladdin.functions.declaration import Function, Gives
 from xladdin.functions.spread import Spread, no_value
+from xladdin.notes import note
 from xladdin.reading.grid import Cell
 
 Result: TypeAlias = Cell | list[list[Cell]]
@@ -56,12 +57,22 @@ def _cells(column: Any) -> list[Cell]:
     return [as_cell(value) for value in column]
 
 
+def _note_failures(spread: Spread) -> None:
+    if failures := spread.failures:
+        note(
+            f"{len(failures):,} of {spread.count:,} cases have no value; {failures[min(failures)]}."
+        )
+
+
 def _many(function: Function, values: list[Any], given: Sequence[Any]) -> Result:
     shape = common_shape(function, values, limit=True)
     spread = Spread(function, values, given, shape, strict=False)
     if function.gives is Gives.SCHEDULE:
-        return schedule_rows(spread.schedules())
+        rows = schedule_rows(spread.schedules())
+        _note_failures(spread)
+        return rows
     results = spread.results()
+    _note_failures(spread)
     if not (spread.failures or function.results or results.dtype == object):
         return list(results.reshape(-1, spread.shape[-1]).tolist())
     rows = results.tolist()
@@ -70,7 +81,7 @@ def _many(function: Function, values: list[Any], given: Sequence[Any]) -> Result
     for case, error in spread.failures.items():
         rows[case] = [error.in_cell()] * results.shape[1]
     if function.results:
-        return rows  # type: ignore[no-any-return]
+        return rows
     width = spread.shape[-1]
     return [[row[0] for row in rows[start : start + width]] for start in range(0, len(rows), width)]
 

@@ -15,7 +15,12 @@ from xladdin.life.products import Product, Tier, spilled
 from xladdin.life.rate_grids import Rate, RateGrid
 from xladdin.life.rate_labels import class_key
 from xladdin.life.rate_sense import implausible
+from xladdin.mortality.lives import other_lives
 from xladdin.mortality.table import LIFE, TABLE_STEP, Table
+from xladdin.notes import note
+from xladdin.reading.grid import Cell
+from xladdin.reading.settings import read_points, read_rates
+from xladdin.reading.units import SHARE
 
 Rates = float | RateGrid | Table
 # By attained age, or else a table's rates per 1,000: one for all, or by class.
@@ -32,15 +37,29 @@ class Graded(NamedTuple):
     of_premiums: float = 0
     years: int = 0
 
-    @classmethod
-    def from_words(cls, text: str) -> "Graded | None":
-        found = _OF_PREMIUMS.fullmatch(text)
-        return cls(of_premiums=float(found[1]) / 100, years=int(found[2])) if found else None
-
     def benefits(self, premium: Floats) -> Floats:
         benefit = PER * by_year(self.shares, len(premium))
         benefit[: self.years] = self.of_premiums * premium.cumsum()[: self.years]
         return benefit
+
+
+def _read_shares(cell: Cell, name: str) -> Yearly:
+    SHARE.check_written(cell, name)
+    return read_rates(2, cell, f"{name}, where 100% is 1,")
+
+
+def read_graded(cell: Cell, name: str) -> Graded:
+    if found := _OF_PREMIUMS.fullmatch(str(cell)):
+        return Graded(of_premiums=float(found[1]) / 100, years=int(found[2]))
+    if "premium" in str(cell).lower():
+        raise InputError(f'{name} is "{cell}"; write it like "110% of premiums for 2 years"')
+    return Graded(_read_shares(cell, name))
+
+
+def read_refund(cell: Cell, name: str) -> Yearly:
+    """Years before the first that is given return nothing."""
+    is_late = ":" in str(cell) and read_points(cell, name)[0][0] > 1
+    return _read_shares(f"1: 0; {cell}" if is_late else cell, name)
 
 
 class Features(NamedTuple):
@@ -54,6 +73,11 @@ class LevelTerm(NamedTuple):
     level_years: int
     expiry_age: int
     refund: Yearly | None
+
+
+def note_other_lives(rate_class: str, table: Table) -> None:
+    if lives := other_lives(rate_class, table.about.name):
+        note(f'The rates of "{rate_class}" are from a table for {lives[1]}: {table.name}.')
 
 
 def _classes(source: object) -> Mapping[str, str]:

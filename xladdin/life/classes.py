@@ -39,9 +39,7 @@ class ClassRows(NamedTuple):
     ages: list[range | None]
 
 
-def _issue_ages(cell: Cell, where: str) -> range | None:
-    if cell is None:
-        return None
+def issue_ages(cell: Cell, where: str) -> range:
     span = _SPAN.fullmatch(as_text(cell).casefold())
     if not span or not (ages := range(int(span[1]), int(span[2] or MAX_AGE) + 1)):
         raise InputError(f'{where}: issue_ages is {shown(cell)}; write them as in "0 to 17"')
@@ -53,7 +51,8 @@ def class_rows(grid: Grid, required: Sequence[str], optional: Sequence[str]) -> 
     names = records.texts("class")
     check_named_once(names, grid.name)
     cells = zip(records.cells(ISSUE_AGES), records.rows, strict=True)
-    return ClassRows(records, names, [_issue_ages(cell, grid.where(row)) for cell, row in cells])
+    ages = [None if cell is None else issue_ages(cell, grid.where(row)) for cell, row in cells]
+    return ClassRows(records, names, ages)
 
 
 def _note_mismatches(classes: Sequence[RateClass]) -> None:

@@ -38,7 +38,7 @@ class RateGrid:
             by_age = self.plans.setdefault(plan, {}).setdefault((band, keys[name]), {})
             for age in rate.ages:
                 self._check_once(age, rate, by_age.setdefault(age, rate))
-        self._cells = next(iter(self.plans.values()))
+        self.plan = next(iter(self.plans))
         if len({rate.labels.band is None for rate in rates}) > 1:
             raise InputError(f"{self.name} names a size band for some of its rates, but not all")
 
@@ -73,8 +73,12 @@ class RateGrid:
                 f"{self.name} needs one set of rates for {wanted if name or level_years else 'it'}"
                 f", but has them for {', '.join(map(shown, self.plans))}"
             )
-        own._cells = self.plans[meant[0]]
+        own.plan = meant[0]
         return own
+
+    @property
+    def _cells(self) -> _Cells:
+        return self.plans[self.plan]
 
     @property
     def classes(self) -> dict[str, str]:
@@ -89,12 +93,13 @@ class RateGrid:
         }
 
     @property
-    def ages(self) -> set[int]:
-        return {age for by_age in self._cells.values() for age in by_age}
-
-    @property
     def bands(self) -> list[float]:
         return sorted({band for band, _ in self._cells if band is not None})
+
+    @property
+    def all_bands(self) -> set[float]:
+        """In any of its plans."""
+        return {band for cells in self.plans.values() for band, _ in cells if band is not None}
 
     def scale(self, tier: Tier) -> "RateScale":
         """The rates of a class, in the band that holds the tier's least face."""
@@ -117,6 +122,10 @@ class RateScale(NamedTuple):
     ages_of_band: set[int]
     band: float | None
     whose: str
+
+    @property
+    def filled_ages(self) -> list[int]:
+        return [age for age, at in self.cells.items() if self.sheet.grid.figure(at.row, at.column)]
 
     def rate(self, age: int) -> Rate | None:
         """None where the class is not sold at that age."""

@@ -53,18 +53,12 @@ class Sources(NamedTuple):
     more: Settings | None
 
 
-def joined(
-    sources: Sources,
-    classes: Sequence[Variant] | None,
-    rate_class: str | None,
-    changes: Settings | None,
-) -> Schedule:
-    """Only a class or `changes` may replace a value. Multiples of mortality multiply."""
+def merged(sources: Sources) -> dict[str, Any]:
+    """No value may be given twice, except that multiples of mortality multiply."""
     values: dict[str, Any] = {}
     origins: dict[str, str] = {}
-
-    def add(source: str, settings: Settings) -> None:
-        for name, value in settings.items():
+    for source, settings in sources._asdict().items():
+        for name, value in (settings or {}).items():
             before = values.get(name)
             if before is None:
                 values[name], origins[name] = value, source
@@ -74,9 +68,17 @@ def joined(
                 values[name] = multiplied(before, value)
             else:
                 raise InputError(f"{name} is in both {origins[name]} and {source}; give it once")
+    return values
 
-    for source, settings in sources._asdict().items():
-        add(source, settings or {})
+
+def joined(
+    sources: Sources,
+    classes: Sequence[Variant] | None,
+    rate_class: str | None,
+    changes: Settings | None,
+) -> Schedule:
+    """Only a class or `changes` may replace a value."""
+    values = merged(sources)
     if classes or rate_class:
         names = [c.rate_class for c in classes or ()]
         if not (places := named(rate_class or "", names)) or not classes:

@@ -6,6 +6,7 @@ excess is allocated to the cells that produce it, in proportion to what each wou
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from xladdin.pricing.measures import Measures, Profits
 from xladdin.pricing.profit import ProfitTest
 
 
-def _added(parts: Iterable[Floats]) -> Floats:
+def added(parts: Iterable[Floats]) -> Floats:
     """The sum of arrays by step, of which some may end sooner."""
     found = list(parts)
     total = np.zeros(max(map(len, found)))
@@ -61,7 +62,7 @@ class SalesBlock:
         self.is_under_vm_20 = any(part.is_under_vm_20 for part in parts)
 
     def total(self, name: str) -> Floats:
-        return _added(getattr(part, name) for part in self.parts)
+        return added(getattr(part, name) for part in self.parts)
 
     @cached_property
     def excess_held(self) -> Floats:
@@ -71,21 +72,22 @@ class SalesBlock:
     def signature(self) -> Floats:
         alone = self.total("excess_alone")
         share = np.divide(self.excess_held, alone, out=0 * alone, where=alone > 0)
-        return _added(part.signature_with(share) for part in self.parts)
+        return added(part.signature_with(share) for part in self.parts)
 
     def _is_shared(self, name: str) -> bool:
         own, longest = (getattr(part, name) for part in self.parts), getattr(self.longest, name)
         return all(np.allclose(part, longest[: len(part)], 1e-12, 0) for part in own)
 
-    def measures(self, signature: Floats) -> Measures:
-        """Of a sum of signatures, so that a return is the whole block's."""
+    def measures(self, signature: Floats, cells: Sequence[Any] = ()) -> Measures:
+        """Of a sum of signatures, so that a return is the whole block's, or that of some cells."""
         if not self._is_shared("discount"):
             raise InputError("the rows of mix must share their hurdle_rate, to be added")
         financing = self.longest.financing if self._is_shared("financing") else None
         premiums, tail = (
-            np.array([sum(getattr(part, name) for part in self.parts)])
+            np.array([sum(getattr(part, name) for part in cells or self.parts)])
             for name in ("premiums_value", "tail_value")
         )
+        signature = added([signature, 0 * self.longest.discount])
         profits = Profits(signature[None], self.longest.per_year, financing)
         return profits.measures(self.longest.discount, premiums, tail)[0]
 

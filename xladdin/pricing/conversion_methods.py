@@ -11,11 +11,18 @@ from xladdin.behavior.fitted import FittedModel
 from xladdin.cases import Schedule, Yearly, by_year
 from xladdin.conversion import charges, option
 from xladdin.conversion.charges import ConversionRates, Convertible, Converts
-from xladdin.conversion.methods import GILES_SHARE, PUBLISHED_METHODS, Privilege, PublishedMethod
+from xladdin.conversion.methods import (
+    GILES_SHARE,
+    PUBLISHED_METHODS,
+    USES,
+    Privilege,
+    PublishedMethod,
+)
 from xladdin.errors import InputError
 from xladdin.life.projection import discount
 
 __all__ = ["GILES_SHARE", "methods_table"]
+_FOR_BEHAVIOR = "A second opinion, or the price if you also model post-level lapses."
 
 
 @dataclass(frozen=True)
@@ -79,4 +86,5 @@ def methods_table(plan: ConvertibleTerm) -> Schedule:
             rows.append((name, charge(), why))
         except InputError as error:
             rows.append((name, None, f"Not available: {error}."))
-    return dict(zip(("method", "annual_charge", "why"), zip(*rows, strict=True), strict=True))
+    table = dict(zip(("method", "annual_charge", "why"), zip(*rows, strict=True), strict=True))
+    return {**table, "use": [*(USES[method.name] for method in PUBLISHED_METHODS), _FOR_BEHAVIOR]}

@@ -1,12 +1,12 @@
 """A sales mix: the measures of each of its rows, of their total, and of the block as a whole."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from xladdin.cases import Schedule
+from xladdin.cases import Floats, Schedule
 from xladdin.errors import XladdinError
 from xladdin.pricing.assumptions import Settings
 from xladdin.pricing.block import Cells, SalesBlock
@@ -24,7 +24,9 @@ def _alike(mix: Sequence[Variant]) -> list[list[int]]:
     groups = defaultdict(list)
     for place, row in enumerate(mix):
         shared = ((n, None if n in _OF_A_POLICY else v) for n, v in row.changes.items())
-        groups[(row.rate_class, *shared, place if row.gaps or row.error else None)].append(place)
+        groups[
+            (row.name, row.rate_class, *shared, place if row.gaps or row.error else None)
+        ].append(place)
     return list(groups.values())
 
 
@@ -38,14 +40,14 @@ def _policies(rows: Sequence[Variant]) -> PolicyList:
     return PolicyList(np.array([row.x for row in rows]), faces, premiums)
 
 
-class _TestedMix:
+class TestedMix:
     """Each row's measures, or why the row is refused. If one row is monthly, all are."""
 
-    def __init__(self, mix: Sequence[Variant], offer: Offer, with_measures: bool) -> None:
-        if not offer.product.classes:
-            check_told_apart([row for row in mix if not row.error], "mix")
+    def __init__(
+        self, mix: Sequence[Variant], offer_for: Callable[[Variant], Offer], with_measures: bool
+    ) -> None:
         self.mix = mix
-        self.offer = offer
+        self.offer_for = offer_for
         self.with_measures = with_measures
         self._test_all({})
         if len(steps := {part.per_year for part in self.parts}) > 1:
@@ -54,6 +56,7 @@ class _TestedMix:
     def _test_all(self, changes: Settings) -> None:
         self.parts: list[Cells] = []
         self.measures: dict[int, Measures] = {}
+        self.signatures: dict[int, Floats] = {}
         self.errors: dict[int, XladdinError] = {}
         waiting = _alike(self.mix)[::-1]
         while waiting:
@@ -71,7 +74,7 @@ class _TestedMix:
         if rows[0].error:
             raise rows[0].error
         policies, counts = _policies(rows), np.array([row.policies for row in rows])
-        offer = self.offer.in_class(rows[0]).changed(changes)
+        offer = self.offer_for(rows[0]).changed(changes)
         offer.read(np.unique(policies.x))
         tested = []
         for some, test in tests_of(policies, offer):
@@ -92,15 +95,22 @@ class _TestedMix:
         profits = Profits(counts[:, None] * signatures, longest.per_year, longest.financing)
         found = profits.measures(longest.discount, counts * premiums, counts * tails)
         self.measures.update(zip(places, found, strict=True))
+        self.signatures.update(zip(places, profits.signature, strict=True))
 
     @property
     def first_error(self) -> XladdinError | None:
         return self.errors[min(self.errors)] if self.errors else None
 
 
+def _of_one_plan(mix: Sequence[Variant], offer: Offer, with_measures: bool) -> TestedMix:
+    if not offer.product.classes:
+        check_told_apart([row for row in mix if not row.error], "mix")
+    return TestedMix(mix, offer.in_class, with_measures)
+
+
 def sales_mix(mix: Sequence[Variant], offer: Offer) -> Schedule:
     """The total, each row, and under VM-20 the block. A refused row spoils those totals."""
-    tested = _TestedMix(mix, offer, with_measures=True)
+    tested = _of_one_plan(mix, offer, with_measures=True)
     error, width = tested.first_error, len(Measures._fields)
     if error and not tested.parts:
         raise error
@@ -124,7 +134,7 @@ def sales_mix(mix: Sequence[Variant], offer: Offer) -> Schedule:
 
 
 def block_table(mix: Sequence[Variant], offer: Offer) -> Schedule:
-    tested = _TestedMix(mix, offer, with_measures=False)
+    tested = _of_one_plan(mix, offer, with_measures=False)
     if error := tested.first_error:
         raise error
     return SalesBlock(tested.parts).by_year()

@@ -110,12 +110,14 @@ def class_settings(general: Settings, row: Variant) -> Settings:
     return settings
 
 
-def band_changes(settings: Settings, of_class: Variant, of_band: Variant) -> Settings:
-    """A band's own values. Its multiple of mortality multiplies that of the class."""
+def band_changes(
+    settings: Settings, of_class: Variant, of_band: Variant, both: str = "classes and bands"
+) -> Settings:
+    """A band's own values, or a plan's. Its multiple of mortality multiplies any other."""
     check_gaps(settings, of_band)
     changes = dict(of_band.changes)
     for name in changes.keys() & of_class.changes.keys() - {MULTIPLE}:
-        raise InputError(f"both classes and bands give {name}; give it in one or the other")
+        raise InputError(f"both {both} give {name}; give it in one or the other")
     if MULTIPLE in changes and settings.get(MULTIPLE) is not None:
         changes[MULTIPLE] = multiplied(changes[MULTIPLE], settings[MULTIPLE])
     return changes

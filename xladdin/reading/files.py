@@ -41,6 +41,10 @@ def is_file_name(text: str) -> bool:
     return "." in text and _FILE.fullmatch(text) is not None
 
 
+def mentions_file(text: str) -> bool:
+    return "." in text and _FILE.match(text) is not None
+
+
 def is_web_address(place: str | Path) -> bool:
     return re.match(r"https?:[/\\]", str(place), re.IGNORECASE) is not None
 

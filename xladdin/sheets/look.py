@@ -4,6 +4,7 @@ FONT = "Calibri"
 INK, PALE, RULE, GREY = "1F3864", "E8EDF5", "B4BFD3", "595959"
 INPUT_TEXT, INPUT_FILL = "0000FF", "FFF9DB"
 BAD_TEXT, BAD_FILL, GOOD_FILL, ODD_FILL = "9C0006", "FFC7CE", "DDEFD9", "FFEB9C"
+HEAT = ("FFFFFF", "7FBF7B")  # for the least figure of a heat map, and the greatest
 SERIES = ("1F3864", "C55A11", "548235", "7F7F7F", "2E9BD6", "BF9000", "7030A0", "C00000")
 
 TEXT, LONG_TEXT, GENERAL = "text", "long text", "General"

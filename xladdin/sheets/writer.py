@@ -29,6 +29,7 @@ STYLES: dict[str, dict[str, Any]] = {
         "border": 1,
         "border_color": look.RULE,
     },
+    "typing": {"font_color": look.INPUT_TEXT},
     "typed": {"bg_color": look.GOOD_FILL},
     "bold": {"bold": True},
     "left": {"align": "left", "indent": 1},
@@ -71,15 +72,18 @@ class Writer:
 
     def sheet(self, name: str, title: str, note: str = "") -> Any:
         sheet = self.book.add_worksheet(name)
+        self.set_up(sheet, title)
+        sheet.fit_to_pages(1, 0)
+        self.put(sheet, 1, 0, note, "note")
+        return sheet
+
+    def set_up(self, sheet: Any, title: str) -> None:
         sheet.hide_gridlines(2)
         sheet.set_landscape()
         sheet.set_paper(1)
-        sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.5, 0.5, 0.5, 0.65)
         sheet.set_footer("&L&A&RPage &P of &N")
         self.put(sheet, 0, 0, title, "title")
-        self.put(sheet, 1, 0, note, "note")
-        return sheet
 
     def put(self, sheet: Any, row: int, column: int, value: Any, *styles: str) -> None:
         style = self.style(*styles) if styles else None

@@ -10,13 +10,10 @@ from xladdin.life import builders, products
 from xladdin.life.builders import Graded, Renewals
 from xladdin.life.classes import classes_from_grid
 from xladdin.life.rate_grids import RateGrid
-from xladdin.mortality.lives import other_lives
 from xladdin.mortality.table import TABLE_STEP
-from xladdin.notes import note
 from xladdin.reading import units
 from xladdin.reading.grid import Cell, Grid, label
 from xladdin.reading.needs import Given, Need, used_if
-from xladdin.reading.settings import read_points
 
 GROUP = Group("Describe a product", "products.md")
 _SHARES = blocks.yearly(2, units.SHARE)
@@ -26,25 +23,9 @@ def _renewal_grid(grid: Grid) -> Renewals:
     if any("table" in map(label, row) for row in grid.rows[:10]):
         tables = {c.name: c.table for c in classes_from_grid(grid)}
         for name, table in tables.items():
-            if lives := other_lives(name, table.about.name):
-                note(f'The rates of "{name}" are from a table for {lives[1]}: {table.name}.')
+            builders.note_other_lives(name, table)
         return tables
     return RateGrid(grid)
-
-
-def _refund(cell: Cell, name: str) -> tuple[float, ...]:
-    """Years before the first that is given return nothing."""
-    is_late = ":" in str(cell) and read_points(cell, name)[0][0] > 1
-    shares: tuple[float, ...] = _SHARES.one(f"1: 0; {cell}" if is_late else cell, name)
-    return shares
-
-
-def _graded(cell: Cell, name: str) -> Graded:
-    if found := Graded.from_words(str(cell)):
-        return found
-    if "premium" in str(cell).lower():
-        raise InputError(f'{name} is "{cell}"; write it like "110% of premiums for 2 years"')
-    return Graded(_SHARES.one(cell, name))
 
 
 def _renewal_table(cell: Cell, name: str) -> Renewals:
@@ -86,7 +67,7 @@ _GRID = 'a number, or a grid of issue ages down and classes across, with "n/a" w
 FEE = Arg("policy_fee", kinds.DOLLARS, "A yearly fee per policy.").optional()
 GRADED = Arg(
     "graded",
-    blocks.Block(lambda grid: Graded(_SHARES.block(grid)), _graded),
+    blocks.Block(lambda grid: Graded(_SHARES.block(grid)), builders.read_graded),
     'The death benefit as shares of the face by year, the last continuing, as in "0.3; 0.7; 1"; or '
     '"110% of premiums for 2 years".',
 ).optional()
@@ -115,7 +96,7 @@ GROUP.declare(
     .needing(_HAS_RENEWALS),
     Arg(
         "refund",
-        blocks.Block(_SHARES.block, _refund),
+        blocks.Block(_SHARES.block, builders.read_refund),
         "The share of the level premiums returned when they end. Given by year, the earlier shares "
         "are returned on surrender.",
     ).optional(),

@@ -13,6 +13,7 @@ from xladdin.errors import CellError, InputError
 from xladdin.functions import FUNCTIONS
 from xladdin.functions.calls import Result, call, errors_in
 from xladdin.functions.declaration import Function, Gives
+from xladdin.hosts.fitting import is_trimmed, trimmed
 from xladdin.hosts.formulas import with_references
 from xladdin.hosts.headless import proven
 from xladdin.hosts.headless.references import METHODS, Place, References
@@ -114,6 +115,8 @@ class Engine:
 
     def _call(self, sheet: float, row: float, column: float, name: str, *args: Any) -> Any:
         function, given = FUNCTIONS[name], [from_engine(arg) for arg in args]
+        for at, arg in enumerate(function.args[: len(given)]):
+            given[at] = trimmed(given[at]) if is_trimmed(arg) else given[at]
         place = (int(sheet), int(row), int(column))
         if function.gives is Gives.EXPLANATION and given:  # of a formula that is nested in it
             if not isinstance(given[0], CellError):

@@ -39,8 +39,9 @@ class Audit(NamedTuple):
 
 
 def _policy(audited: Audited) -> str:
-    rate_class = audited.offer.rate_class
-    return f"issue age {audited.x}, {rate_class}" if rate_class else f"issue age {audited.x}"
+    return ", ".join(
+        filter(None, (f"issue age {audited.x}", audited.offer.rate_class, audited.plan))
+    )
 
 
 def _measures(test: ProfitTest) -> str:
@@ -120,11 +121,11 @@ def audit_workbook(audited: Audited, source: str = "") -> tuple[bytes, float]:
 
 def _chosen(book: Path, folder: Path, cell: str | None, chosen: PricingCell) -> Audited:
     if cell is None:
-        return sources.of_term_product(book, chosen)
+        return sources.of_a_product(book, chosen)
     if chosen != PricingCell():
-        raise InputError("give either a cell, or else an age, class or face")
+        raise InputError("give either a cell, or else an age, class, face or plan")
     if in_grid := sources.cell_in_grid(book, cell):
-        return sources.of_term_product(book, in_grid)
+        return sources.of_a_product(book, in_grid)
     if audited := sources.of_formula(book, cell, folder):
         return audited
     raise sources.NoPolicyError(f"{cell} holds neither a rate book's cell nor one policy's test")
@@ -140,8 +141,9 @@ def write_audit(
     face: float | None = None,
     cell: str | None = None,
     folder: _Path | None = None,
+    plan: str | None = None,
 ) -> Audit:
-    """Write the audit workbook for a term product's specimen, or for another age, class or face.
+    """Write the audit workbook for a product's specimen, or for another age, class, face or plan.
 
     With `cell`, such as "Sheet1!B4", it is for the policy that the formula there tests, in any
     workbook. An existing file is replaced only with `force`. Table files that are named by a
@@ -156,7 +158,7 @@ def write_audit(
     home = Path(folder or book.parent)
     with paths_from(home):
         with collected_notes():  # those on the workbook's other results
-            audited = _chosen(book, home, cell, PricingCell(age, rate_class, face))
+            audited = _chosen(book, home, cell, PricingCell(age, rate_class, face, plan))
         with collected_notes() as notes:
             data, npv = audit_workbook(audited, f"{book.name}, {cell}" if cell else book.name)
     save(out, data, force)

@@ -1,4 +1,4 @@
-"""Which policy a workbook is to be audited for: a term product's cell, or any one formula's."""
+"""Which policy a workbook is to be audited for: a product's cell, or any one formula's."""
 
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,15 +9,18 @@ from xladdin.errors import FileError, InputError
 from xladdin.functions import FUNCTIONS
 from xladdin.functions.arguments import read_arguments
 from xladdin.hosts.headless.calculation import calculate
+from xladdin.life.bands import face_named
+from xladdin.portfolio.specimen import SpecimenPolicy
+from xladdin.portfolio.terms import OF_A_SPECIMEN
 from xladdin.pricing.offers import Offer
 from xladdin.pricing.solving import Goal
 from xladdin.pricing.studies import solved_premium
 from xladdin.reading.addresses import Area, split_sheet
-from xladdin.reading.grid import as_text, named, shown
+from xladdin.reading.grid import Grid, as_text, label
 from xladdin.reading.workbooks import Book, open_book
 from xladdin.sheets.exhibits.inputs import Inputs
 from xladdin.sheets.saved_values import with_values
-from xladdin.sheets.templates import term_product, term_results
+from xladdin.sheets.templates.draft import HEADER_ROW
 from xladdin.sheets.templates.spec import KEY_NAME
 
 _OF_ONE_POLICY = ("PRICE_PROFIT", "PRICE_MEASURES", "PRICE_SOLVE", "PRICE_NPV", "PRICE_SENSITIVITY")
@@ -32,6 +35,7 @@ class Audited(NamedTuple):
     x: int
     offer: Offer
     goal: Goal | None = None  # that its premium was solved for
+    plan: str = ""  # its name, if there are several
 
 
 class PricingCell(NamedTuple):
@@ -40,6 +44,8 @@ class PricingCell(NamedTuple):
     age: int | None = None
     rate_class: str | None = None
     face: float | None = None
+    plan: str | None = None
+    band: float | None = None  # whose face is meant
 
 
 def _audited(given: dict[str, Any]) -> Audited:
@@ -53,25 +59,23 @@ def _audited(given: dict[str, Any]) -> Audited:
     return Audited(given["x"], offer)
 
 
-def of_term_product(path: Path, cell: PricingCell) -> Audited:
-    if KEY_NAME not in open_book(path).defined_names() or (
-        (inputs := Inputs(path)).template is not term_product.TEMPLATE
+def of_a_product(path: Path, cell: PricingCell) -> Audited:
+    if (
+        KEY_NAME not in open_book(path).defined_names()
+        or "plans" not in (inputs := Inputs(path)).values
     ):
         raise InputError(
-            f"{path.name} is not a term product workbook, so name the cell that holds a "
-            f"{_OF_ONE_POLICY[0]}, {_OF_ONE_POLICY[1]} or {_OF_ONE_POLICY[2]} formula"
+            f"{path.name} is not a term product or whole life workbook, so name the cell that "
+            f"holds a {_OF_ONE_POLICY[0]}, {_OF_ONE_POLICY[1]} or {_OF_ONE_POLICY[2]} formula"
         )
-    values = inputs.values
-    if cell.age is not None:
-        values["issue_age"] = float(cell.age)
-    if cell.rate_class is not None:
-        classes = [row[0] for row in values["classes"][1:] if row[0] is not None]
-        if not (places := named(cell.rate_class, classes)):
-            listed = ", ".join(map(as_text, classes))
-            raise InputError(f"{path.name} has no class {shown(cell.rate_class)}; it has {listed}")
-        values["specimen_class"] = classes[places[0]]
-    given = inputs.arguments(term_results.PROFIT_AT_ANY_FACE)
-    return _audited(given | {"face": cell.face})
+    with inputs.explaining("the policy"):
+        about = inputs.portfolio.about
+        face = cell.face if cell.band is None else about.band_of(max(cell.band, 1), "band").face
+        chosen = dict(zip(OF_A_SPECIMEN, (cell.plan, cell.age, cell.rate_class, face), strict=True))
+        rows = [(name, inputs.values[name] if own is None else own) for name, own in chosen.items()]
+        policy = SpecimenPolicy.of(about, Grid.of("specimen", rows))
+        goal = None if about.own_rates else about.goal
+        return Audited(policy.x, policy.offer, goal, policy.line.plan.name * (len(about.plans) > 1))
 
 
 def _place(book: Book, cell: str) -> tuple[str, int, int]:
@@ -81,16 +85,18 @@ def _place(book: Book, cell: str) -> tuple[str, int, int]:
 
 
 def cell_in_grid(path: Path, cell: str) -> PricingCell | None:
-    """The issue age and class of a cell in one of a term product's grids of rates or measures."""
+    """The policy that a cell is for, in one of a product's grids of rates or measures."""
     book = open_book(path)
     sheet, row, column = _place(book, cell)
     if KEY_NAME not in book.defined_names() or sheet not in _GRIDS:
         return None
     values = with_values(book, path.parent, {sheet: [Area(1, 1, row, column)]}).values(sheet)
-    heads = (values.get((above, column)) for above in range(row - 1, 0, -1))
-    rate_class = next((head for head in heads if isinstance(head, str) and head != "n/a"), None)
-    age = values.get((row, 1))
-    return PricingCell(int(age), rate_class) if column > 1 and isinstance(age, float) else None
+    keys = {label(values.get((HEADER_ROW + 1, c))): values.get((row, c)) for c in range(1, column)}
+    age, band, plan = (keys.get(name) for name in ("issue_age", "band", "plan"))
+    if not isinstance(age, float) or not (rate_class := values.get((HEADER_ROW + 1, column))):
+        return None
+    least = None if band is None else face_named(as_text(band))
+    return PricingCell(int(age), as_text(rate_class), None, as_text(plan or "") or None, least)
 
 
 def of_formula(path: Path, cell: str, folder: Path) -> Audited | None:

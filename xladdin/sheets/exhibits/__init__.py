@@ -14,7 +14,14 @@ from xladdin.hosts.libreoffice.program import convert
 from xladdin.notes import collected_notes
 from xladdin.outputs import check_free, guarding_inputs, is_same_file, save
 from xladdin.reading.files import paths_from
-from xladdin.sheets.exhibits import conversion, nonforfeiture, renewable, term_pricing, term_product
+from xladdin.sheets.exhibits import (
+    conversion,
+    nonforfeiture,
+    portfolio,
+    pricing_report,
+    renewable,
+    term_pricing,
+)
 from xladdin.sheets.exhibits.contents import Contents
 from xladdin.sheets.exhibits.document import Filer, assemble, is_untouched_report, sealed
 from xladdin.sheets.exhibits.inputs import Inputs, fingerprint
@@ -23,7 +30,8 @@ from xladdin.sheets.exhibits.selection import selected
 _Path: TypeAlias = str | os.PathLike[str]
 # For each template: the exhibit, and then any pricing report.
 CONTENTS: dict[str, tuple[Callable[[Inputs], Contents], ...]] = {
-    "term-product": (term_product.memorandum, term_product.report),
+    "term-product": (portfolio.memorandum, pricing_report.report),
+    "life-product": (portfolio.memorandum, pricing_report.report),
     "conversion": (conversion.contents,),
     "renewable": (renewable.contents,),
     "term-pricing": (term_pricing.contents,),
@@ -93,7 +101,7 @@ def write_exhibit(
 
     An existing file is replaced only with `force`, and one that was not named only if it is a
     pricing report as xladdin wrote it. Table files that the template names by a
-    relative path are looked for in `folder`, or else beside `book`. A term product's pricing report
+    relative path are looked for in `folder`, or else beside `book`. A product's pricing report
     goes to `report`, or else beside `out`. With `table`, such as "Sheet1!A4", the exhibit is of
     that range in any workbook, under `title`.
     """

@@ -1,17 +1,19 @@
 """What an exhibit says, before it is laid out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from xladdin.cases import Schedule
 from xladdin.errors import CellError
+from xladdin.functions.calls import schedule_rows
 from xladdin.mortality.table import Table
 from xladdin.reading.grid import Cell, Grid, as_text
 from xladdin.reading.headings import heading
 from xladdin.sheets import look
 from xladdin.sheets.exhibits.inputs import Inputs
 from xladdin.sheets.exhibits.notation import Statement
-from xladdin.sheets.templates.spec import Result
+from xladdin.sheets.templates.spec import Chart, Result
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Listing:
     headers: Sequence[str]
     formats: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+    charts: Sequence[Chart] = ()
+    fill: Callable[[float], str] | None = None  # a figure's colour, in a heat map
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,7 @@ class Demonstration:
     title: str
     note: str
     parts: Sequence[Line | Worksheet]
+    policy: str = ""  # those for one policy may refer to each other's lines
 
 
 @dataclass
@@ -78,25 +83,25 @@ class Contents:
         self.method = self.method._replace(tags=(*self.method.tags, *tags))
 
 
-def listing(inputs: Inputs, result: Result) -> Listing:
-    """One of the template's results, calculated from its inputs."""
-    headers: list[str] = []
-    blocks = []
-    for spill in result.spills:
-        rows = inputs.evaluate(
-            spill.shown if spill.name else spill.formula, f'"{result.title}"', result.has_gaps
-        )
-        headers += spill.headers or [str(cell) for cell in rows.pop(0)]
-        blocks.append(rows)
-    joined = [[cell for part in parts for cell in part] for parts in zip(*blocks, strict=True)]
-    gaps = [cell for row in joined for cell in row if isinstance(cell, CellError)]
+def listing(result: Result, table: Sequence[Sequence[Cell]]) -> Listing:
+    """One of a template's results, from its rows under their headers."""
+    headers, *rows = table
+    gaps = [cell for row in rows for cell in row if isinstance(cell, CellError)]
     return Listing(
         result.title,
         result.note + (f' The first "none" is because {gaps[0].message}.' if gaps else ""),
-        list(map(heading, headers)),
+        [heading(str(name)) for name in headers],
         [*result.formats, *result.formats[-1:] * len(headers)][: len(headers)],
-        [["none" if isinstance(cell, CellError) else cell for cell in row] for row in joined],
+        [["none" if isinstance(cell, CellError) else cell for cell in row] for row in rows],
     )
+
+
+def listings(
+    results: Iterable[Result], table: Callable[[str], Schedule | None]
+) -> dict[str, Listing]:
+    """Those that are filed and asked for, by sheet. `table` gives each by its sheet's name."""
+    found = ((result, table(result.sheet)) for result in results if result.filed)
+    return {result.sheet: listing(result, schedule_rows(own)) for result, own in found if own}
 
 
 def entered(
@@ -118,15 +123,17 @@ def entered(
 
 
 def filed_tables(inputs: Inputs) -> list[Listing]:
-    return list(filed_by_sheet(inputs).values())
-
-
-def filed_by_sheet(inputs: Inputs) -> dict[str, Listing]:
-    return {
-        result.sheet: listing(inputs, result)
-        for result in inputs.template.results
-        if result.filed and (not result.when or inputs.cell(result.when, result.title))
-    }
+    """The results of a paper's template, each calculated from its formulas."""
+    tables = []
+    for result in (result for result in inputs.template.results if result.filed):
+        blocks = [
+            [spill.headers] * bool(spill.headers)
+            + inputs.evaluate(spill.formula, f'"{result.title}"')
+            for spill in result.spills
+        ]
+        rows = [[cell for part in parts for cell in part] for parts in zip(*blocks, strict=True)]
+        tables.append(listing(result, rows))
+    return tables
 
 
 def agreement(name: str, filed: Cell) -> list[Line]:

@@ -21,6 +21,7 @@ from xladdin.sheets.exhibits.contents import Contents, Listing
 from xladdin.sheets.exhibits.demonstration_pages import Demonstrator
 from xladdin.sheets.exhibits.notation import Statement, typeset
 from xladdin.sheets.exhibits.pages import paginated, write_leaf
+from xladdin.sheets.exhibits.pictures import Picture
 from xladdin.sheets.exhibits.strips import FORMULA_SIZE, LABEL_WIDTH, WIDTH, Piece, Section
 from xladdin.version import __version__
 
@@ -61,16 +62,17 @@ def is_untouched_report(path: Path) -> bool:
 
 
 def assemble(filer: Filer, contents: Contents, fingerprint: str) -> bytes:
-    demonstrator = Demonstrator()
+    demonstrators = {one.policy: Demonstrator() for one in contents.demonstrations}
+    pictures: list[Picture] = []
     sections = [
         *[_prose("Description", "The policy", contents.description)] * bool(contents.description),
         *[_prose("Summary", "Summary of results", contents.summary)] * bool(contents.summary),
         _basis(contents),
         *(_method(contents.method) if contents.method else ()),
         *[_certification(contents.certification)] * bool(contents.certification),
-        *(_table(f"Table {n}", table) for n, table in enumerate(contents.tables, 1)),
+        *(_table(f"Table {n}", table, pictures) for n, table in enumerate(contents.tables, 1)),
         *(
-            demonstrator.section(f"Demonstration {n}", d)
+            demonstrators[d.policy].section(f"Demonstration {n}", d)
             for n, d in enumerate(contents.demonstrations, 1)
         ),
     ]
@@ -92,7 +94,10 @@ def assemble(filer: Filer, contents: Contents, fingerprint: str) -> bytes:
         place = on_sheet(start.parent.title, start.coordinate)
         number.cell.value = section.page
         number.cell.hyperlink = Hyperlink(number.cell.coordinate, location=place)
-    demonstrator.finish()
+    for demonstrator in demonstrators.values():
+        demonstrator.finish()
+    for picture in pictures:
+        picture.draw()
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
@@ -202,12 +207,15 @@ def _basis(contents: Contents) -> Section:
     return section
 
 
-def _table(name: str, table: Listing) -> Section:
+def _table(name: str, table: Listing, pictures: list[Picture]) -> Section:
     section = Section(name, table.title).begin(table.note)
     rows = [
         [Piece(value, font, form) for value, form in zip(row, table.formats, strict=True)]
         for row in table.rows
         for font in ["bad" if any(map(is_adverse, row)) else "body"]
     ]
+    for piece in (piece for row in rows for piece in row[1:] if isinstance(piece.value, float)):
+        piece.fill = table.fill(piece.value) if table.fill else ""
     section.table(table.headers, table.formats, rows)
+    pictures += [Picture.placed(section, chart, table.headers, rows) for chart in table.charts]
     return section

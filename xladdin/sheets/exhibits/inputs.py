@@ -1,25 +1,29 @@
 """A filled-in template's formulas, worked anew from its inputs. Saved results are never trusted."""
 
-import copy
 import hashlib
 import json
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from xladdin.errors import CellError, InputError
+from xladdin.errors import CellError, InputError, XladdinError
 from xladdin.functions.arguments import read_arguments
 from xladdin.functions.calls import Result, call, errors_in
 from xladdin.functions.declaration import Function
-from xladdin.hosts.formulas import references
+from xladdin.functions.declared.workbooks import portfolio_for
+from xladdin.functions.portfolio_tables import SUBJECTS, Portfolio
+from xladdin.hosts.formulas import references, with_references
 from xladdin.hosts.headless.engine import evaluate_with
 from xladdin.mortality.table import Table
+from xladdin.portfolio.description import InputSheets
+from xladdin.portfolio.specimen import SpecimenPolicy
 from xladdin.reading.grid import Cell, Grid
 from xladdin.sheets.exhibits.stored_inputs import StoredInputs
-from xladdin.sheets.templates.spec import InputRange, Template
+from xladdin.sheets.templates.spec import Headline, InputRange
 
 _LONG = 200  # rows
 _SUM = re.compile(r"\bSUM\((\w+)\)")
@@ -37,23 +41,41 @@ class Inputs(StoredInputs):
         self._worked: dict[str, _Worked] = {}
 
     def value(self, name: str) -> Any:
-        """An input, which is blank if the template's format did not yet have it; or a result."""
-        if named := self.template.named.get(name):
-            return self._work(named[1].shown).rows
-        return None if name in self.absent else self.values[name]
+        """An input, which is blank if the workbook's format lacks it; or a headline's figure."""
+        if line := self._headline(name):
+            return self._work(line.formula).rows[0][0]
+        return self.values[name]
 
-    def viewed_as(self, template: Template, formulas: Mapping[str, str]) -> "Inputs":
-        """The inputs of another template, with `formulas` for those that this one lacks."""
-        widths = {block.name: len(block.headers) for block in template.ranges}
-        other = copy.copy(self)
-        other.template, other.values, other._worked = template, dict(self.values), {}
-        for name, formula in formulas.items():
-            rows = Grid.of(name, self.evaluate(formula, name) if formula else ()).rows or [[None]]
-            padding = [None] * (widths.get(name, 0) - len(rows[0]))
-            other.values[name] = (
-                [[*row, *padding] for row in rows] if name in widths else rows[0][0]
-            )
-        return other
+    def _headline(self, name: str) -> Headline | None:
+        return next((line for line in self.template.headlines if line.name == name), None)
+
+    def grid(self, name: str, called: str = "") -> Grid | None:
+        """A range or a list, if it has more than its headers."""
+        grid = Grid.of(called or name, self.values.get(name) or ())
+        return grid if len(grid.filled_rows()) > 1 else None
+
+    @property
+    def portfolio(self) -> Portfolio:
+        """That of a product template. Any other is refused."""
+        if "plans" not in self.values:
+            raise InputError(f"{self.file} is not a term product or a whole life workbook")
+        named = {name: name for name in InputSheets._fields} | {"renewal_rates": "renewal_grid"}
+        sheets = [self.grid(name, called) for called, name in named.items()]
+        for name in (n for n, grid in zip(named, sheets[:5], strict=False) if grid is None):
+            raise InputError(f"{self.file}: {name} has no rows (see {self.where(name)})")
+        return portfolio_for(InputSheets._make(sheets))
+
+    def subject(self, table: str) -> Grid | None:
+        return self.grid(SUBJECTS[table]) if table in SUBJECTS else None
+
+    @property
+    def specimen(self) -> SpecimenPolicy:
+        with self.explaining("the specimen"):
+            return self.portfolio.specimen(self.subject("Specimen"))
+
+    def _spelled_out(self, formula: str) -> str:
+        choices = self.template.choices
+        return with_references(formula, lambda n: choices[n].formula if n in choices else n)
 
     def _work(self, formula: str) -> _Worked:
         if formula in self._worked:
@@ -73,7 +95,7 @@ class Inputs(StoredInputs):
             last[:] = [(function, given)]
             return call(function, given)
 
-        result = evaluate_with(_COUNT.sub(self._counted, formula), value, noting)
+        result = evaluate_with(_COUNT.sub(self._counted, self._spelled_out(formula)), value, noting)
         rows = result if isinstance(result, list) else [[result]]
         return self._worked.setdefault(formula, _Worked(rows, last[0] if last else None))
 
@@ -86,18 +108,24 @@ class Inputs(StoredInputs):
         """That of a result on which it rests, if it only passes that on."""
         error = next(iter(errors_in(self._work(formula).rows).values()), None)
         if error and (not error.message or "holds the error" in error.message):
-            used = filter(None, map(self.template.named.get, references(formula)))
-            return next(filter(None, (self._first_error(spill.shown) for _, spill in used)), error)
+            used = filter(None, map(self._headline, references(formula)))
+            return next(filter(None, (self._first_error(line.formula) for line in used)), error)
         return error
 
-    def evaluate(self, formula: str, title: str, has_gaps: bool = False) -> list[list[Cell]]:
-        rows = self._work(formula).rows
-        if not (has_gaps and len(rows) > 1) and (error := self._first_error(formula)):
-            raise InputError(
-                f"{self.file}: {title} cannot be calculated: "
-                f"{error.message or error.code}{self._hint(error.message)}"
-            )
-        return list(rows)
+    @contextmanager
+    def explaining(self, title: str) -> Iterator[None]:
+        """A refusal in this block names the workbook, and where in it to look."""
+        try:
+            yield
+        except XladdinError as error:
+            said = f"{self.file}: {title} cannot be calculated: {error}{self._hint(str(error))}"
+            raise InputError(said) from None
+
+    def evaluate(self, formula: str, title: str) -> list[list[Cell]]:
+        with self.explaining(title):
+            if error := self._first_error(formula):
+                raise InputError(error.message or error.code)
+        return list(self._work(formula).rows)
 
     def cell(self, formula: str, title: str = "the specimen case") -> Cell:
         return self.evaluate(formula, title)[0][0]
@@ -108,7 +136,9 @@ class Inputs(StoredInputs):
         for item, when, text in self.template.all_notes:
             if item is None or item.name not in self.absent:
                 is_so = self._work(_SUM.sub(self._summed, when)).rows[0][0] is True
-                found += [f"{text} (See {self.where(item.name)}.)" if item else text] * is_so
+                found += [
+                    f"{item.label} {text} (See {self.where(item.name)}.)" if item else text
+                ] * is_so
         return found
 
     def _summed(self, total: re.Match[str]) -> str:
@@ -118,7 +148,7 @@ class Inputs(StoredInputs):
     def _hint(self, message: str) -> str:
         """Where to look, for a message that begins with an argument's name."""
         start = re.sub("[,:]", " ", message)
-        items = [*self.stored.inputs, *self.stored.ranges]
+        items = [*self.template.inputs, *self.template.ranges]
         items.sort(key=lambda item: isinstance(item, InputRange) != (" row " in message))
         names = (
             item.name

@@ -128,8 +128,9 @@ def write_leaf(book: Workbook, leaf: Leaf, margins: Sequence[str]) -> None:
         sheet.column_dimensions[column_letters(column)].width = width
 
     @cache
-    def style(font: str, form: str, size: float, rule: str, is_indented: bool, quoted: bool) -> Any:
+    def style(own: tuple[str, str, float, str], rule: str, is_indented: bool, quoted: bool) -> Any:
         """Setting these on each cell is many times slower than copying them."""
+        font, form, size, fill = own
         cell, is_text = Cell(sheet, 1, 1), look.is_text(form)
         cell.font = Font(look.FONT, size, b=font in _BOLD, color=_INKS.get(font))
         cell.number_format, cell.border = look.GENERAL if is_text else form, _RULES[rule]
@@ -139,8 +140,8 @@ def write_leaf(book: Workbook, leaf: Leaf, margins: Sequence[str]) -> None:
             wrap_text=is_text or font == "header",
             indent=int(is_text and is_indented),
         )
-        if rule == "header":
-            cell.fill = PatternFill("solid", fgColor=look.PALE)
+        if fill or rule == "header":
+            cell.fill = PatternFill("solid", fgColor=fill.upper() or look.PALE)
         cell.quotePrefix = quoted
         return cell._style  # type: ignore[attr-defined]
 
@@ -151,7 +152,9 @@ def write_leaf(book: Workbook, leaf: Leaf, margins: Sequence[str]) -> None:
         for piece, right in zip(strip.pieces, map(edges.index, strip.edges), strict=True):
             piece.cell = cell = sheet.cell(row, left)
             quoted = _put(cell, piece)
-            shared = style(piece.font, piece.format, piece.size, strip.rule, left > 1, quoted)
+            shared = style(
+                (piece.font, piece.format, piece.size, piece.fill), strip.rule, left > 1, quoted
+            )
             for column in range(left, right + 1 if strip.rule else left + 1):
                 sheet.cell(row, column)._style = copy(shared)
             if right > left:  # merge_cells would compare it with every earlier one

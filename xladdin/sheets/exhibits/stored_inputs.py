@@ -1,7 +1,6 @@
 """The inputs of a filled-in template, in any format that has been released."""
 
 from pathlib import Path
-from typing import Any
 
 from xladdin.errors import CellError, FileError, InputError
 from xladdin.life.keyed_plans import PLAN_COLUMNS
@@ -20,6 +19,7 @@ from xladdin.sheets.templates.spec import (
     Input,
     InputRange,
     OneOf,
+    Typed,
 )
 
 
@@ -28,37 +28,57 @@ class UnreadColumnError(InputError):
 
 
 class StoredInputs:
-    def __init__(self, path: Path) -> None:
+    """`values` are in today's format. Unless `strict`, one that is refused is kept as it is."""
+
+    def __init__(self, path: Path, strict: bool = True) -> None:
         self.file, self._book = path.name, open_book(path)
         self._names = self._book.defined_names()
         if KEY_NAME not in self._names or self._cell(KEY_NAME) not in TEMPLATES:
             raise FileError(f"{path.name} is not an xladdin template; start one with xladdin new")
-        self.template = self.stored = template = TEMPLATES[str(self._cell(KEY_NAME))]
+        self.template = template = TEMPLATES[str(self._cell(KEY_NAME))]
         if (version := self._cell(FORMAT_NAME)) not in range(1, template.format + 1):
             raise FileError(
                 f"{path.name} is in template format {shown(version)}, and this xladdin reads up "
                 f"to format {template.format}; upgrade xladdin"
             )
         items = (*template.inputs, *template.ranges)
-        self.version = version
+        self.version, self._is_strict = version, strict
         self.absent = {item.name for item in items if version not in range(item.since, 1000)}
+        has_moved = any(b.first_row_names for b in template.ranges if b.name in self.absent)
         inputs = [item for item in template.inputs if item.name not in self.absent]
+        inputs += template.former * has_moved
         ranges = [block for block in template.ranges if block.name not in self.absent]
-        names = [*(item.name for item in (*inputs, *ranges)), *template.lists.values()]
-        places: dict[str, list[Area]] = {}
-        for sheet, area in map(self._place, names):
-            places.setdefault(sheet, []).append(area)
-        self._book = with_values(self._book, path.parent, places)
+        lists = list(filter(self._has_list, template.lists))
+        self.places: dict[str, list[Area]] = {}
+        for sheet, area in map(self._place, [*(one.name for one in (*inputs, *ranges)), *lists]):
+            self.places.setdefault(sheet, []).append(area)
+        self._book = with_values(self._book, path.parent, self.places)
         self.remarks: list[str] = []  # what is in the workbook, but was not read
-        self.values: dict[str, Any] = {block.name: self._rows(block) for block in ranges}
-        self.values |= {name: self._block(name) for name in template.lists.values()}
-        for sheet, area in map(self._place, template.lists.values()):
-            if self._book.values(sheet).get(below := (area.bottom + 1, area.right)) is not None:
-                at = on_sheet(sheet, address(*below))
-                raise InputError(f"{path.name}: {at} is below its section's end; move it up")
+        self.values: Typed = dict.fromkeys(self.absent)
+        self.values |= {block.name: self._rows(block) for block in ranges}
         problems = [problem for item in inputs if (problem := self._read(item))]
-        if problems:
+        if problems and strict:
             raise InputError(f"{path.name}: {'; '.join(problems)}")
+        self.values |= {name: self._list(name, name in lists) for name in template.lists}
+        if has_moved and template.migrate:
+            self.values = template.migrate(self.values)
+
+    def _has_list(self, name: str) -> bool:
+        """An earlier workbook may lack it, or have a name of the user's own that is like it."""
+        if self.template.lists[name].takes_more or name not in self._names:
+            return self.template.lists[name].takes_more
+        own = (item.name for item in self.template.listed(name) if item.name not in self.absent)
+        (sheet, area), (its_sheet, cell) = self._place(name), self._place(next(own))
+        return sheet == its_sheet and area.holds(cell.top, cell.left)
+
+    def _list(self, name: str, is_stored: bool) -> list[list[Cell]]:
+        if not is_stored:
+            return [[item.label, self.values[item.name]] for item in self.template.listed(name)]
+        sheet, area = self._place(name)
+        if self._book.values(sheet).get(below := (area.bottom + 1, area.right)) is not None:
+            at = on_sheet(sheet, address(*below))
+            raise InputError(f"{self.file}: {at} is below its section's end; move it up")
+        return self._block(name)
 
     def _place(self, name: str) -> tuple[str, Area]:
         sheet, cells = split_sheet(self._names.get(name, ""))
@@ -69,6 +89,10 @@ class StoredInputs:
     def where(self, name: str) -> str:
         sheet, area = self._place(name)
         return on_sheet(sheet, str(area))
+
+    @property
+    def sheets(self) -> list[str]:
+        return list(self._book.names)
 
     def _cell(self, name: str) -> Cell:
         sheet, area = self._place(name)
@@ -94,7 +118,7 @@ class StoredInputs:
                 f"The column {shown(beside)} at {at} is not an input, and is not used."
             )
         rows = self._block(block.name, last)
-        if self.version not in range(block.open_since, 1000):
+        if self._is_strict and self.version not in range(block.open_since, 1000):
             self._check_no_columns_added(block, rows)
         return rows
 
@@ -106,7 +130,7 @@ class StoredInputs:
                 raise UnreadColumnError(
                     f"{self.file}: the column {shown(head)} at "
                     f"{on_sheet(sheet, address(area.top, column))} is not read by a workbook of "
-                    "this format; copy the inputs to a new template, which does read it"
+                    "this format; run xladdin upgrade, since today's format does read it"
                 )
 
     def _block(self, name: str, last: int | None = None) -> list[list[Cell]]:

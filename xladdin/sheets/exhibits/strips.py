@@ -15,6 +15,7 @@ HEIGHT, LANDSCAPE_HEIGHT = 668, 490  # of a letter page within its margins, less
 BODY, FORMULA_SIZE = 10, 12
 SIZES = {"cover": 22, "title": 13, "section": 11, "note": 9}
 _TWO_PAGES = 120  # rows
+_MOST_LINES = 8  # in one row of text
 _LEAST_ROWS = 12  # of a table on any page
 _LETTER, _DIGIT, _PADDING = 0.48, 0.55, 7  # ems, with room for a screen's wider type; and points
 # The page's width, the type's size, and the most letters on a line of text.
@@ -34,6 +35,7 @@ class Piece:
     font: str = "body"
     format: str = look.TEXT
     size: float = BODY
+    fill: str = ""
     cell: Any = None  # once it is written
 
 
@@ -84,6 +86,11 @@ class Section:
         return self
 
     def pair(self, label: str, text: Any, font: str = "body", rule: str = "hair") -> Strip:
+        """A long text goes on in more rows, since a row's height is limited."""
+        while isinstance(text, str) and text.count("\n") >= _MOST_LINES:
+            *lines, text = text.split("\n", _MOST_LINES)
+            self.pair(label, "\n".join(lines), font, "")
+            label = ""
         return self.add([Piece(label, "bold"), Piece(text, font)], [LABEL_WIDTH, WIDTH], rule)
 
     def keep_whole(self, first: int = 0) -> None:

@@ -1,14 +1,12 @@
 """The template workbooks, each described once for its workbook and for its exhibit."""
 
-from xladdin.sheets.templates import (
-    conversion,
-    nonforfeiture,
-    renewable,
-    term_pricing,
-    term_product,
-)
+from xladdin.sheets.templates import conversion, nonforfeiture, products, renewable, term_pricing
 
 TEMPLATES = {
-    module.TEMPLATE.key: module.TEMPLATE
-    for module in (term_product, conversion, renewable, term_pricing, nonforfeiture)
+    template.key: template
+    for template in (
+        products.TERM,
+        products.LIFE,
+        *(module.TEMPLATE for module in (conversion, renewable, term_pricing, nonforfeiture)),
+    )
 }

@@ -4,7 +4,16 @@ from collections.abc import Mapping, Sequence
 
 from xladdin.reading.grid import label
 from xladdin.sheets import look
-from xladdin.sheets.templates.spec import Between, Input, InputRange, OneOf, Result, Spill, Unused
+from xladdin.sheets.templates.spec import (
+    Between,
+    Choice,
+    Input,
+    InputRange,
+    OneOf,
+    Result,
+    Spill,
+    Unused,
+)
 
 AGE, YEARS, SHARE = Between(0, 120, whole=True), Between(1, 121, whole=True), Between(0, 1)
 CLASSES = tuple(
@@ -20,8 +29,10 @@ PRICING_TABLES = tuple(
 )
 OWN = "own rates"
 NOT_SCHEDULED = Unused('plan<>"schedule"', 'the plan is not "schedule"')
-TABLE = f'IF(mortality_table="{OWN}",own_rates,mortality_table)'
-ISSUE_YEAR = 'IF(issue_year="",YEAR(IF(ISNUMBER(exhibit_date),exhibit_date,TODAY())),issue_year)'
+TABLE_USED = Choice(
+    f'IF(mortality_table="{OWN}",own_rates,IF(mortality_table="","",mortality_table))',
+    "The table named on Inputs, or the Own rates sheet.",
+)
 AGE_STEPS = "first_age+age_step*{0;1;2;3;4;5;6}"
 AGE_COLUMN = Spill(AGE_STEPS, (look.WHOLE,), ("issue_age",))
 
@@ -30,14 +41,7 @@ def filing(form: str) -> tuple[Input, ...]:
     return (
         Input("company", "Company", "Example Life Insurance Company", "For the exhibit's cover."),
         Input("form_number", "Form number", form),
-        Input(
-            "exhibit_date",
-            "Date",
-            None,
-            "The day the exhibit is made, if blank.",
-            format="yyyy-mm-dd",
-            required=False,
-        ),
+        Input("exhibit_date", "Date", None, "If blank, today.", None, "yyyy-mm-dd", False),
     )
 
 
@@ -97,8 +101,15 @@ def grid_for(
     )
 
 
-def cell_or_grid(name: str, neither: str = '""') -> str:
-    return f'IF({name}="",IF(COUNTA({name}_grid)>2,{name}_grid,{neither}),{name})'
+def cell_or_grid(name: str, neither: str = '""') -> Choice:
+    formula = f'IF({name}="",IF(COUNTA({name}_grid)>2,{name}_grid,{neither}),{name})'
+    return Choice(formula, f"The cell {name} on Inputs, or if that is blank its grid on By year.")
+
+
+def if_filled(name: str) -> Choice:
+    """So that a long, empty range is not sent to Python."""
+    formula = f'IF(COUNTA({name})>COUNTA(INDEX({name},1,0)),{name},"")'
+    return Choice(formula, f"The range {name}, if it has anything under its headers.")
 
 
 def by_year(name: str, sheet: str, columns: Mapping[str, Mapping[float, float]]) -> InputRange:
@@ -117,9 +128,11 @@ def by_year(name: str, sheet: str, columns: Mapping[str, Mapping[float, float]])
     )
 
 
-def conversion_methods(sheet: str, note: str, arguments: str) -> Result:
-    spill = Spill(f"CONV_METHODS({arguments})", (look.TEXT, look.FINE, look.LONG_TEXT))
+def conversion_methods(sheet: str, note: str, formula: str, is_worded: bool = False) -> Result:
+    spill = Spill(formula, (look.TEXT, look.FINE, look.LONG_TEXT, look.LONG_TEXT), (), is_worded)
     title = "The specimen's conversion charge, by each published method"
-    return Result(
-        sheet, title, f"Net, per 1,000 a year while convertible, {note}.", (spill,), tall_rows=12
+    note = (
+        f"Net, per 1,000 a year while convertible, {note}. They differ in who is taken to convert "
+        "and to lapse. The last column says what each is good for."
     )
+    return Result(sheet, title, note, (spill,), tall_rows=12)

@@ -6,10 +6,11 @@ from xladdin.conversion import published
 from xladdin.conversion.multiples import CONVERSION, ISSUE
 from xladdin.sheets.look import FINE, FINE_PERCENT, MONEY, PERCENT, RATE, WHOLE
 from xladdin.sheets.templates import common, papers
-from xladdin.sheets.templates.common import AGE_COLUMN, AGE_STEPS, SHARE, TABLE, YEARS, cell_or_grid
+from xladdin.sheets.templates.common import AGE_COLUMN, AGE_STEPS, SHARE, YEARS, cell_or_grid
 from xladdin.sheets.templates.spec import (
     Between,
     Chart,
+    Choice,
     Headline,
     Input,
     InputRange,
@@ -21,8 +22,7 @@ from xladdin.sheets.templates.spec import (
 )
 
 _SHARES = "{0.01;0.02;0.03;0.05;0.075;0.1;0.2;0.3;0.4;0.5;0.6;0.7;0.8;0.9;1}"
-_BASIS = f"{TABLE},interest,converted_mortality"
-_RATES, _LAPSES = cell_or_grid("conversion_rates"), cell_or_grid("term_lapses")
+_BASIS = "table_used,interest,converted_mortality"
 _SOURCES = (
     "The last rate continues. Conversion rates and converts' lapses follow SOA/RGA (2017); the "
     "others are illustrative."
@@ -30,22 +30,29 @@ _SOURCES = (
 
 
 def _charge(function: str, age: str, charge_years: str = '""') -> str:
-    """What goes with multiples is left out for given premiums."""
-    *costs, since = (
-        f'IF(single_premiums="",{formula},"")'
-        for formula in (
-            cell_or_grid("multiples"),
-            cell_or_grid("converted_lapses"),
-            'IF(expense_saved="","",expense_saved)',
-            'IF(multiples="",select_from&"","")',
-        )
-    )
     return (
-        f"{function}({age},term_years,convertible_years,{_RATES},{TABLE},interest,{_LAPSES},"
-        f"single_premiums,{','.join(costs)},{charge_years},{since})"
+        f"{function}({age},term_years,convertible_years,rates_used,table_used,interest,lapses_used,"
+        f"single_premiums,multiples_used,later_lapses,saving_used,{charge_years},select_used)"
     )
 
 
+def _with_multiples(formula: str, meaning: str) -> Choice:
+    return Choice(
+        f'IF(single_premiums="",{formula},"")', f"{meaning}, if no single premium is given."
+    )
+
+
+_CHOICES = {
+    "table_used": common.TABLE_USED,
+    "rates_used": cell_or_grid("conversion_rates"),
+    "lapses_used": cell_or_grid("term_lapses"),
+    "multiples_used": _with_multiples(cell_or_grid("multiples").formula, "The multiples"),
+    "later_lapses": _with_multiples(cell_or_grid("converted_lapses").formula, "Converts' lapses"),
+    "saving_used": _with_multiples('IF(expense_saved="","",expense_saved)', "The expense saved"),
+    "select_used": _with_multiples('IF(multiples="",select_from&"","")', "What select_from says"),
+    "lapses_or_0": cell_or_grid("term_lapses", "0"),
+    "later_lapses_or_0": cell_or_grid("converted_lapses", "0"),
+}
 _COSTS_GIVEN = Unused('single_premiums<>""', "single premiums are given")
 
 
@@ -156,12 +163,12 @@ TEMPLATE = Template(
             "Fassel's single premium per 1,000",
             OPTION,
             FINE,
-            "Several times more, as no one lapses and all impaired lives convert. The Methods "
-            "sheet has the steps between.",
+            "A ceiling: no one lapses, and all impaired lives convert. Methods has the steps "
+            "between.",
         ),
         Headline(
             "The same, a year",
-            f"CONV_ANNUAL(issue_age,convertible_years,{OPTION},{TABLE},interest)",
+            f"CONV_ANNUAL(issue_age,convertible_years,{OPTION},table_used,interest)",
             FINE,
         ),
     ),
@@ -218,7 +225,7 @@ TEMPLATE = Template(
             (
                 AGE_COLUMN,
                 Spill(
-                    f"CONV_THRESHOLD({AGE_STEPS},convertible_years,{TABLE})",
+                    f"CONV_THRESHOLD({AGE_STEPS},convertible_years,table_used)",
                     (FINE_PERCENT,),
                     ("threshold_G",),
                 ),
@@ -252,11 +259,12 @@ TEMPLATE = Template(
             common.conversion_methods(
                 "Methods",
                 "on your conversion and lapse rates",
-                f"issue_age,term_years,convertible_years,{TABLE},interest,{_RATES},"
-                + ",".join(cell_or_grid(name, "0") for name in ("term_lapses", "converted_lapses")),
+                "CONV_METHODS(issue_age,term_years,convertible_years,table_used,interest,"
+                "rates_used,lapses_or_0,later_lapses_or_0)",
             ),
             filed=False,
         ),
     ),
     papers.conversion,
+    choices=_CHOICES,
 )

@@ -1,36 +1,41 @@
 """A template's workbook while it is written: its names, drop-down lists and formulas."""
 
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import Any
 
 from xladdin.reading.addresses import Area, absolute, address, column_letters
-from xladdin.sheets.templates.fallback import Fallback
-from xladdin.sheets.templates.spec import Between, OneOf
+from xladdin.sheets.templates.spec import Between, Choice, OneOf
 from xladdin.sheets.writer import Writer
 
 HEADER_ROW = 3  # rows and columns count from 0 here
-_ABSENT = "An input has changed, so this needs the xladdin add-in: see the Inputs sheet."
-
-
-def why(cell: str) -> str:
-    return f'IFERROR(XLADDIN_WHY({cell}),"{_ABSENT}")'
-
-
-def first_true(choices: list[tuple[str, str]], otherwise: str) -> str:
-    """A formula for the value that goes with the first of these tests to be true."""
-    return "".join(f"IF({test},{then}," for test, then in choices) + otherwise + ")" * len(choices)
-
-
-def first_cause(causes: list[tuple[str, str]], otherwise: str = '""') -> str:
-    """A formula for the cause that goes with the first of these cells to show an error."""
-    return first_true([(f"ISERROR({at})", cause) for at, cause in causes], otherwise)
+# Every sheet prints at this scale, at which a page is so many letters wide.
+PRINT_SCALE, PAGE_WIDTH = 75, 168
+_LISTS, _USUAL_WIDTH = "Lists", 9
 
 
 class Draft(Writer):
-    def __init__(self, title: str, fallback: Fallback | None) -> None:
+    def __init__(self, title: str) -> None:
         super().__init__(title)
-        self._fallback = fallback
         self.areas: dict[str, tuple[str, Area]] = {}
         self._lists: dict[tuple[str | int, ...], int] = {}
+
+    def page(self, name: str, title: str, note: str, widths: Sequence[float], cause: str) -> Any:
+        """A sheet whose note, and the formula for any error under that, wrap within a page."""
+        sheet = self.book.add_worksheet(name)
+        self.set_up(sheet, title)
+        sheet.set_print_scale(PRINT_SCALE)
+        edges = accumulate([*widths, *[_USUAL_WIDTH] * (PAGE_WIDTH // _USUAL_WIDTH)])
+        last = max(sum(edge <= PAGE_WIDTH for edge in edges) - 1, 1)
+        for row, style in ((1, "note"), (2, "cause")):
+            sheet.merge_range(row, 0, row, last, "", self.style(style, "wrap"))
+            sheet.set_row(row, 31)
+        self.put(sheet, 1, 0, note, "note", "wrap")
+        if cause:
+            sheet.write_formula(2, 0, f"={cause}", self.style("cause", "wrap"))
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+        return sheet
 
     def name(self, name: str, sheet: Any, top: int, left: int, bottom: int, right: int) -> None:
         area = Area(top + 1, left + 1, bottom + 1, right + 1)
@@ -42,16 +47,14 @@ class Draft(Writer):
         return sheet, address(area.top, area.left)
 
     def spill(self, sheet: Any, row: int, column: int, formula: str, *styles: str) -> None:
-        if self._fallback:
-            formula = self._fallback.formula(sheet.name, row + 1, column + 1, formula)
         style = self.style(*styles)
         sheet.write_dynamic_array_formula(row, column, row, column, f"={formula}", style)
 
     def list_range(self, rule: OneOf) -> str:
         if isinstance(rule.options, str):
             return rule.options
-        letters = column_letters(self._lists.setdefault(rule.options, len(self._lists)) + 1)
-        return f"Lists!${letters}$1:${letters}${len(rule.options)}"
+        letters = column_letters(self._lists.setdefault(rule.options, len(self._lists)) + 5)
+        return f"{_LISTS}!${letters}$5:${letters}${len(rule.options) + 4}"
 
     def validation(self, rule: Between | OneOf) -> dict[str, Any]:
         if isinstance(rule, OneOf):
@@ -65,11 +68,14 @@ class Draft(Writer):
             "error_message": f"Type {rule}.",
         }
 
-    def to_bytes(self) -> bytes:
-        sheet = self.book.add_worksheet("Lists")
+    def write_lists(self, choices: Mapping[str, Choice]) -> None:
+        note = "Names that choose among the inputs, and to their right the drop-down lists."
+        widths = (22, 60, 80, 3, *[36] * len(self._lists))
+        sheet = self.page(_LISTS, "Names and lists", note, widths, "")
+        self.put_row(sheet, HEADER_ROW, ["Name", "Meaning", "Formula"], "header", "left")
+        for row, (name, choice) in enumerate(choices.items(), HEADER_ROW + 1):
+            self.book.define_name(name, f"={choice.formula}")
+            self.put_row(sheet, row, [name, choice.meaning, choice.formula], "left", "shrink")
         for options, column in self._lists.items():
-            sheet.write_column(0, column, options)
-        sheet.hide()
-        if self._fallback:
-            self._fallback.write(self)
-        return super().to_bytes()
+            sheet.write_column(HEADER_ROW + 1, column + 4, options)
+        sheet.print_area(0, 0, HEADER_ROW + len(choices), 2)

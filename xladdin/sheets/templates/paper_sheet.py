@@ -11,7 +11,7 @@ from xladdin.sheets.templates.draft import Draft
 from xladdin.sheets.templates.printed import Printed
 
 SHEET = "Paper"
-_COLUMNS, _WIDTH, _PAGE_ROWS = 16, 10.5, 46  # so that it prints at about eight points
+_COLUMNS, _WIDTH, _PAGE_ROWS = 16, 10.2, 44
 _HEADER_ROWS, _TITLE_ROWS = 4, 4  # the heights of those, in ordinary rows
 
 
@@ -40,7 +40,7 @@ def blocks_of(tables: Sequence[Printed]) -> list[Blocks]:
 
 
 def _page_breaks(placed: Sequence[Blocks]) -> list[int]:
-    breaks, used = [], 3
+    breaks, used = [], 5
     for blocks in placed:
         for area in {area.top: area for area in blocks}.values():
             is_first = area.top == blocks.printed.top
@@ -54,8 +54,8 @@ def _page_breaks(placed: Sequence[Blocks]) -> list[int]:
 
 def write_paper(draft: Draft, tables: Sequence[Printed]) -> None:
     note = "Nothing here depends on the Inputs sheet."
-    sheet, placed = draft.sheet(SHEET, "The papers' tables, recalculated", note), blocks_of(tables)
-    sheet.set_column(0, _COLUMNS, _WIDTH)
+    title, placed = "The papers' tables, recalculated", blocks_of(tables)
+    sheet = draft.page(SHEET, title, note, [_WIDTH] * _COLUMNS, "")
     sheet.set_h_pagebreaks(_page_breaks(placed))
     names = {table.name: str(at.printed) for table, at in zip(tables, placed, strict=True)}
     for table, at in zip(tables, placed, strict=True):

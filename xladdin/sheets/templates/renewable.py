@@ -4,7 +4,7 @@ from xladdin.functions.calls import schedule_rows
 from xladdin.renewable.expenses import PRESETS
 from xladdin.sheets.look import FINE, PERCENT, RATE, TEXT, WHOLE
 from xladdin.sheets.templates import common, papers
-from xladdin.sheets.templates.common import AGE, AGE_COLUMN, AGE_STEPS, TABLE, YEARS
+from xladdin.sheets.templates.common import AGE, AGE_COLUMN, AGE_STEPS, YEARS
 from xladdin.sheets.templates.spec import (
     Chart,
     Headline,
@@ -16,12 +16,13 @@ from xladdin.sheets.templates.spec import (
     Template,
 )
 
-_CHAIN, _SHARES = "period_years,final_age", common.cell_or_grid("renewal_rates")
-NET = f"RENEW_PREMIUM(issue_age,{_CHAIN},{TABLE},interest,timing)"
+_CHAIN = "period_years,final_age"
+NET = f"RENEW_PREMIUM(issue_age,{_CHAIN},table_used,interest,timing)"
 
 
 def gross(age: str = "issue_age", method: str = "projection") -> str:
-    return f'RENEW_GROSS({age},{_CHAIN},{_SHARES},{TABLE},interest,expenses,commission,"{method}")'
+    basis = "shares_used,table_used,interest,expenses,commission"
+    return f'RENEW_GROSS({age},{_CHAIN},{basis},"{method}")'
 
 
 TEMPLATE = Template(
@@ -104,7 +105,7 @@ TEMPLATE = Template(
             (
                 AGE_COLUMN,
                 Spill(
-                    f"RENEW_COMPARE({AGE_STEPS},{_CHAIN},{TABLE},interest,timing)",
+                    f"RENEW_COMPARE({AGE_STEPS},{_CHAIN},table_used,interest,timing)",
                     (FINE,) * 3,
                     ("net_nonconvertible", "net_convertible", "net_renewable"),
                 ),
@@ -121,7 +122,7 @@ TEMPLATE = Template(
             ),
             (
                 Spill(
-                    f"RENEW_FUND(issue_age,{_CHAIN},{_SHARES},{TABLE},interest,timing)",
+                    f"RENEW_FUND(issue_age,{_CHAIN},shares_used,table_used,interest,timing)",
                     (WHOLE, FINE, FINE, PERCENT, FINE, FINE, FINE, TEXT),
                 ),
             ),
@@ -141,11 +142,12 @@ TEMPLATE = Template(
             "Per life issued at the specimen age. Those who leave are taken to be newly select.",
             (
                 Spill(
-                    f"RENEW_SURVIVORS(issue_age,{_CHAIN},{_SHARES},{TABLE})",
+                    f"RENEW_SURVIVORS(issue_age,{_CHAIN},shares_used,table_used)",
                     (WHOLE, WHOLE, *[RATE] * 5, PERCENT, TEXT),
                 ),
             ),
         ),
     ),
     papers.renewable,
+    choices={"table_used": common.TABLE_USED, "shares_used": common.cell_or_grid("renewal_rates")},
 )

@@ -1,17 +1,17 @@
-"""The parts that a template is described in. Formulas refer to inputs and results by name."""
+"""The parts that a template is described in. Formulas refer to inputs by name."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from xladdin.hosts.formulas import references
 from xladdin.hosts.headless.spills import TEMPLATE_NAME
 from xladdin.reading.addresses import quoted
 from xladdin.reading.grid import Cell
 from xladdin.sheets import look
 
 KEY_NAME, FORMAT_NAME = TEMPLATE_NAME, "xladdin_format"
-NOT_ASKED = "Not asked for"
+# What is typed in a workbook, by name: a cell, or a range's rows with its headers.
+Typed = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -59,12 +59,6 @@ class Input:
         return f'{self.name}<>""' if stock is None else f'AND({self.name}<>"",{self.name}<>{stock})'
 
 
-class Worked(NamedTuple):
-    """A starting value that follows other inputs."""
-
-    formula: str
-
-
 @dataclass(frozen=True)
 class InputRange:
     """A named block of inputs, with spare rows. Those on one sheet stand side by side."""
@@ -73,10 +67,11 @@ class InputRange:
     sheet: str
     note: str
     headers: tuple[str | int, ...]
-    rows: Callable[[], Sequence[Sequence[Cell | Worked]]]
+    rows: Callable[[], Sequence[Sequence[Cell]]]
     capacity: int
     widths: tuple[int, ...] = ()
     first_column_name: str | None = None
+    first_row_names: tuple[str, ...] = ()  # for the first cells under the headers
     lists: tuple[tuple[int, OneOf], ...] = ()
     formats: tuple[str, ...] = ()
     since: int = 1
@@ -101,19 +96,16 @@ class InputRange:
 
 @dataclass(frozen=True)
 class Spill:
-    """One formula. Without `headers` it spills its own. With `name`, others may refer to it."""
+    """One formula. Without `headers` it spills its own."""
 
     formula: str
     formats: tuple[str, ...]
     headers: tuple[str, ...] = ()
-    name: str = ""
-    most_rows: int = 130  # that it can have, if it is named
-    caption: str = ""  # if it stands apart from the one before
+    is_worded: bool = False  # its headers are already in words
 
     @property
     def shown(self) -> str:
-        is_worded = self.headers or self.formula.startswith("XLADDIN_SHOW(")
-        return self.formula if is_worded else f"XLADDIN_SHOW({self.formula})"
+        return self.formula if self.headers or self.is_worded else f"XLADDIN_SHOW({self.formula})"
 
 
 @dataclass(frozen=True)
@@ -123,7 +115,7 @@ class Chart:
     y_title: str
     x: int  # columns of the result, counted from 0
     series: tuple[int, ...]
-    kind: str = "line"  # or "column" or "bar"
+    kind: str = "line"  # or "points", "column" or "bar"
     x_is_share: bool = False
     rows: int = 125
     y_format: str = look.GENERAL
@@ -140,13 +132,10 @@ class Result:
     charts: tuple[Chart, ...] = ()
     filed: bool = True
     verdict_column: int | None = None
-    when: str = ""  # a condition on the inputs, without which it is neither calculated nor filed
-    alarm: str = ""  # a condition on the number in <cell>, for which it is coloured
+    keys: int = 1  # how many of its first columns say which row is which
+    alarm: str = ""  # a condition on the number in <cell>, for which it is marked
+    is_heat_map: bool = False
     tall_rows: int = 0  # how many have room for three lines
-    has_gaps: bool = False  # whether a cell may be an error while the rest stand
-
-    def formula(self, spill: Spill) -> str:
-        return f'IF({self.when},{spill.shown},"{NOT_ASKED}")' if self.when else spill.shown
 
     @property
     def formats(self) -> list[str]:
@@ -154,10 +143,28 @@ class Result:
 
 
 class Headline(NamedTuple):
+    """One figure at the top of Inputs. With `name`, other formulas may use it."""
+
     label: str
     formula: str
     format: str
     note: str = ""
+    name: str = ""
+    has_notes: bool = True  # or else a result's sheet gives them
+
+
+class Choice(NamedTuple):
+    """A name for whichever of some inputs is in use. It calls none of our functions."""
+
+    formula: str
+    meaning: str
+
+
+class NamedList(NamedTuple):
+    """The labels and values of some adjoining sections of Inputs, as one range."""
+
+    sections: tuple[str, ...]
+    takes_more: bool = False  # it has spare rows
 
 
 @dataclass(frozen=True)
@@ -169,23 +176,22 @@ class Template:
     ranges: tuple[InputRange, ...]
     results: tuple[Result, ...]
     paper: Callable[[], Sequence[Any]] = tuple
-    lists: Mapping[str, str] = field(default_factory=dict)  # names for sections' labels and values
-    revised: int = 1  # the latest format that changed what an existing input means
+    lists: Mapping[str, NamedList] = field(default_factory=dict)
+    choices: Mapping[str, Choice] = field(default_factory=dict)
     notes: tuple[tuple[str, str], ...] = ()  # a formula, and what to say if it is true
+    # The cells of Inputs that have since moved to ranges, and what moves their values there.
+    former: tuple[Input, ...] = ()
+    migrate: Callable[[Typed], Typed] | None = None
 
     @property
     def all_notes(self) -> list[tuple[Input | InputRange | None, str, str]]:
         """Each note that the template itself may give, with its input and its condition."""
         items: list[Input | InputRange] = [*self.inputs, *self.ranges]
+        unused = [(item, item.unused) for item in items if item.unused]
         return [
             *(
-                (
-                    item,
-                    f"IF({u.when},{item.is_changed},FALSE)",
-                    f"{item.label} is not used, because {u.because}.",
-                )
-                for item in items
-                if (u := item.unused)
+                (item, f"AND({u.when},{item.is_changed})", f"is not used, because {u.because}.")
+                for item, u in unused
             ),
             *((None, when, text) for when, text in self.notes),
         ]
@@ -194,17 +200,10 @@ class Template:
     def inputs(self) -> list[Input]:
         return [item for section in self.sections.values() for item in section]
 
+    def listed(self, name: str) -> list[Input]:
+        return [item for title in self.lists[name].sections for item in self.sections[title]]
+
     @property
     def format(self) -> int:
         """The version of the inputs: their names and what they mean."""
-        return max(self.revised, *(item.since for item in self.inputs + list(self.ranges)))
-
-    @property
-    def named(self) -> dict[str, tuple[Result, Spill]]:
-        return {s.name: (result, s) for result in self.results for s in result.spills if s.name}
-
-    def depth(self, formula: str) -> int:
-        """How many named results, each resting on the last, a formula rests on."""
-        named = self.named
-        used = (named[name][1].formula for name in references(formula) if name in named)
-        return max((1 + self.depth(other) for other in used), default=0)
+        return max(item.since for item in self.inputs + list(self.ranges))

@@ -7,10 +7,11 @@ from xladdin.functions.calls import schedule_rows
 from xladdin.reading.settings import read_points
 from xladdin.sheets.look import COUNT, FINE, MONEY, PERCENT, RATE, WHOLE
 from xladdin.sheets.templates import common, papers
-from xladdin.sheets.templates.common import AGE_COLUMN, AGE_STEPS, OWN
+from xladdin.sheets.templates.common import AGE_COLUMN, AGE_STEPS
 from xladdin.sheets.templates.spec import (
     Between,
     Chart,
+    Choice,
     Headline,
     Input,
     InputRange,
@@ -20,12 +21,10 @@ from xladdin.sheets.templates.spec import (
     Template,
 )
 
-_BASIS = "IF(COUNTA(by_year)=0,assumptions,PRICE_ASSUMPTIONS(assumptions,by_year))"
-_POLICY = f'IF(plan="schedule",plan_schedule,plan),convertible_years,{_BASIS}'
-_TABLE = f'IF(mortality_table="{OWN}",own_rates,IF(mortality_table="","",mortality_table))'
-_RATE = f'IF(trial_rate="",INDEX(TERM_EQUILIBRIUM(issue_age,{_POLICY},{_TABLE}),1,1),trial_rate)'
-PREMIUM = f"TERM_GROSS_PREMIUM(issue_age,{_POLICY},{_RATE},{_TABLE})"
-EXPERIENCE = f"TERM_EXPERIENCE(issue_age,{_POLICY},{_RATE},{_TABLE})"
+_BASIS = "PRICE_ASSUMPTIONS(assumptions,by_year)"
+_POLICY = f"plan_used,convertible_years,{_BASIS}"
+PREMIUM = f"TERM_GROSS_PREMIUM(issue_age,{_POLICY},rate_seen,table_used)"
+EXPERIENCE = f"TERM_EXPERIENCE(issue_age,{_POLICY},rate_seen,table_used)"
 _PLANS = (*(f"{years} year term" for years in (10, 15, 20, 30)), "term to 70", "schedule")
 _PRESET = schedule_rows(PRESETS.spilled("Modern fitted"))[1:]
 _EXPENSE = next(read_points(row[1], "expense") for row in _PRESET if row[0] == "expense")
@@ -80,6 +79,14 @@ TEMPLATE = Template(
             FINE,
             "By Ziock's formula, with no reserves. The term product template sets premiums by "
             "profit test.",
+        ),
+        Headline(
+            "Rate that policyholders see",
+            f'IF(trial_rate="",INDEX(TERM_EQUILIBRIUM(issue_age,{_POLICY},table_used),1,1),'
+            "trial_rate)",
+            FINE,
+            "The trial rate; or if there is none, the rate that equals the premium above.",
+            "rate_seen",
         ),
     ),
     (
@@ -144,7 +151,7 @@ TEMPLATE = Template(
             (
                 AGE_COLUMN,
                 Spill(
-                    f"TERM_EQUILIBRIUM({AGE_STEPS},{_POLICY},{_TABLE})",
+                    f"TERM_EQUILIBRIUM({AGE_STEPS},{_POLICY},table_used)",
                     (FINE, PERCENT),
                     ("premium", "first_year_lapse"),
                 ),
@@ -156,7 +163,7 @@ TEMPLATE = Template(
             "A ratio far from 100% means that the strata fit this table poorly at this age.",
             (
                 Spill(
-                    f"TERM_TRACKING(issue_age,20,{_BASIS},{_TABLE})",
+                    f"TERM_TRACKING(issue_age,20,{_BASIS},table_used)",
                     (WHOLE, WHOLE, RATE, FINE, FINE, PERCENT),
                 ),
             ),
@@ -172,4 +179,10 @@ TEMPLATE = Template(
         ),
     ),
     papers.term_pricing,
+    choices={
+        "table_used": common.TABLE_USED,
+        "plan_used": Choice(
+            'IF(plan="schedule",plan_schedule,plan)', "The plan on Inputs, or its schedule."
+        ),
+    },
 )

@@ -1,0 +1,1 @@
+"""Several plans, classes and size bands, priced and reviewed from one description."""

@@ -1,0 +1,150 @@
+"""A portfolio's pricing report, which the company keeps and does not file."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from xladdin.cases import Schedule
+from xladdin.errors import CellError
+from xladdin.functions.portfolio_tables import BELOW_TARGET, BREACHES, Portfolio
+from xladdin.mortality.names import find_table
+from xladdin.portfolio.description import Description
+from xladdin.portfolio.rates import as_grid, below_target
+from xladdin.portfolio.specimen import VALUE
+from xladdin.reading.grid import as_text
+from xladdin.reading.headings import heading
+from xladdin.sheets import look
+from xladdin.sheets.exhibits.contents import (
+    Contents,
+    Demonstration,
+    Line,
+    Listing,
+    Worksheet,
+    agreement,
+    entered,
+    listings,
+)
+from xladdin.sheets.exhibits.inputs import Inputs
+from xladdin.sheets.exhibits.notation import Statement
+from xladdin.sheets.exhibits.portfolio import by_plan_and_band, rates_listed, title_of
+from xladdin.sheets.look import FINE, MONEY, RATE, WHOLE
+
+_FOR_FILING = ("Exempt book", "Exempt grid", "Compliance", "Reserve tests", "Tax tests")
+_AS_ENTERED = ("plans", "classes", "bands", "by_year", "stated_lapses", "sales_mix")
+_INCOME = ("opening_reserve", "premium", "interest", "recoveries")
+_COSTS = ("commission", "expenses", "reinsurance")
+_OUTGO = (*_COSTS, "claims", "surrenders", "dividends", "conversion_cost", "closing_reserve")
+
+
+def _heat(about: Description, grid: Listing) -> Callable[[float], str]:
+    """Darker for more profit, over all plans and bands; and red below the target."""
+    figures = [cell for row in grid.rows for cell in row[3:] if isinstance(cell, float)] or [0]
+    least, spread = min(figures), max(figures) - min(figures)
+    pale, dark = map(bytes.fromhex, look.HEAT)
+
+    def fill(figure: float) -> str:
+        if below_target(about, {("", 0, ""): {0: figure}}):
+            return look.BAD_FILL
+        share = round(8 * (figure - least) / spread) / 8 if spread else 0
+        return bytes(round(a + share * (b - a)) for a, b in zip(pale, dark, strict=True)).hex()
+
+    return fill
+
+
+def _tables(inputs: Inputs, portfolio: Portfolio) -> Iterator[Listing]:
+    about, results = (
+        portfolio.about,
+        [r for r in inputs.template.results if r.sheet not in _FOR_FILING],
+    )
+    if about.own_rates:
+        title = "Frozen level rates, which are those tested"
+        yield from rates_listed(title, as_grid(about, portfolio.book.values))
+    found = listings(results, lambda name: portfolio.table(name, inputs.subject(name)))
+    for result in (result for result in results if result.sheet in found):
+        table = replace(found[result.sheet], charts=result.charts)
+        if result.is_heat_map:
+            table = replace(table, fill=_heat(about, table))
+        yield from by_plan_and_band(table) if result.keys > 1 else [table]
+    for block in inputs.template.ranges:
+        if block.name in _AS_ENTERED and inputs.grid(block.name):
+            yield entered(block.sheet, "As entered.", inputs.values[block.name])
+
+
+def report(inputs: Inputs) -> Contents:
+    portfolio, specimen = inputs.portfolio, inputs.specimen
+
+    def table(name: str) -> Schedule:
+        return portfolio.table(name, inputs.subject(name)) or {}
+
+    with inputs.explaining("the pricing report"):
+        about, tables = portfolio.about, list(_tables(inputs, portfolio))
+        found = {
+            k: v for n in ("Summary", "Specimen") for k, v in zip(*table(n).values(), strict=True)
+        }
+        assumed = zip(*table("Specimen basis").values(), strict=True)
+        worked = _profit_test(table("Profit test"), found[VALUE])
+    goal = f"{heading(about.goal.measure)} of {about.goal.target:g}"
+    basis = [
+        ("Target", f"{goal}, with rates rounded up to {about.rate_unit:g}"),
+        ("Specimen", f"{specimen.line}, at issue age {specimen.x}. Its assumptions follow."),
+        *((heading(name), as_text(value)) for name, value in assumed),
+    ]
+    expected = {one.name: one.own.changes.get("table") for one in about.classes}
+    return Contents(
+        {f"{name}: expected": find_table(as_text(own)) for name, own in expected.items() if own},
+        basis,
+        Statement("pricing"),
+        tables,
+        [worked],
+        warnings=[
+            f"{n}: {_figure(found[n], look.COUNT)}." for n in (BELOW_TARGET, BREACHES) if found[n]
+        ],
+        title=title_of(about),
+        summary=[(h.label, _figure(found[h.label], h.format)) for h in inputs.template.headlines],
+        subtitle="Pricing report (not for filing)",
+    )
+
+
+def _figure(value: Any, form: str) -> str:
+    if isinstance(value, str | CellError):
+        return value if isinstance(value, str) else f"None, because {value.message}."
+    return f"{value:,.{len(form.partition('.')[2].rstrip('%'))}{'%' if '%' in form else 'f'}}"
+
+
+def _profit_test(table: Schedule, npv: float) -> Demonstration:
+    given, rows = {name: column.tolist() for name, column in table.items()}, len(table["year"])
+    used = [name for name in (*_INCOME, *_OUTGO) if any(given[name])]
+
+    def lines(form: str, *wanted: str) -> list[Line]:
+        return [Line(name, heading(name), given[name], form) for name in wanted]
+
+    before_tax = "".join(f"{'+' if name in _INCOME else '-'}{{{name}}}" for name in used)
+    staying = "={in_force-1}*(1-{death_rate-1})*(1-{lapse_rate-1}-{conversion_rate-1})"
+    dac_tax = [name for name in given if name == "dac_tax"]
+    less_dac = "-{dac_tax}" if dac_tax else ""
+    flows = [
+        *lines(WHOLE, "year"),
+        *lines(MONEY, *used),
+        Line("before", "Before tax", f"=0{before_tax}", MONEY),
+    ]
+    values = [
+        Line("when", "Year", "={year}", WHOLE),
+        *lines(RATE, "death_rate", "lapse_rate", "conversion_rate"),
+        Line("in_force", "In force", [1, *[staying] * rows]),
+        *lines(MONEY, "tax", "capital_interest", "capital_released"),
+        Line("profit", "Profit", "={before}+{capital_interest}-{tax}+{capital_released}", MONEY),
+        *lines(MONEY, *dac_tax),
+        *lines(RATE, "discount"),
+        Line("value", "Present value", f"=({{profit}}*{{in_force}}{less_dac})*{{discount}}", MONEY),
+    ]
+    return Demonstration(
+        "The specimen's profit test",
+        "Money is per policy in force at the year's start. DAC tax and the present value are "
+        "per policy issued.",
+        [
+            Line("npv", "Present value of profit", "=SUM({value[:]})", FINE),
+            *agreement("npv", npv),
+            Worksheet("Cash flows", rows, flows),
+            Worksheet("Profit and its value", rows, values),
+        ],
+    )

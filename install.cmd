@@ -1,20 +1,23 @@
 @echo off
 rem Double-click to install xladdin for this user. With a folder "wheels" beside it, no network is used.
 setlocal
-pushd "%~dp0"
-if errorlevel 1 goto failed
+pushd "%~dp0" || goto failed
 set "HOME_OF_XLADDIN=%LOCALAPPDATA%\xladdin\env"
 set "PYTHON=%HOME_OF_XLADDIN%\Scripts\python.exe"
-if exist "%PYTHON%" goto packages
+rem An environment whose own Python has been removed no longer starts, and is made again.
+if not exist "%PYTHON%" goto environment
+"%PYTHON%" -c "import sys" >nul 2>nul
+if "%ERRORLEVEL%"=="0" goto packages
 
+:environment
 rem A suitable Python is 3.11 or later, for x64, and not from the Microsoft Store.
 set "SUITS=import sys,sysconfig;sys.exit(min(sys.version_info[:2],(3,11))!=(3,11) or sysconfig.get_platform()!='win-amd64' or 'windowsapps' in sys.base_prefix.lower())"
 set "FOUND="
 for %%P in ("py -3.13" "py -3.12" "py -3.11" "py -3" "python") do if not defined FOUND call :try %%P
 if not defined FOUND goto no_python
 echo Making xladdin's environment with %FOUND%
-%FOUND% -m venv "%HOME_OF_XLADDIN%"
-if errorlevel 1 goto failed
+%FOUND% -m venv --clear "%HOME_OF_XLADDIN%"
+if not "%ERRORLEVEL%"=="0" goto failed
 
 :packages
 echo Installing xladdin
@@ -25,11 +28,11 @@ goto installed
 if not exist wheels\xladdin-*.whl goto no_wheel
 "%PYTHON%" -m pip install --quiet --no-index --find-links wheels --force-reinstall xladdin
 :installed
-if errorlevel 1 goto failed
+if not "%ERRORLEVEL%"=="0" goto failed
 "%PYTHON%" -P -m xladdin install %*
-if errorlevel 1 goto failed
+if not "%ERRORLEVEL%"=="0" goto failed
 "%PYTHON%" -P -m xladdin doctor
-if errorlevel 1 goto failed
+if not "%ERRORLEVEL%"=="0" goto failed
 echo xladdin is installed. Start Excel.
 pause
 exit /b 0

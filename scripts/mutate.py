@@ -40,7 +40,8 @@ TESTS = {
     "engine/test_filing "
     "papers/test_fassel_1958 law/test_tax law/test_reserve_bases",
     "pricing": "pricing/test_ledger pricing/test_vm_20 engine/test_pricing engine/test_solving "
-    "pricing/test_many_policies pricing/test_conversion_costs pricing/test_assumptions",
+    "pricing/test_many_policies pricing/test_conversion_costs pricing/test_assumptions "
+    "papers/test_discussions",
 }
 CALLED = {
     "valuation": ("LIFE_RESERVE",),

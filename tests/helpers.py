@@ -139,7 +139,7 @@ def differences(one, other, tolerance=1e-9):
 def filled(template, path, rows=None, added=None, **inputs):
     """A template with these named inputs, rows under ranges' headers, and assumptions added."""
     book = openpyxl.load_workbook(ROOT / "workbooks" / f"{template}.xlsx")
-    for name, value in {**inputs, **(rows or {})}.items():
+    for name, value in {**(rows or {}), **inputs}.items():
         sheet, area = next(book.defined_names[name].destinations)
         corner = book[sheet][area.partition(":")[0].replace("$", "")]
         if name in inputs:

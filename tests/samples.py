@@ -218,7 +218,13 @@ SAMPLES = {
     "without": texts("paid_up", "issue_age"),
 }
 NUMBERS_FOR_WORDS = {"growth": ["0.03"], "last_renewal": ["25"], "timing": ["12"]}
-CALLABLE = [function for function in FUNCTIONS.values() if function.gives is not Gives.EXPLANATION]
+# These two take whole input sheets, whose every cell is tried through the templates.
+OF_TEMPLATES = ("PORTFOLIO_TABLE", "FORM_TABLE")
+CALLABLE = [
+    function
+    for function in FUNCTIONS.values()
+    if function.gives is not Gives.EXPLANATION and function.name not in OF_TEMPLATES
+]
 
 
 def values_of(function, arg):

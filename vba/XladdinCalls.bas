@@ -8,7 +8,6 @@ Private Const MANY_ROWS As Long = 100000
 
 ' An argument as plain values, so that Python need not call back into Excel.
 Public Function XladdinValue(Optional given As Variant) As Variant
-    Dim lastRow As Long
     If IsMissing(given) Then
         XladdinValue = ""
     ElseIf Not IsObject(given) Then
@@ -16,14 +15,32 @@ Public Function XladdinValue(Optional given As Variant) As Variant
     ElseIf given.Areas.Count > 1 Then
         XladdinValue = CVErr(2015)
     ElseIf given.Rows.Count > MANY_ROWS Then
-        ' A whole column stops at the sheet's last used row.
-        lastRow = given.Worksheet.UsedRange.Row + given.Worksheet.UsedRange.Rows.Count - 1
-        If lastRow < given.Row Then lastRow = given.Row
-        If lastRow - given.Row >= given.Rows.Count Then lastRow = given.Row + given.Rows.Count - 1
-        XladdinValue = given.Resize(lastRow - given.Row + 1).Value2
+        XladdinValue = XladdinUsedRows(given, 1).Value2
     Else
         XladdinValue = given.Value2
     End If
+End Function
+
+' The same for an argument that is one table, whose empty rows at the end need not be sent.
+Public Function XladdinTable(Optional given As Variant) As Variant
+    If IsMissing(given) Then
+        XladdinTable = ""
+    ElseIf Not IsObject(given) Then
+        XladdinTable = given
+    ElseIf given.Areas.Count = 1 And given.Columns.Count > 1 And given.Rows.Count > 2 Then
+        XladdinTable = XladdinUsedRows(given, 2).Value2
+    Else
+        XladdinTable = XladdinValue(given)
+    End If
+End Function
+
+' A range, down to its sheet's last used row.
+Public Function XladdinUsedRows(given As Variant, ByVal fewest As Long) As Object
+    Dim rowCount As Long
+    rowCount = given.Worksheet.UsedRange.Row + given.Worksheet.UsedRange.Rows.Count - given.Row
+    If rowCount < fewest Then rowCount = fewest
+    If rowCount > given.Rows.Count Then rowCount = given.Rows.Count
+    Set XladdinUsedRows = given.Resize(rowCount)
 End Function
 
 ' The calling workbook's folder, from which a table's relative path is taken.
@@ -42,7 +59,7 @@ Public Function XladdinCall(args As Variant, Optional ByVal isSlow As Boolean) A
             Exit Function
         End If
     End If
-    result = WithErrorValues(XladdinAsk("xladdin.hosts.excel.entry", "run", args))
+    result = WithErrorValues(XladdinAsk("xladdin.hosts.excel.entry", "answer", args))
     If IsArray(result) Then result = XladdinFitted(result, args(1))
     XladdinCall = result
     Exit Function
@@ -66,24 +83,26 @@ Failed:
     XladdinExplain = XladdinAdvice(Err.Description)
 End Function
 
+' Python adds a last row to an array that holds errors, so no other need be looked through.
 Private Function WithErrorValues(ByVal result As Variant) As Variant
-    Dim r As Long, c As Long
+    Dim r As Long, c As Long, values() As Variant
     If Not IsArray(result) Then
         WithErrorValues = CellValue(result)
-        Exit Function
-    End If
-    If XladdinHasColumns(result) Then
-        For r = LBound(result, 1) To UBound(result, 1)
-            For c = LBound(result, 2) To UBound(result, 2)
-                result(r, c) = CellValue(result(r, c))
+    ElseIf Not HasErrors(result) Then
+        WithErrorValues = result
+    Else
+        ReDim values(LBound(result, 1) To UBound(result, 1) - 1, LBound(result, 2) To UBound(result, 2))
+        For r = LBound(values, 1) To UBound(values, 1)
+            For c = LBound(values, 2) To UBound(values, 2)
+                values(r, c) = CellValue(result(r, c))
             Next c
         Next r
-    Else
-        For c = LBound(result) To UBound(result)
-            result(c) = CellValue(result(c))
-        Next c
+        WithErrorValues = values
     End If
-    WithErrorValues = result
+End Function
+
+Private Function HasErrors(result As Variant) As Boolean
+    If XladdinHasColumns(result) Then HasErrors = (CStr(result(UBound(result, 1), LBound(result, 2))) = Chr$(1))
 End Function
 
 Public Function XladdinHasColumns(values As Variant) As Boolean

@@ -3,195 +3,195 @@ Attribute VB_Name = "XladdinFunctions"
 Option Explicit
 
 Public Function PLAN_TERM(Optional ages As Variant, Optional level_years As Variant, Optional expiry_age As Variant, Optional level_rates As Variant, Optional renewal_rates As Variant, Optional refund As Variant, Optional policy_fee As Variant, Optional graded As Variant, Optional current_renewal_rates As Variant) As Variant
-    PLAN_TERM = XladdinCall(Array(XladdinFolder(), "PLAN_TERM", XladdinValue(ages), XladdinValue(level_years), XladdinValue(expiry_age), XladdinValue(level_rates), XladdinValue(renewal_rates), XladdinValue(refund), XladdinValue(policy_fee), XladdinValue(graded), XladdinValue(current_renewal_rates)), True)
+    PLAN_TERM = XladdinCall(Array(XladdinFolder(), "PLAN_TERM", XladdinTable(ages), XladdinValue(level_years), XladdinValue(expiry_age), XladdinTable(level_rates), XladdinTable(renewal_rates), XladdinTable(refund), XladdinValue(policy_fee), XladdinTable(graded), XladdinTable(current_renewal_rates)), True)
 End Function
 
 Public Function PLAN_LIFE(Optional ages As Variant, Optional plan As Variant, Optional rates As Variant, Optional policy_fee As Variant, Optional graded As Variant, Optional expiry_age As Variant) As Variant
-    PLAN_LIFE = XladdinCall(Array(XladdinFolder(), "PLAN_LIFE", XladdinValue(ages), XladdinValue(plan), XladdinValue(rates), XladdinValue(policy_fee), XladdinValue(graded), XladdinValue(expiry_age)), True)
+    PLAN_LIFE = XladdinCall(Array(XladdinFolder(), "PLAN_LIFE", XladdinTable(ages), XladdinTable(plan), XladdinTable(rates), XladdinValue(policy_fee), XladdinTable(graded), XladdinValue(expiry_age)), True)
 End Function
 
 Public Function PLAN_PICK(Optional plan As Variant, Optional rate_class As Variant, Optional face As Variant) As Variant
-    PLAN_PICK = XladdinCall(Array(XladdinFolder(), "PLAN_PICK", XladdinValue(plan), XladdinValue(rate_class), XladdinValue(face)), True)
+    PLAN_PICK = XladdinCall(Array(XladdinFolder(), "PLAN_PICK", XladdinTable(plan), XladdinTable(rate_class), XladdinValue(face)), True)
 End Function
 
 Public Function PLAN_RATED(Optional plan As Variant, Optional tables As Variant, Optional flat_extra As Variant, Optional years As Variant) As Variant
-    PLAN_RATED = XladdinCall(Array(XladdinFolder(), "PLAN_RATED", XladdinValue(plan), XladdinValue(tables), XladdinValue(flat_extra), XladdinValue(years)), True)
+    PLAN_RATED = XladdinCall(Array(XladdinFolder(), "PLAN_RATED", XladdinTable(plan), XladdinValue(tables), XladdinValue(flat_extra), XladdinValue(years)), True)
 End Function
 
 Public Function PLAN_PREMIUM(Optional x As Variant, Optional plan As Variant, Optional face As Variant, Optional rate_class As Variant, Optional t As Variant) As Variant
-    PLAN_PREMIUM = XladdinCall(Array(XladdinFolder(), "PLAN_PREMIUM", XladdinValue(x), XladdinValue(plan), XladdinValue(face), XladdinValue(rate_class), XladdinValue(t)))
+    PLAN_PREMIUM = XladdinCall(Array(XladdinFolder(), "PLAN_PREMIUM", XladdinValue(x), XladdinTable(plan), XladdinValue(face), XladdinTable(rate_class), XladdinValue(t)))
 End Function
 
 Public Function MORT_Q(Optional x As Variant, Optional table As Variant, Optional t As Variant) As Variant
-    MORT_Q = XladdinCall(Array(XladdinFolder(), "MORT_Q", XladdinValue(x), XladdinValue(table), XladdinValue(t)))
+    MORT_Q = XladdinCall(Array(XladdinFolder(), "MORT_Q", XladdinValue(x), XladdinTable(table), XladdinValue(t)))
 End Function
 
 Public Function MORT_TABLE(Optional table As Variant, Optional column As Variant, Optional multiple As Variant) As Variant
-    MORT_TABLE = XladdinCall(Array(XladdinFolder(), "MORT_TABLE", XladdinValue(table), XladdinValue(column), XladdinValue(multiple)), True)
+    MORT_TABLE = XladdinCall(Array(XladdinFolder(), "MORT_TABLE", XladdinTable(table), XladdinTable(column), XladdinValue(multiple)), True)
 End Function
 
 Public Function MORT_SEARCH(Optional words As Variant) As Variant
-    MORT_SEARCH = XladdinCall(Array(XladdinFolder(), "MORT_SEARCH", XladdinValue(words)), True)
+    MORT_SEARCH = XladdinCall(Array(XladdinFolder(), "MORT_SEARCH", XladdinTable(words)), True)
 End Function
 
 Public Function MORT_INFO(Optional table As Variant) As Variant
-    MORT_INFO = XladdinCall(Array(XladdinFolder(), "MORT_INFO", XladdinValue(table)), True)
+    MORT_INFO = XladdinCall(Array(XladdinFolder(), "MORT_INFO", XladdinTable(table)), True)
 End Function
 
 Public Function MORT_IDENTIFY(Optional rates As Variant, Optional column As Variant) As Variant
-    MORT_IDENTIFY = XladdinCall(Array(XladdinFolder(), "MORT_IDENTIFY", XladdinValue(rates), XladdinValue(column)), True)
+    MORT_IDENTIFY = XladdinCall(Array(XladdinFolder(), "MORT_IDENTIFY", XladdinTable(rates), XladdinTable(column)), True)
 End Function
 
 Public Function MORT_IMPROVE(Optional table As Variant, Optional scale_ As Variant, Optional base_year As Variant, Optional issue_year As Variant) As Variant
-    MORT_IMPROVE = XladdinCall(Array(XladdinFolder(), "MORT_IMPROVE", XladdinValue(table), XladdinValue(scale_), XladdinValue(base_year), XladdinValue(issue_year)), True)
+    MORT_IMPROVE = XladdinCall(Array(XladdinFolder(), "MORT_IMPROVE", XladdinTable(table), XladdinTable(scale_), XladdinValue(base_year), XladdinValue(issue_year)), True)
 End Function
 
 Public Function MORT_BLEND(Optional table As Variant, Optional other As Variant, Optional share As Variant, Optional pivot_age As Variant) As Variant
-    MORT_BLEND = XladdinCall(Array(XladdinFolder(), "MORT_BLEND", XladdinValue(table), XladdinValue(other), XladdinValue(share), XladdinValue(pivot_age)), True)
+    MORT_BLEND = XladdinCall(Array(XladdinFolder(), "MORT_BLEND", XladdinTable(table), XladdinTable(other), XladdinValue(share), XladdinValue(pivot_age)), True)
 End Function
 
 Public Function MORT_SETBACK(Optional table As Variant, Optional years As Variant) As Variant
-    MORT_SETBACK = XladdinCall(Array(XladdinFolder(), "MORT_SETBACK", XladdinValue(table), XladdinValue(years)), True)
+    MORT_SETBACK = XladdinCall(Array(XladdinFolder(), "MORT_SETBACK", XladdinTable(table), XladdinValue(years)), True)
 End Function
 
 Public Function MORT_JOINT(Optional table As Variant, Optional other As Variant, Optional status As Variant, Optional younger_by As Variant) As Variant
-    MORT_JOINT = XladdinCall(Array(XladdinFolder(), "MORT_JOINT", XladdinValue(table), XladdinValue(other), XladdinValue(status), XladdinValue(younger_by)), True)
+    MORT_JOINT = XladdinCall(Array(XladdinFolder(), "MORT_JOINT", XladdinTable(table), XladdinTable(other), XladdinValue(status), XladdinValue(younger_by)), True)
 End Function
 
 Public Function PRICE_ASSUMPTIONS(Optional assumptions As Variant, Optional by_year As Variant, Optional more As Variant, Optional classes As Variant, Optional rate_class As Variant, Optional changes As Variant) As Variant
-    PRICE_ASSUMPTIONS = XladdinCall(Array(XladdinFolder(), "PRICE_ASSUMPTIONS", XladdinValue(assumptions), XladdinValue(by_year), XladdinValue(more), XladdinValue(classes), XladdinValue(rate_class), XladdinValue(changes)), True)
+    PRICE_ASSUMPTIONS = XladdinCall(Array(XladdinFolder(), "PRICE_ASSUMPTIONS", XladdinTable(assumptions), XladdinTable(by_year), XladdinTable(more), XladdinTable(classes), XladdinTable(rate_class), XladdinTable(changes)), True)
 End Function
 
 Public Function PRICE_PROFIT(Optional x As Variant, Optional plan As Variant, Optional assumptions As Variant, Optional rate_class As Variant, Optional table As Variant) As Variant
-    PRICE_PROFIT = XladdinCall(Array(XladdinFolder(), "PRICE_PROFIT", XladdinValue(x), XladdinValue(plan), XladdinValue(assumptions), XladdinValue(rate_class), XladdinValue(table)), True)
+    PRICE_PROFIT = XladdinCall(Array(XladdinFolder(), "PRICE_PROFIT", XladdinValue(x), XladdinTable(plan), XladdinTable(assumptions), XladdinTable(rate_class), XladdinTable(table)), True)
 End Function
 
 Public Function PRICE_MEASURES(Optional x As Variant, Optional plan As Variant, Optional assumptions As Variant, Optional rate_class As Variant, Optional table As Variant) As Variant
-    PRICE_MEASURES = XladdinCall(Array(XladdinFolder(), "PRICE_MEASURES", XladdinValue(x), XladdinValue(plan), XladdinValue(assumptions), XladdinValue(rate_class), XladdinValue(table)), True)
+    PRICE_MEASURES = XladdinCall(Array(XladdinFolder(), "PRICE_MEASURES", XladdinValue(x), XladdinTable(plan), XladdinTable(assumptions), XladdinTable(rate_class), XladdinTable(table)), True)
 End Function
 
 Public Function PRICE_SOLVE(Optional x As Variant, Optional plan As Variant, Optional assumptions As Variant, Optional measure As Variant, Optional target As Variant, Optional rate_class As Variant, Optional table As Variant) As Variant
-    PRICE_SOLVE = XladdinCall(Array(XladdinFolder(), "PRICE_SOLVE", XladdinValue(x), XladdinValue(plan), XladdinValue(assumptions), XladdinValue(measure), XladdinValue(target), XladdinValue(rate_class), XladdinValue(table)), True)
+    PRICE_SOLVE = XladdinCall(Array(XladdinFolder(), "PRICE_SOLVE", XladdinValue(x), XladdinTable(plan), XladdinTable(assumptions), XladdinValue(measure), XladdinValue(target), XladdinTable(rate_class), XladdinTable(table)), True)
 End Function
 
 Public Function PRICE_RATE_BOOK(Optional ages As Variant, Optional plan As Variant, Optional classes As Variant, Optional assumptions As Variant, Optional measure As Variant, Optional target As Variant, Optional rounding As Variant, Optional bands As Variant) As Variant
-    PRICE_RATE_BOOK = XladdinCall(Array(XladdinFolder(), "PRICE_RATE_BOOK", XladdinValue(ages), XladdinValue(plan), XladdinValue(classes), XladdinValue(assumptions), XladdinValue(measure), XladdinValue(target), XladdinValue(rounding), XladdinValue(bands)), True)
+    PRICE_RATE_BOOK = XladdinCall(Array(XladdinFolder(), "PRICE_RATE_BOOK", XladdinTable(ages), XladdinTable(plan), XladdinTable(classes), XladdinTable(assumptions), XladdinValue(measure), XladdinValue(target), XladdinValue(rounding), XladdinTable(bands)), True)
 End Function
 
 Public Function PRICE_BOOK_MEASURE(Optional ages As Variant, Optional plan As Variant, Optional classes As Variant, Optional assumptions As Variant, Optional measure As Variant, Optional bands As Variant) As Variant
-    PRICE_BOOK_MEASURE = XladdinCall(Array(XladdinFolder(), "PRICE_BOOK_MEASURE", XladdinValue(ages), XladdinValue(plan), XladdinValue(classes), XladdinValue(assumptions), XladdinValue(measure), XladdinValue(bands)), True)
+    PRICE_BOOK_MEASURE = XladdinCall(Array(XladdinFolder(), "PRICE_BOOK_MEASURE", XladdinTable(ages), XladdinTable(plan), XladdinTable(classes), XladdinTable(assumptions), XladdinValue(measure), XladdinTable(bands)), True)
 End Function
 
 Public Function PRICE_JUMP(Optional x As Variant, Optional plan As Variant, Optional assumptions As Variant, Optional other As Variant, Optional rate_class As Variant, Optional table As Variant) As Variant
-    PRICE_JUMP = XladdinCall(Array(XladdinFolder(), "PRICE_JUMP", XladdinValue(x), XladdinValue(plan), XladdinValue(assumptions), XladdinValue(other), XladdinValue(rate_class), XladdinValue(table)), True)
+    PRICE_JUMP = XladdinCall(Array(XladdinFolder(), "PRICE_JUMP", XladdinValue(x), XladdinTable(plan), XladdinTable(assumptions), XladdinTable(other), XladdinTable(rate_class), XladdinTable(table)), True)
 End Function
 
 Public Function PRICE_SENSITIVITY(Optional x As Variant, Optional plan As Variant, Optional assumptions As Variant, Optional cases As Variant, Optional rate_class As Variant, Optional table As Variant) As Variant
-    PRICE_SENSITIVITY = XladdinCall(Array(XladdinFolder(), "PRICE_SENSITIVITY", XladdinValue(x), XladdinValue(plan), XladdinValue(assumptions), XladdinValue(cases), XladdinValue(rate_class), XladdinValue(table)), True)
+    PRICE_SENSITIVITY = XladdinCall(Array(XladdinFolder(), "PRICE_SENSITIVITY", XladdinValue(x), XladdinTable(plan), XladdinTable(assumptions), XladdinTable(cases), XladdinTable(rate_class), XladdinTable(table)), True)
 End Function
 
 Public Function PRICE_MIX(Optional mix As Variant, Optional plan As Variant, Optional assumptions As Variant) As Variant
-    PRICE_MIX = XladdinCall(Array(XladdinFolder(), "PRICE_MIX", XladdinValue(mix), XladdinValue(plan), XladdinValue(assumptions)), True)
+    PRICE_MIX = XladdinCall(Array(XladdinFolder(), "PRICE_MIX", XladdinTable(mix), XladdinTable(plan), XladdinTable(assumptions)), True)
 End Function
 
 Public Function PRICE_BLOCK(Optional mix As Variant, Optional plan As Variant, Optional assumptions As Variant) As Variant
-    PRICE_BLOCK = XladdinCall(Array(XladdinFolder(), "PRICE_BLOCK", XladdinValue(mix), XladdinValue(plan), XladdinValue(assumptions)), True)
+    PRICE_BLOCK = XladdinCall(Array(XladdinFolder(), "PRICE_BLOCK", XladdinTable(mix), XladdinTable(plan), XladdinTable(assumptions)), True)
 End Function
 
 Public Function PRICE_CONVERSION(Optional x As Variant, Optional plan As Variant, Optional assumptions As Variant, Optional measure As Variant, Optional target As Variant, Optional rate_class As Variant, Optional table As Variant) As Variant
-    PRICE_CONVERSION = XladdinCall(Array(XladdinFolder(), "PRICE_CONVERSION", XladdinValue(x), XladdinValue(plan), XladdinValue(assumptions), XladdinValue(measure), XladdinValue(target), XladdinValue(rate_class), XladdinValue(table)), True)
+    PRICE_CONVERSION = XladdinCall(Array(XladdinFolder(), "PRICE_CONVERSION", XladdinValue(x), XladdinTable(plan), XladdinTable(assumptions), XladdinValue(measure), XladdinValue(target), XladdinTable(rate_class), XladdinTable(table)), True)
 End Function
 
 Public Function PRICE_NPV(Optional x As Variant, Optional plan As Variant, Optional assumptions As Variant, Optional rate_class As Variant, Optional face As Variant, Optional premium As Variant, Optional table As Variant) As Variant
-    PRICE_NPV = XladdinCall(Array(XladdinFolder(), "PRICE_NPV", XladdinValue(x), XladdinValue(plan), XladdinValue(assumptions), XladdinValue(rate_class), XladdinValue(face), XladdinValue(premium), XladdinValue(table)))
+    PRICE_NPV = XladdinCall(Array(XladdinFolder(), "PRICE_NPV", XladdinValue(x), XladdinTable(plan), XladdinTable(assumptions), XladdinTable(rate_class), XladdinValue(face), XladdinValue(premium), XladdinTable(table)))
 End Function
 
 Public Function TERM_EXPERIENCE(Optional x As Variant, Optional plan As Variant, Optional convertible_years As Variant, Optional assumptions As Variant, Optional trial_rate As Variant, Optional table As Variant) As Variant
-    TERM_EXPERIENCE = XladdinCall(Array(XladdinFolder(), "TERM_EXPERIENCE", XladdinValue(x), XladdinValue(plan), XladdinValue(convertible_years), XladdinValue(assumptions), XladdinValue(trial_rate), XladdinValue(table)), True)
+    TERM_EXPERIENCE = XladdinCall(Array(XladdinFolder(), "TERM_EXPERIENCE", XladdinValue(x), XladdinTable(plan), XladdinValue(convertible_years), XladdinTable(assumptions), XladdinValue(trial_rate), XladdinTable(table)), True)
 End Function
 
 Public Function TERM_GROSS_PREMIUM(Optional x As Variant, Optional plan As Variant, Optional convertible_years As Variant, Optional assumptions As Variant, Optional trial_rate As Variant, Optional table As Variant) As Variant
-    TERM_GROSS_PREMIUM = XladdinCall(Array(XladdinFolder(), "TERM_GROSS_PREMIUM", XladdinValue(x), XladdinValue(plan), XladdinValue(convertible_years), XladdinValue(assumptions), XladdinValue(trial_rate), XladdinValue(table)), True)
+    TERM_GROSS_PREMIUM = XladdinCall(Array(XladdinFolder(), "TERM_GROSS_PREMIUM", XladdinValue(x), XladdinTable(plan), XladdinValue(convertible_years), XladdinTable(assumptions), XladdinValue(trial_rate), XladdinTable(table)), True)
 End Function
 
 Public Function TERM_EQUILIBRIUM(Optional x As Variant, Optional plan As Variant, Optional convertible_years As Variant, Optional assumptions As Variant, Optional table As Variant) As Variant
-    TERM_EQUILIBRIUM = XladdinCall(Array(XladdinFolder(), "TERM_EQUILIBRIUM", XladdinValue(x), XladdinValue(plan), XladdinValue(convertible_years), XladdinValue(assumptions), XladdinValue(table)), True)
+    TERM_EQUILIBRIUM = XladdinCall(Array(XladdinFolder(), "TERM_EQUILIBRIUM", XladdinValue(x), XladdinTable(plan), XladdinValue(convertible_years), XladdinTable(assumptions), XladdinTable(table)), True)
 End Function
 
 Public Function TERM_TAIL(Optional x As Variant, Optional plan As Variant, Optional convertible_years As Variant, Optional assumptions As Variant, Optional table As Variant) As Variant
-    TERM_TAIL = XladdinCall(Array(XladdinFolder(), "TERM_TAIL", XladdinValue(x), XladdinValue(plan), XladdinValue(convertible_years), XladdinValue(assumptions), XladdinValue(table)), True)
+    TERM_TAIL = XladdinCall(Array(XladdinFolder(), "TERM_TAIL", XladdinValue(x), XladdinTable(plan), XladdinValue(convertible_years), XladdinTable(assumptions), XladdinTable(table)), True)
 End Function
 
 Public Function TERM_DETERIORATION(Optional x As Variant, Optional assumptions As Variant) As Variant
-    TERM_DETERIORATION = XladdinCall(Array(XladdinFolder(), "TERM_DETERIORATION", XladdinValue(x), XladdinValue(assumptions)), True)
+    TERM_DETERIORATION = XladdinCall(Array(XladdinFolder(), "TERM_DETERIORATION", XladdinValue(x), XladdinTable(assumptions)), True)
 End Function
 
 Public Function TERM_YEAR(Optional x As Variant, Optional plan As Variant, Optional convertible_years As Variant, Optional assumptions As Variant, Optional year As Variant, Optional trial_rate As Variant, Optional table As Variant) As Variant
-    TERM_YEAR = XladdinCall(Array(XladdinFolder(), "TERM_YEAR", XladdinValue(x), XladdinValue(plan), XladdinValue(convertible_years), XladdinValue(assumptions), XladdinValue(year), XladdinValue(trial_rate), XladdinValue(table)), True)
+    TERM_YEAR = XladdinCall(Array(XladdinFolder(), "TERM_YEAR", XladdinValue(x), XladdinTable(plan), XladdinValue(convertible_years), XladdinTable(assumptions), XladdinValue(year), XladdinValue(trial_rate), XladdinTable(table)), True)
 End Function
 
 Public Function TERM_SELECTION(Optional x As Variant, Optional assumptions As Variant, Optional table As Variant) As Variant
-    TERM_SELECTION = XladdinCall(Array(XladdinFolder(), "TERM_SELECTION", XladdinValue(x), XladdinValue(assumptions), XladdinValue(table)), True)
+    TERM_SELECTION = XladdinCall(Array(XladdinFolder(), "TERM_SELECTION", XladdinValue(x), XladdinTable(assumptions), XladdinTable(table)), True)
 End Function
 
 Public Function TERM_CONVERTS(Optional x As Variant, Optional plan As Variant, Optional convertible_years As Variant, Optional assumptions As Variant, Optional year As Variant, Optional trial_rate As Variant, Optional table As Variant) As Variant
-    TERM_CONVERTS = XladdinCall(Array(XladdinFolder(), "TERM_CONVERTS", XladdinValue(x), XladdinValue(plan), XladdinValue(convertible_years), XladdinValue(assumptions), XladdinValue(year), XladdinValue(trial_rate), XladdinValue(table)), True)
+    TERM_CONVERTS = XladdinCall(Array(XladdinFolder(), "TERM_CONVERTS", XladdinValue(x), XladdinTable(plan), XladdinValue(convertible_years), XladdinTable(assumptions), XladdinValue(year), XladdinValue(trial_rate), XladdinTable(table)), True)
 End Function
 
 Public Function TERM_TRACKING(Optional x As Variant, Optional years As Variant, Optional assumptions As Variant, Optional table As Variant) As Variant
-    TERM_TRACKING = XladdinCall(Array(XladdinFolder(), "TERM_TRACKING", XladdinValue(x), XladdinValue(years), XladdinValue(assumptions), XladdinValue(table)), True)
+    TERM_TRACKING = XladdinCall(Array(XladdinFolder(), "TERM_TRACKING", XladdinValue(x), XladdinValue(years), XladdinTable(assumptions), XladdinTable(table)), True)
 End Function
 
 Public Function TERM_PRESET(Optional preset As Variant) As Variant
-    TERM_PRESET = XladdinCall(Array(XladdinFolder(), "TERM_PRESET", XladdinValue(preset)), True)
+    TERM_PRESET = XladdinCall(Array(XladdinFolder(), "TERM_PRESET", XladdinTable(preset)), True)
 End Function
 
 Public Function TERM_CALIBRATE(Optional x As Variant, Optional plan As Variant, Optional convertible_years As Variant, Optional assumptions As Variant, Optional lapse_rates As Variant, Optional trial_rate As Variant, Optional table As Variant, Optional mortality_ratios As Variant) As Variant
-    TERM_CALIBRATE = XladdinCall(Array(XladdinFolder(), "TERM_CALIBRATE", XladdinValue(x), XladdinValue(plan), XladdinValue(convertible_years), XladdinValue(assumptions), XladdinValue(lapse_rates), XladdinValue(trial_rate), XladdinValue(table), XladdinValue(mortality_ratios)), True)
+    TERM_CALIBRATE = XladdinCall(Array(XladdinFolder(), "TERM_CALIBRATE", XladdinValue(x), XladdinTable(plan), XladdinValue(convertible_years), XladdinTable(assumptions), XladdinTable(lapse_rates), XladdinValue(trial_rate), XladdinTable(table), XladdinTable(mortality_ratios)), True)
 End Function
 
 Public Function TERM_CALIBRATE_FIT(Optional x As Variant, Optional plan As Variant, Optional convertible_years As Variant, Optional assumptions As Variant, Optional lapse_rates As Variant, Optional trial_rate As Variant, Optional table As Variant, Optional mortality_ratios As Variant) As Variant
-    TERM_CALIBRATE_FIT = XladdinCall(Array(XladdinFolder(), "TERM_CALIBRATE_FIT", XladdinValue(x), XladdinValue(plan), XladdinValue(convertible_years), XladdinValue(assumptions), XladdinValue(lapse_rates), XladdinValue(trial_rate), XladdinValue(table), XladdinValue(mortality_ratios)), True)
+    TERM_CALIBRATE_FIT = XladdinCall(Array(XladdinFolder(), "TERM_CALIBRATE_FIT", XladdinValue(x), XladdinTable(plan), XladdinValue(convertible_years), XladdinTable(assumptions), XladdinTable(lapse_rates), XladdinValue(trial_rate), XladdinTable(table), XladdinTable(mortality_ratios)), True)
 End Function
 
 Public Function TERM_MODEL_OFFICE(Optional ages As Variant, Optional plan As Variant, Optional convertible_years As Variant, Optional assumptions As Variant, Optional growth As Variant, Optional weights As Variant, Optional trial_rates As Variant, Optional convertible_to_age As Variant) As Variant
-    TERM_MODEL_OFFICE = XladdinCall(Array(XladdinFolder(), "TERM_MODEL_OFFICE", XladdinValue(ages), XladdinValue(plan), XladdinValue(convertible_years), XladdinValue(assumptions), XladdinValue(growth), XladdinValue(weights), XladdinValue(trial_rates), XladdinValue(convertible_to_age)), True)
+    TERM_MODEL_OFFICE = XladdinCall(Array(XladdinFolder(), "TERM_MODEL_OFFICE", XladdinTable(ages), XladdinTable(plan), XladdinValue(convertible_years), XladdinTable(assumptions), XladdinValue(growth), XladdinTable(weights), XladdinTable(trial_rates), XladdinValue(convertible_to_age)), True)
 End Function
 
 Public Function TERM_SELECTIVE_LAPSE(Optional x As Variant, Optional years As Variant, Optional lapse_rates As Variant, Optional base_lapse As Variant, Optional effectiveness As Variant, Optional table As Variant, Optional method As Variant) As Variant
-    TERM_SELECTIVE_LAPSE = XladdinCall(Array(XladdinFolder(), "TERM_SELECTIVE_LAPSE", XladdinValue(x), XladdinValue(years), XladdinValue(lapse_rates), XladdinValue(base_lapse), XladdinValue(effectiveness), XladdinValue(table), XladdinValue(method)), True)
+    TERM_SELECTIVE_LAPSE = XladdinCall(Array(XladdinFolder(), "TERM_SELECTIVE_LAPSE", XladdinValue(x), XladdinValue(years), XladdinTable(lapse_rates), XladdinTable(base_lapse), XladdinTable(effectiveness), XladdinTable(table), XladdinValue(method)), True)
 End Function
 
 Public Function CONV_OPTION(Optional x As Variant, Optional n As Variant, Optional k As Variant, Optional m As Variant, Optional table As Variant, Optional interest As Variant, Optional converted_mortality As Variant, Optional plan As Variant, Optional dated_back As Variant, Optional cover_years As Variant) As Variant
-    CONV_OPTION = XladdinCall(Array(XladdinFolder(), "CONV_OPTION", XladdinValue(x), XladdinValue(n), XladdinValue(k), XladdinValue(m), XladdinValue(table), XladdinValue(interest), XladdinValue(converted_mortality), XladdinValue(plan), XladdinValue(dated_back), XladdinValue(cover_years)))
+    CONV_OPTION = XladdinCall(Array(XladdinFolder(), "CONV_OPTION", XladdinValue(x), XladdinValue(n), XladdinValue(k), XladdinValue(m), XladdinTable(table), XladdinValue(interest), XladdinTable(converted_mortality), XladdinTable(plan), XladdinValue(dated_back), XladdinValue(cover_years)))
 End Function
 
 Public Function CONV_THRESHOLD(Optional x As Variant, Optional n As Variant, Optional table As Variant) As Variant
-    CONV_THRESHOLD = XladdinCall(Array(XladdinFolder(), "CONV_THRESHOLD", XladdinValue(x), XladdinValue(n), XladdinValue(table)))
+    CONV_THRESHOLD = XladdinCall(Array(XladdinFolder(), "CONV_THRESHOLD", XladdinValue(x), XladdinValue(n), XladdinTable(table)))
 End Function
 
 Public Function CONV_BLEND(Optional x As Variant, Optional n As Variant, Optional k As Variant, Optional original_share As Variant, Optional table As Variant, Optional interest As Variant, Optional converted_mortality As Variant, Optional plan As Variant, Optional dated_back As Variant, Optional cover_years As Variant) As Variant
-    CONV_BLEND = XladdinCall(Array(XladdinFolder(), "CONV_BLEND", XladdinValue(x), XladdinValue(n), XladdinValue(k), XladdinValue(original_share), XladdinValue(table), XladdinValue(interest), XladdinValue(converted_mortality), XladdinValue(plan), XladdinValue(dated_back), XladdinValue(cover_years)))
+    CONV_BLEND = XladdinCall(Array(XladdinFolder(), "CONV_BLEND", XladdinValue(x), XladdinValue(n), XladdinValue(k), XladdinValue(original_share), XladdinTable(table), XladdinValue(interest), XladdinTable(converted_mortality), XladdinTable(plan), XladdinValue(dated_back), XladdinValue(cover_years)))
 End Function
 
 Public Function CONV_ANNUAL(Optional x As Variant, Optional n As Variant, Optional single_premium As Variant, Optional table As Variant, Optional interest As Variant) As Variant
-    CONV_ANNUAL = XladdinCall(Array(XladdinFolder(), "CONV_ANNUAL", XladdinValue(x), XladdinValue(n), XladdinValue(single_premium), XladdinValue(table), XladdinValue(interest)))
+    CONV_ANNUAL = XladdinCall(Array(XladdinFolder(), "CONV_ANNUAL", XladdinValue(x), XladdinValue(n), XladdinValue(single_premium), XladdinTable(table), XladdinValue(interest)))
 End Function
 
 Public Function CONV_MORTALITY(Optional x As Variant, Optional n As Variant, Optional k As Variant, Optional table As Variant, Optional years As Variant) As Variant
-    CONV_MORTALITY = XladdinCall(Array(XladdinFolder(), "CONV_MORTALITY", XladdinValue(x), XladdinValue(n), XladdinValue(k), XladdinValue(table), XladdinValue(years)), True)
+    CONV_MORTALITY = XladdinCall(Array(XladdinFolder(), "CONV_MORTALITY", XladdinValue(x), XladdinValue(n), XladdinValue(k), XladdinTable(table), XladdinValue(years)), True)
 End Function
 
 Public Function CONV_OFFICE(Optional x As Variant, Optional n As Variant, Optional table As Variant, Optional interest As Variant, Optional share As Variant, Optional constant As Variant, Optional factor As Variant) As Variant
-    CONV_OFFICE = XladdinCall(Array(XladdinFolder(), "CONV_OFFICE", XladdinValue(x), XladdinValue(n), XladdinValue(table), XladdinValue(interest), XladdinValue(share), XladdinValue(constant), XladdinValue(factor)))
+    CONV_OFFICE = XladdinCall(Array(XladdinFolder(), "CONV_OFFICE", XladdinValue(x), XladdinValue(n), XladdinTable(table), XladdinValue(interest), XladdinValue(share), XladdinValue(constant), XladdinValue(factor)))
 End Function
 
 Public Function CONV_COST(Optional x As Variant, Optional t As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional loading As Variant, Optional option_charge As Variant) As Variant
-    CONV_COST = XladdinCall(Array(XladdinFolder(), "CONV_COST", XladdinValue(x), XladdinValue(t), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(loading), XladdinValue(option_charge)))
+    CONV_COST = XladdinCall(Array(XladdinFolder(), "CONV_COST", XladdinValue(x), XladdinValue(t), XladdinTable(plan), XladdinTable(table), XladdinValue(interest), XladdinValue(loading), XladdinValue(option_charge)))
 End Function
 
 Public Function CONV_COST_PREMIUMS(Optional t As Variant, Optional history As Variant, Optional interest As Variant) As Variant
-    CONV_COST_PREMIUMS = XladdinCall(Array(XladdinFolder(), "CONV_COST_PREMIUMS", XladdinValue(t), XladdinValue(history), XladdinValue(interest)), True)
+    CONV_COST_PREMIUMS = XladdinCall(Array(XladdinFolder(), "CONV_COST_PREMIUMS", XladdinValue(t), XladdinTable(history), XladdinValue(interest)), True)
 End Function
 
 Public Function CONV_COST_CASH(Optional life_cash_value As Variant, Optional term_cash_value As Variant, Optional loading As Variant) As Variant
@@ -199,171 +199,171 @@ Public Function CONV_COST_CASH(Optional life_cash_value As Variant, Optional ter
 End Function
 
 Public Function CONV_EXCESS(Optional x As Variant, Optional multiples As Variant, Optional table As Variant, Optional interest As Variant, Optional lapses As Variant, Optional expense_saved As Variant, Optional plan As Variant, Optional select_from As Variant, Optional years_since_issue As Variant) As Variant
-    CONV_EXCESS = XladdinCall(Array(XladdinFolder(), "CONV_EXCESS", XladdinValue(x), XladdinValue(multiples), XladdinValue(table), XladdinValue(interest), XladdinValue(lapses), XladdinValue(expense_saved), XladdinValue(plan), XladdinValue(select_from), XladdinValue(years_since_issue)), True)
+    CONV_EXCESS = XladdinCall(Array(XladdinFolder(), "CONV_EXCESS", XladdinValue(x), XladdinTable(multiples), XladdinTable(table), XladdinValue(interest), XladdinTable(lapses), XladdinValue(expense_saved), XladdinTable(plan), XladdinValue(select_from), XladdinValue(years_since_issue)), True)
 End Function
 
 Public Function CONV_ASSET_SHARE(Optional x As Variant, Optional multiples As Variant, Optional table As Variant, Optional interest As Variant, Optional lapses As Variant, Optional expense_saved As Variant, Optional years As Variant, Optional premium As Variant, Optional expenses As Variant, Optional cash_values As Variant, Optional select_from As Variant, Optional years_since_issue As Variant) As Variant
-    CONV_ASSET_SHARE = XladdinCall(Array(XladdinFolder(), "CONV_ASSET_SHARE", XladdinValue(x), XladdinValue(multiples), XladdinValue(table), XladdinValue(interest), XladdinValue(lapses), XladdinValue(expense_saved), XladdinValue(years), XladdinValue(premium), XladdinValue(expenses), XladdinValue(cash_values), XladdinValue(select_from), XladdinValue(years_since_issue)), True)
+    CONV_ASSET_SHARE = XladdinCall(Array(XladdinFolder(), "CONV_ASSET_SHARE", XladdinValue(x), XladdinTable(multiples), XladdinTable(table), XladdinValue(interest), XladdinTable(lapses), XladdinValue(expense_saved), XladdinValue(years), XladdinValue(premium), XladdinTable(expenses), XladdinTable(cash_values), XladdinValue(select_from), XladdinValue(years_since_issue)), True)
 End Function
 
 Public Function CONV_CHARGE(Optional x As Variant, Optional term As Variant, Optional convertible_years As Variant, Optional conversion_rates As Variant, Optional table As Variant, Optional interest As Variant, Optional lapses As Variant, Optional single_premiums As Variant, Optional multiples As Variant, Optional converted_lapses As Variant, Optional expense_saved As Variant, Optional charge_years As Variant, Optional select_from As Variant, Optional term_multiple As Variant, Optional loading As Variant, Optional horizon As Variant) As Variant
-    CONV_CHARGE = XladdinCall(Array(XladdinFolder(), "CONV_CHARGE", XladdinValue(x), XladdinValue(term), XladdinValue(convertible_years), XladdinValue(conversion_rates), XladdinValue(table), XladdinValue(interest), XladdinValue(lapses), XladdinValue(single_premiums), XladdinValue(multiples), XladdinValue(converted_lapses), XladdinValue(expense_saved), XladdinValue(charge_years), XladdinValue(select_from), XladdinValue(term_multiple), XladdinValue(loading), XladdinValue(horizon)), True)
+    CONV_CHARGE = XladdinCall(Array(XladdinFolder(), "CONV_CHARGE", XladdinValue(x), XladdinValue(term), XladdinValue(convertible_years), XladdinTable(conversion_rates), XladdinTable(table), XladdinValue(interest), XladdinTable(lapses), XladdinTable(single_premiums), XladdinTable(multiples), XladdinTable(converted_lapses), XladdinValue(expense_saved), XladdinValue(charge_years), XladdinValue(select_from), XladdinValue(term_multiple), XladdinValue(loading), XladdinValue(horizon)), True)
 End Function
 
 Public Function CONV_CHARGE_TABLE(Optional x As Variant, Optional term As Variant, Optional convertible_years As Variant, Optional conversion_rates As Variant, Optional table As Variant, Optional interest As Variant, Optional lapses As Variant, Optional single_premiums As Variant, Optional multiples As Variant, Optional converted_lapses As Variant, Optional expense_saved As Variant, Optional charge_years As Variant, Optional select_from As Variant, Optional term_multiple As Variant, Optional loading As Variant, Optional horizon As Variant) As Variant
-    CONV_CHARGE_TABLE = XladdinCall(Array(XladdinFolder(), "CONV_CHARGE_TABLE", XladdinValue(x), XladdinValue(term), XladdinValue(convertible_years), XladdinValue(conversion_rates), XladdinValue(table), XladdinValue(interest), XladdinValue(lapses), XladdinValue(single_premiums), XladdinValue(multiples), XladdinValue(converted_lapses), XladdinValue(expense_saved), XladdinValue(charge_years), XladdinValue(select_from), XladdinValue(term_multiple), XladdinValue(loading), XladdinValue(horizon)), True)
+    CONV_CHARGE_TABLE = XladdinCall(Array(XladdinFolder(), "CONV_CHARGE_TABLE", XladdinValue(x), XladdinValue(term), XladdinValue(convertible_years), XladdinTable(conversion_rates), XladdinTable(table), XladdinValue(interest), XladdinTable(lapses), XladdinTable(single_premiums), XladdinTable(multiples), XladdinTable(converted_lapses), XladdinValue(expense_saved), XladdinValue(charge_years), XladdinValue(select_from), XladdinValue(term_multiple), XladdinValue(loading), XladdinValue(horizon)), True)
 End Function
 
 Public Function CONV_METHODS(Optional x As Variant, Optional term As Variant, Optional convertible_years As Variant, Optional table As Variant, Optional interest As Variant, Optional conversion_rates As Variant, Optional lapses As Variant, Optional converted_lapses As Variant) As Variant
-    CONV_METHODS = XladdinCall(Array(XladdinFolder(), "CONV_METHODS", XladdinValue(x), XladdinValue(term), XladdinValue(convertible_years), XladdinValue(table), XladdinValue(interest), XladdinValue(conversion_rates), XladdinValue(lapses), XladdinValue(converted_lapses)), True)
+    CONV_METHODS = XladdinCall(Array(XladdinFolder(), "CONV_METHODS", XladdinValue(x), XladdinValue(term), XladdinValue(convertible_years), XladdinTable(table), XladdinValue(interest), XladdinTable(conversion_rates), XladdinTable(lapses), XladdinTable(converted_lapses)), True)
 End Function
 
 Public Function CONV_INSURABILITY(Optional x As Variant, Optional option_ages As Variant, Optional table As Variant, Optional interest As Variant, Optional lapses As Variant, Optional impaired_share As Variant, Optional assumptions As Variant, Optional election_rates As Variant) As Variant
-    CONV_INSURABILITY = XladdinCall(Array(XladdinFolder(), "CONV_INSURABILITY", XladdinValue(x), XladdinValue(option_ages), XladdinValue(table), XladdinValue(interest), XladdinValue(lapses), XladdinValue(impaired_share), XladdinValue(assumptions), XladdinValue(election_rates)), True)
+    CONV_INSURABILITY = XladdinCall(Array(XladdinFolder(), "CONV_INSURABILITY", XladdinValue(x), XladdinTable(option_ages), XladdinTable(table), XladdinValue(interest), XladdinTable(lapses), XladdinValue(impaired_share), XladdinTable(assumptions), XladdinTable(election_rates)), True)
 End Function
 
 Public Function CONV_ASSUMPTIONS(Optional set_name As Variant) As Variant
-    CONV_ASSUMPTIONS = XladdinCall(Array(XladdinFolder(), "CONV_ASSUMPTIONS", XladdinValue(set_name)), True)
+    CONV_ASSUMPTIONS = XladdinCall(Array(XladdinFolder(), "CONV_ASSUMPTIONS", XladdinTable(set_name)), True)
 End Function
 
 Public Function CONV_IMPAIRED(Optional x As Variant, Optional n As Variant, Optional k As Variant, Optional mortality_ratio As Variant, Optional table As Variant, Optional years As Variant) As Variant
-    CONV_IMPAIRED = XladdinCall(Array(XladdinFolder(), "CONV_IMPAIRED", XladdinValue(x), XladdinValue(n), XladdinValue(k), XladdinValue(mortality_ratio), XladdinValue(table), XladdinValue(years)), True)
+    CONV_IMPAIRED = XladdinCall(Array(XladdinFolder(), "CONV_IMPAIRED", XladdinValue(x), XladdinValue(n), XladdinValue(k), XladdinValue(mortality_ratio), XladdinTable(table), XladdinValue(years)), True)
 End Function
 
 Public Function CONV_IMPAIRED_TABLE(Optional x As Variant, Optional n As Variant, Optional table As Variant, Optional years As Variant) As Variant
-    CONV_IMPAIRED_TABLE = XladdinCall(Array(XladdinFolder(), "CONV_IMPAIRED_TABLE", XladdinValue(x), XladdinValue(n), XladdinValue(table), XladdinValue(years)), True)
+    CONV_IMPAIRED_TABLE = XladdinCall(Array(XladdinFolder(), "CONV_IMPAIRED_TABLE", XladdinValue(x), XladdinValue(n), XladdinTable(table), XladdinValue(years)), True)
 End Function
 
 Public Function RENEW_PREMIUM(Optional x As Variant, Optional period As Variant, Optional final_age As Variant, Optional table As Variant, Optional interest As Variant, Optional timing As Variant) As Variant
-    RENEW_PREMIUM = XladdinCall(Array(XladdinFolder(), "RENEW_PREMIUM", XladdinValue(x), XladdinValue(period), XladdinValue(final_age), XladdinValue(table), XladdinValue(interest), XladdinValue(timing)), True)
+    RENEW_PREMIUM = XladdinCall(Array(XladdinFolder(), "RENEW_PREMIUM", XladdinValue(x), XladdinValue(period), XladdinValue(final_age), XladdinTable(table), XladdinValue(interest), XladdinValue(timing)), True)
 End Function
 
 Public Function RENEW_COMPARE(Optional x As Variant, Optional period As Variant, Optional final_age As Variant, Optional table As Variant, Optional interest As Variant, Optional timing As Variant) As Variant
-    RENEW_COMPARE = XladdinCall(Array(XladdinFolder(), "RENEW_COMPARE", XladdinValue(x), XladdinValue(period), XladdinValue(final_age), XladdinValue(table), XladdinValue(interest), XladdinValue(timing)), True)
+    RENEW_COMPARE = XladdinCall(Array(XladdinFolder(), "RENEW_COMPARE", XladdinValue(x), XladdinValue(period), XladdinValue(final_age), XladdinTable(table), XladdinValue(interest), XladdinValue(timing)), True)
 End Function
 
 Public Function RENEW_SURVIVORS(Optional x As Variant, Optional period As Variant, Optional final_age As Variant, Optional renewal_rates As Variant, Optional table As Variant) As Variant
-    RENEW_SURVIVORS = XladdinCall(Array(XladdinFolder(), "RENEW_SURVIVORS", XladdinValue(x), XladdinValue(period), XladdinValue(final_age), XladdinValue(renewal_rates), XladdinValue(table)), True)
+    RENEW_SURVIVORS = XladdinCall(Array(XladdinFolder(), "RENEW_SURVIVORS", XladdinValue(x), XladdinValue(period), XladdinValue(final_age), XladdinTable(renewal_rates), XladdinTable(table)), True)
 End Function
 
 Public Function RENEW_FUND(Optional x As Variant, Optional period As Variant, Optional final_age As Variant, Optional renewal_rates As Variant, Optional table As Variant, Optional interest As Variant, Optional timing As Variant) As Variant
-    RENEW_FUND = XladdinCall(Array(XladdinFolder(), "RENEW_FUND", XladdinValue(x), XladdinValue(period), XladdinValue(final_age), XladdinValue(renewal_rates), XladdinValue(table), XladdinValue(interest), XladdinValue(timing)), True)
+    RENEW_FUND = XladdinCall(Array(XladdinFolder(), "RENEW_FUND", XladdinValue(x), XladdinValue(period), XladdinValue(final_age), XladdinTable(renewal_rates), XladdinTable(table), XladdinValue(interest), XladdinValue(timing)), True)
 End Function
 
 Public Function RENEW_GROSS(Optional x As Variant, Optional period As Variant, Optional final_age As Variant, Optional renewal_rates As Variant, Optional table As Variant, Optional interest As Variant, Optional expenses As Variant, Optional commission As Variant, Optional method As Variant) As Variant
-    RENEW_GROSS = XladdinCall(Array(XladdinFolder(), "RENEW_GROSS", XladdinValue(x), XladdinValue(period), XladdinValue(final_age), XladdinValue(renewal_rates), XladdinValue(table), XladdinValue(interest), XladdinValue(expenses), XladdinValue(commission), XladdinValue(method)), True)
+    RENEW_GROSS = XladdinCall(Array(XladdinFolder(), "RENEW_GROSS", XladdinValue(x), XladdinValue(period), XladdinValue(final_age), XladdinTable(renewal_rates), XladdinTable(table), XladdinValue(interest), XladdinTable(expenses), XladdinValue(commission), XladdinValue(method)), True)
 End Function
 
 Public Function RENEW_LEGGETT(Optional x As Variant, Optional period As Variant, Optional final_age As Variant, Optional renewal_rates As Variant, Optional conversion_rates As Variant, Optional table As Variant, Optional interest As Variant, Optional expenses As Variant, Optional lapses As Variant, Optional method As Variant, Optional last_renewal As Variant, Optional renewed_mortality As Variant, Optional converted_mortality As Variant, Optional converted_lapses As Variant, Optional renewal_commission As Variant) As Variant
-    RENEW_LEGGETT = XladdinCall(Array(XladdinFolder(), "RENEW_LEGGETT", XladdinValue(x), XladdinValue(period), XladdinValue(final_age), XladdinValue(renewal_rates), XladdinValue(conversion_rates), XladdinValue(table), XladdinValue(interest), XladdinValue(expenses), XladdinValue(lapses), XladdinValue(method), XladdinValue(last_renewal), XladdinValue(renewed_mortality), XladdinValue(converted_mortality), XladdinValue(converted_lapses), XladdinValue(renewal_commission)), True)
+    RENEW_LEGGETT = XladdinCall(Array(XladdinFolder(), "RENEW_LEGGETT", XladdinValue(x), XladdinValue(period), XladdinValue(final_age), XladdinTable(renewal_rates), XladdinTable(conversion_rates), XladdinTable(table), XladdinValue(interest), XladdinTable(expenses), XladdinTable(lapses), XladdinValue(method), XladdinValue(last_renewal), XladdinTable(renewed_mortality), XladdinTable(converted_mortality), XladdinTable(converted_lapses), XladdinValue(renewal_commission)), True)
 End Function
 
 Public Function RENEW_EXPENSES(Optional preset As Variant) As Variant
-    RENEW_EXPENSES = XladdinCall(Array(XladdinFolder(), "RENEW_EXPENSES", XladdinValue(preset)), True)
+    RENEW_EXPENSES = XladdinCall(Array(XladdinFolder(), "RENEW_EXPENSES", XladdinTable(preset)), True)
 End Function
 
 Public Function LIFE_ANNUITY(Optional x As Variant, Optional n As Variant, Optional table As Variant, Optional interest As Variant, Optional t As Variant, Optional timing As Variant, Optional deferred As Variant, Optional growth As Variant, Optional paid As Variant) As Variant
-    LIFE_ANNUITY = XladdinCall(Array(XladdinFolder(), "LIFE_ANNUITY", XladdinValue(x), XladdinValue(n), XladdinValue(table), XladdinValue(interest), XladdinValue(t), XladdinValue(timing), XladdinValue(deferred), XladdinValue(growth), XladdinValue(paid)))
+    LIFE_ANNUITY = XladdinCall(Array(XladdinFolder(), "LIFE_ANNUITY", XladdinValue(x), XladdinValue(n), XladdinTable(table), XladdinValue(interest), XladdinValue(t), XladdinValue(timing), XladdinValue(deferred), XladdinValue(growth), XladdinValue(paid)))
 End Function
 
 Public Function LIFE_INSURANCE(Optional x As Variant, Optional n As Variant, Optional table As Variant, Optional interest As Variant, Optional t As Variant, Optional timing As Variant, Optional deferred As Variant, Optional growth As Variant) As Variant
-    LIFE_INSURANCE = XladdinCall(Array(XladdinFolder(), "LIFE_INSURANCE", XladdinValue(x), XladdinValue(n), XladdinValue(table), XladdinValue(interest), XladdinValue(t), XladdinValue(timing), XladdinValue(deferred), XladdinValue(growth)))
+    LIFE_INSURANCE = XladdinCall(Array(XladdinFolder(), "LIFE_INSURANCE", XladdinValue(x), XladdinValue(n), XladdinTable(table), XladdinValue(interest), XladdinValue(t), XladdinValue(timing), XladdinValue(deferred), XladdinValue(growth)))
 End Function
 
 Public Function LIFE_PURE_ENDOWMENT(Optional x As Variant, Optional n As Variant, Optional table As Variant, Optional interest As Variant, Optional t As Variant) As Variant
-    LIFE_PURE_ENDOWMENT = XladdinCall(Array(XladdinFolder(), "LIFE_PURE_ENDOWMENT", XladdinValue(x), XladdinValue(n), XladdinValue(table), XladdinValue(interest), XladdinValue(t)))
+    LIFE_PURE_ENDOWMENT = XladdinCall(Array(XladdinFolder(), "LIFE_PURE_ENDOWMENT", XladdinValue(x), XladdinValue(n), XladdinTable(table), XladdinValue(interest), XladdinValue(t)))
 End Function
 
 Public Function LIFE_PREMIUM(Optional x As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional timing As Variant, Optional rate_class As Variant, Optional face As Variant) As Variant
-    LIFE_PREMIUM = XladdinCall(Array(XladdinFolder(), "LIFE_PREMIUM", XladdinValue(x), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(timing), XladdinValue(rate_class), XladdinValue(face)))
+    LIFE_PREMIUM = XladdinCall(Array(XladdinFolder(), "LIFE_PREMIUM", XladdinValue(x), XladdinTable(plan), XladdinTable(table), XladdinValue(interest), XladdinValue(timing), XladdinTable(rate_class), XladdinValue(face)))
 End Function
 
 Public Function LIFE_RESERVE(Optional x As Variant, Optional t As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional method As Variant, Optional timing As Variant, Optional rate_class As Variant, Optional face As Variant, Optional moment As Variant, Optional cash_value_interest As Variant, Optional x_factors As Variant) As Variant
-    LIFE_RESERVE = XladdinCall(Array(XladdinFolder(), "LIFE_RESERVE", XladdinValue(x), XladdinValue(t), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(method), XladdinValue(timing), XladdinValue(rate_class), XladdinValue(face), XladdinValue(moment), XladdinValue(cash_value_interest), XladdinValue(x_factors)))
+    LIFE_RESERVE = XladdinCall(Array(XladdinFolder(), "LIFE_RESERVE", XladdinValue(x), XladdinValue(t), XladdinTable(plan), XladdinTable(table), XladdinValue(interest), XladdinValue(method), XladdinValue(timing), XladdinTable(rate_class), XladdinValue(face), XladdinValue(moment), XladdinValue(cash_value_interest), XladdinTable(x_factors)))
 End Function
 
 Public Function LIFE_RESERVE_SCHEDULE(Optional x As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional method As Variant, Optional timing As Variant, Optional rate_class As Variant, Optional face As Variant, Optional cash_value_interest As Variant, Optional x_factors As Variant, Optional own_scale As Variant) As Variant
-    LIFE_RESERVE_SCHEDULE = XladdinCall(Array(XladdinFolder(), "LIFE_RESERVE_SCHEDULE", XladdinValue(x), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(method), XladdinValue(timing), XladdinValue(rate_class), XladdinValue(face), XladdinValue(cash_value_interest), XladdinValue(x_factors), XladdinValue(own_scale)), True)
+    LIFE_RESERVE_SCHEDULE = XladdinCall(Array(XladdinFolder(), "LIFE_RESERVE_SCHEDULE", XladdinValue(x), XladdinTable(plan), XladdinTable(table), XladdinValue(interest), XladdinValue(method), XladdinValue(timing), XladdinTable(rate_class), XladdinValue(face), XladdinValue(cash_value_interest), XladdinTable(x_factors), XladdinTable(own_scale)), True)
 End Function
 
 Public Function LIFE_COMMUTATION(Optional x As Variant, Optional table As Variant, Optional interest As Variant, Optional radix As Variant) As Variant
-    LIFE_COMMUTATION = XladdinCall(Array(XladdinFolder(), "LIFE_COMMUTATION", XladdinValue(x), XladdinValue(table), XladdinValue(interest), XladdinValue(radix)), True)
+    LIFE_COMMUTATION = XladdinCall(Array(XladdinFolder(), "LIFE_COMMUTATION", XladdinValue(x), XladdinTable(table), XladdinValue(interest), XladdinValue(radix)), True)
 End Function
 
 Public Function LIFE_COLUMN(Optional column As Variant, Optional x As Variant, Optional t As Variant, Optional table As Variant, Optional interest As Variant, Optional radix As Variant, Optional base_age As Variant) As Variant
-    LIFE_COLUMN = XladdinCall(Array(XladdinFolder(), "LIFE_COLUMN", XladdinValue(column), XladdinValue(x), XladdinValue(t), XladdinValue(table), XladdinValue(interest), XladdinValue(radix), XladdinValue(base_age)))
+    LIFE_COLUMN = XladdinCall(Array(XladdinFolder(), "LIFE_COLUMN", XladdinValue(column), XladdinValue(x), XladdinValue(t), XladdinTable(table), XladdinValue(interest), XladdinValue(radix), XladdinValue(base_age)))
 End Function
 
 Public Function LIFE_SURVIVAL(Optional x As Variant, Optional years As Variant, Optional table As Variant, Optional t As Variant, Optional within_year As Variant) As Variant
-    LIFE_SURVIVAL = XladdinCall(Array(XladdinFolder(), "LIFE_SURVIVAL", XladdinValue(x), XladdinValue(years), XladdinValue(table), XladdinValue(t), XladdinValue(within_year)))
+    LIFE_SURVIVAL = XladdinCall(Array(XladdinFolder(), "LIFE_SURVIVAL", XladdinValue(x), XladdinValue(years), XladdinTable(table), XladdinValue(t), XladdinValue(within_year)))
 End Function
 
 Public Function LIFE_EXPECTANCY(Optional x As Variant, Optional table As Variant, Optional t As Variant, Optional n As Variant, Optional kind As Variant) As Variant
-    LIFE_EXPECTANCY = XladdinCall(Array(XladdinFolder(), "LIFE_EXPECTANCY", XladdinValue(x), XladdinValue(table), XladdinValue(t), XladdinValue(n), XladdinValue(kind)))
+    LIFE_EXPECTANCY = XladdinCall(Array(XladdinFolder(), "LIFE_EXPECTANCY", XladdinValue(x), XladdinTable(table), XladdinValue(t), XladdinValue(n), XladdinValue(kind)))
 End Function
 
 Public Function LIFE_RESERVE_TESTS(Optional ages As Variant, Optional plan As Variant, Optional classes As Variant, Optional interest As Variant, Optional method As Variant, Optional issue_year As Variant, Optional cash_value_interest As Variant, Optional pbr_exempt As Variant, Optional max_interest As Variant, Optional business As Variant, Optional timing As Variant, Optional x_factors As Variant, Optional reserve_table As Variant) As Variant
-    LIFE_RESERVE_TESTS = XladdinCall(Array(XladdinFolder(), "LIFE_RESERVE_TESTS", XladdinValue(ages), XladdinValue(plan), XladdinValue(classes), XladdinValue(interest), XladdinValue(method), XladdinValue(issue_year), XladdinValue(cash_value_interest), XladdinValue(pbr_exempt), XladdinValue(max_interest), XladdinValue(business), XladdinValue(timing), XladdinValue(x_factors), XladdinValue(reserve_table)), True)
+    LIFE_RESERVE_TESTS = XladdinCall(Array(XladdinFolder(), "LIFE_RESERVE_TESTS", XladdinTable(ages), XladdinTable(plan), XladdinTable(classes), XladdinValue(interest), XladdinValue(method), XladdinValue(issue_year), XladdinValue(cash_value_interest), XladdinValue(pbr_exempt), XladdinValue(max_interest), XladdinValue(business), XladdinValue(timing), XladdinTable(x_factors), XladdinTable(reserve_table)), True)
 End Function
 
 Public Function ETI_BLEND(Optional x As Variant, Optional t As Variant, Optional plan As Variant, Optional cash_value As Variant, Optional table As Variant, Optional interest As Variant, Optional eti_table As Variant, Optional multiple As Variant, Optional timing As Variant, Optional loan As Variant, Optional elapsed As Variant) As Variant
-    ETI_BLEND = XladdinCall(Array(XladdinFolder(), "ETI_BLEND", XladdinValue(x), XladdinValue(t), XladdinValue(plan), XladdinValue(cash_value), XladdinValue(table), XladdinValue(interest), XladdinValue(eti_table), XladdinValue(multiple), XladdinValue(timing), XladdinValue(loan), XladdinValue(elapsed)))
+    ETI_BLEND = XladdinCall(Array(XladdinFolder(), "ETI_BLEND", XladdinValue(x), XladdinValue(t), XladdinTable(plan), XladdinValue(cash_value), XladdinTable(table), XladdinValue(interest), XladdinTable(eti_table), XladdinValue(multiple), XladdinValue(timing), XladdinValue(loan), XladdinValue(elapsed)))
 End Function
 
 Public Function ETI_PERIOD(Optional x As Variant, Optional t As Variant, Optional plan As Variant, Optional cash_value As Variant, Optional table As Variant, Optional interest As Variant, Optional timing As Variant, Optional loan As Variant, Optional elapsed As Variant) As Variant
-    ETI_PERIOD = XladdinCall(Array(XladdinFolder(), "ETI_PERIOD", XladdinValue(x), XladdinValue(t), XladdinValue(plan), XladdinValue(cash_value), XladdinValue(table), XladdinValue(interest), XladdinValue(timing), XladdinValue(loan), XladdinValue(elapsed)))
+    ETI_PERIOD = XladdinCall(Array(XladdinFolder(), "ETI_PERIOD", XladdinValue(x), XladdinValue(t), XladdinTable(plan), XladdinValue(cash_value), XladdinTable(table), XladdinValue(interest), XladdinValue(timing), XladdinValue(loan), XladdinValue(elapsed)))
 End Function
 
 Public Function ETI_RESERVE(Optional x As Variant, Optional t As Variant, Optional plan As Variant, Optional cash_value As Variant, Optional years As Variant, Optional table As Variant, Optional interest As Variant, Optional eti_table As Variant, Optional multiple As Variant, Optional timing As Variant, Optional loan As Variant, Optional elapsed As Variant) As Variant
-    ETI_RESERVE = XladdinCall(Array(XladdinFolder(), "ETI_RESERVE", XladdinValue(x), XladdinValue(t), XladdinValue(plan), XladdinValue(cash_value), XladdinValue(years), XladdinValue(table), XladdinValue(interest), XladdinValue(eti_table), XladdinValue(multiple), XladdinValue(timing), XladdinValue(loan), XladdinValue(elapsed)))
+    ETI_RESERVE = XladdinCall(Array(XladdinFolder(), "ETI_RESERVE", XladdinValue(x), XladdinValue(t), XladdinTable(plan), XladdinValue(cash_value), XladdinValue(years), XladdinTable(table), XladdinValue(interest), XladdinTable(eti_table), XladdinValue(multiple), XladdinValue(timing), XladdinValue(loan), XladdinValue(elapsed)))
 End Function
 
 Public Function ETI_WORKSHEET(Optional x As Variant, Optional t As Variant, Optional plan As Variant, Optional cash_value As Variant, Optional table As Variant, Optional interest As Variant, Optional eti_table As Variant, Optional multiple As Variant, Optional timing As Variant) As Variant
-    ETI_WORKSHEET = XladdinCall(Array(XladdinFolder(), "ETI_WORKSHEET", XladdinValue(x), XladdinValue(t), XladdinValue(plan), XladdinValue(cash_value), XladdinValue(table), XladdinValue(interest), XladdinValue(eti_table), XladdinValue(multiple), XladdinValue(timing)), True)
+    ETI_WORKSHEET = XladdinCall(Array(XladdinFolder(), "ETI_WORKSHEET", XladdinValue(x), XladdinValue(t), XladdinTable(plan), XladdinValue(cash_value), XladdinTable(table), XladdinValue(interest), XladdinTable(eti_table), XladdinValue(multiple), XladdinValue(timing)), True)
 End Function
 
 Public Function NF_PREMIUMS(Optional x As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional law As Variant, Optional policy_fee As Variant, Optional timing As Variant) As Variant
-    NF_PREMIUMS = XladdinCall(Array(XladdinFolder(), "NF_PREMIUMS", XladdinValue(x), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(law), XladdinValue(policy_fee), XladdinValue(timing)))
+    NF_PREMIUMS = XladdinCall(Array(XladdinFolder(), "NF_PREMIUMS", XladdinValue(x), XladdinTable(plan), XladdinTable(table), XladdinValue(interest), XladdinValue(law), XladdinValue(policy_fee), XladdinValue(timing)))
 End Function
 
 Public Function NF_CASH_VALUE(Optional x As Variant, Optional t As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional law As Variant, Optional policy_fee As Variant, Optional timing As Variant, Optional loan As Variant, Optional elapsed As Variant, Optional paid_to As Variant) As Variant
-    NF_CASH_VALUE = XladdinCall(Array(XladdinFolder(), "NF_CASH_VALUE", XladdinValue(x), XladdinValue(t), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(law), XladdinValue(policy_fee), XladdinValue(timing), XladdinValue(loan), XladdinValue(elapsed), XladdinValue(paid_to)))
+    NF_CASH_VALUE = XladdinCall(Array(XladdinFolder(), "NF_CASH_VALUE", XladdinValue(x), XladdinValue(t), XladdinTable(plan), XladdinTable(table), XladdinValue(interest), XladdinValue(law), XladdinValue(policy_fee), XladdinValue(timing), XladdinValue(loan), XladdinValue(elapsed), XladdinValue(paid_to)))
 End Function
 
 Public Function NF_PAID_UP(Optional x As Variant, Optional t As Variant, Optional plan As Variant, Optional cash_value As Variant, Optional table As Variant, Optional interest As Variant, Optional timing As Variant, Optional loan As Variant, Optional elapsed As Variant) As Variant
-    NF_PAID_UP = XladdinCall(Array(XladdinFolder(), "NF_PAID_UP", XladdinValue(x), XladdinValue(t), XladdinValue(plan), XladdinValue(cash_value), XladdinValue(table), XladdinValue(interest), XladdinValue(timing), XladdinValue(loan), XladdinValue(elapsed)))
+    NF_PAID_UP = XladdinCall(Array(XladdinFolder(), "NF_PAID_UP", XladdinValue(x), XladdinValue(t), XladdinTable(plan), XladdinValue(cash_value), XladdinTable(table), XladdinValue(interest), XladdinValue(timing), XladdinValue(loan), XladdinValue(elapsed)))
 End Function
 
 Public Function NF_VALUES(Optional x As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional face As Variant, Optional years As Variant, Optional rounding As Variant, Optional law As Variant, Optional eti_table As Variant, Optional multiple As Variant, Optional factors As Variant, Optional policy_fee As Variant, Optional timing As Variant) As Variant
-    NF_VALUES = XladdinCall(Array(XladdinFolder(), "NF_VALUES", XladdinValue(x), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(face), XladdinValue(years), XladdinValue(rounding), XladdinValue(law), XladdinValue(eti_table), XladdinValue(multiple), XladdinValue(factors), XladdinValue(policy_fee), XladdinValue(timing)), True)
+    NF_VALUES = XladdinCall(Array(XladdinFolder(), "NF_VALUES", XladdinValue(x), XladdinTable(plan), XladdinTable(table), XladdinValue(interest), XladdinValue(face), XladdinValue(years), XladdinValue(rounding), XladdinValue(law), XladdinTable(eti_table), XladdinValue(multiple), XladdinTable(factors), XladdinValue(policy_fee), XladdinValue(timing)), True)
 End Function
 
 Public Function NF_RATE_BOOK(Optional ages As Variant, Optional plan As Variant, Optional classes As Variant, Optional interest As Variant, Optional law As Variant, Optional eti_table As Variant, Optional multiple As Variant, Optional factors As Variant, Optional policy_fee As Variant, Optional timing As Variant) As Variant
-    NF_RATE_BOOK = XladdinCall(Array(XladdinFolder(), "NF_RATE_BOOK", XladdinValue(ages), XladdinValue(plan), XladdinValue(classes), XladdinValue(interest), XladdinValue(law), XladdinValue(eti_table), XladdinValue(multiple), XladdinValue(factors), XladdinValue(policy_fee), XladdinValue(timing)), True)
+    NF_RATE_BOOK = XladdinCall(Array(XladdinFolder(), "NF_RATE_BOOK", XladdinTable(ages), XladdinTable(plan), XladdinTable(classes), XladdinValue(interest), XladdinValue(law), XladdinTable(eti_table), XladdinValue(multiple), XladdinTable(factors), XladdinValue(policy_fee), XladdinValue(timing)), True)
 End Function
 
 Public Function NF_COMPLIANCE(Optional x As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional own_scale As Variant, Optional law As Variant, Optional eti_table As Variant, Optional multiple As Variant, Optional factors As Variant, Optional policy_fee As Variant, Optional timing As Variant, Optional rate_class As Variant, Optional issue_year As Variant, Optional max_interest As Variant, Optional business As Variant, Optional options As Variant) As Variant
-    NF_COMPLIANCE = XladdinCall(Array(XladdinFolder(), "NF_COMPLIANCE", XladdinValue(x), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(own_scale), XladdinValue(law), XladdinValue(eti_table), XladdinValue(multiple), XladdinValue(factors), XladdinValue(policy_fee), XladdinValue(timing), XladdinValue(rate_class), XladdinValue(issue_year), XladdinValue(max_interest), XladdinValue(business), XladdinValue(options)), True)
+    NF_COMPLIANCE = XladdinCall(Array(XladdinFolder(), "NF_COMPLIANCE", XladdinValue(x), XladdinTable(plan), XladdinTable(table), XladdinValue(interest), XladdinTable(own_scale), XladdinValue(law), XladdinTable(eti_table), XladdinValue(multiple), XladdinTable(factors), XladdinValue(policy_fee), XladdinValue(timing), XladdinTable(rate_class), XladdinValue(issue_year), XladdinValue(max_interest), XladdinValue(business), XladdinValue(options)), True)
 End Function
 
 Public Function NF_CERTIFY(Optional ages As Variant, Optional plan As Variant, Optional classes As Variant, Optional interest As Variant, Optional own_scale As Variant, Optional law As Variant, Optional eti_table As Variant, Optional multiple As Variant, Optional factors As Variant, Optional policy_fee As Variant, Optional timing As Variant, Optional issue_year As Variant, Optional max_interest As Variant, Optional business As Variant, Optional options As Variant) As Variant
-    NF_CERTIFY = XladdinCall(Array(XladdinFolder(), "NF_CERTIFY", XladdinValue(ages), XladdinValue(plan), XladdinValue(classes), XladdinValue(interest), XladdinValue(own_scale), XladdinValue(law), XladdinValue(eti_table), XladdinValue(multiple), XladdinValue(factors), XladdinValue(policy_fee), XladdinValue(timing), XladdinValue(issue_year), XladdinValue(max_interest), XladdinValue(business), XladdinValue(options)), True)
+    NF_CERTIFY = XladdinCall(Array(XladdinFolder(), "NF_CERTIFY", XladdinTable(ages), XladdinTable(plan), XladdinTable(classes), XladdinValue(interest), XladdinTable(own_scale), XladdinValue(law), XladdinTable(eti_table), XladdinValue(multiple), XladdinTable(factors), XladdinValue(policy_fee), XladdinValue(timing), XladdinValue(issue_year), XladdinValue(max_interest), XladdinValue(business), XladdinValue(options)), True)
 End Function
 
 Public Function NF_EXEMPTION(Optional x As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional law As Variant, Optional policy_fee As Variant, Optional timing As Variant, Optional own_scale As Variant, Optional rate_class As Variant, Optional issue_year As Variant, Optional max_interest As Variant, Optional business As Variant) As Variant
-    NF_EXEMPTION = XladdinCall(Array(XladdinFolder(), "NF_EXEMPTION", XladdinValue(x), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(law), XladdinValue(policy_fee), XladdinValue(timing), XladdinValue(own_scale), XladdinValue(rate_class), XladdinValue(issue_year), XladdinValue(max_interest), XladdinValue(business)), True)
+    NF_EXEMPTION = XladdinCall(Array(XladdinFolder(), "NF_EXEMPTION", XladdinValue(x), XladdinTable(plan), XladdinTable(table), XladdinValue(interest), XladdinValue(law), XladdinValue(policy_fee), XladdinValue(timing), XladdinTable(own_scale), XladdinTable(rate_class), XladdinValue(issue_year), XladdinValue(max_interest), XladdinValue(business)), True)
 End Function
 
 Public Function NF_EXEMPTION_BOOK(Optional ages As Variant, Optional plan As Variant, Optional classes As Variant, Optional interest As Variant, Optional law As Variant, Optional policy_fee As Variant, Optional timing As Variant, Optional issue_year As Variant, Optional max_interest As Variant, Optional business As Variant) As Variant
-    NF_EXEMPTION_BOOK = XladdinCall(Array(XladdinFolder(), "NF_EXEMPTION_BOOK", XladdinValue(ages), XladdinValue(plan), XladdinValue(classes), XladdinValue(interest), XladdinValue(law), XladdinValue(policy_fee), XladdinValue(timing), XladdinValue(issue_year), XladdinValue(max_interest), XladdinValue(business)), True)
+    NF_EXEMPTION_BOOK = XladdinCall(Array(XladdinFolder(), "NF_EXEMPTION_BOOK", XladdinTable(ages), XladdinTable(plan), XladdinTable(classes), XladdinValue(interest), XladdinValue(law), XladdinValue(policy_fee), XladdinValue(timing), XladdinValue(issue_year), XladdinValue(max_interest), XladdinValue(business)), True)
 End Function
 
 Public Function NF_EXEMPTION_GRID(Optional ages As Variant, Optional plan As Variant, Optional classes As Variant, Optional interest As Variant, Optional law As Variant, Optional policy_fee As Variant, Optional timing As Variant) As Variant
-    NF_EXEMPTION_GRID = XladdinCall(Array(XladdinFolder(), "NF_EXEMPTION_GRID", XladdinValue(ages), XladdinValue(plan), XladdinValue(classes), XladdinValue(interest), XladdinValue(law), XladdinValue(policy_fee), XladdinValue(timing)), True)
+    NF_EXEMPTION_GRID = XladdinCall(Array(XladdinFolder(), "NF_EXEMPTION_GRID", XladdinTable(ages), XladdinTable(plan), XladdinTable(classes), XladdinValue(interest), XladdinValue(law), XladdinValue(policy_fee), XladdinValue(timing)), True)
 End Function
 
 Public Function NF_FACTORS(Optional x As Variant, Optional plan As Variant, Optional table As Variant, Optional interest As Variant, Optional own_scale As Variant, Optional law As Variant, Optional policy_fee As Variant, Optional timing As Variant, Optional rate_class As Variant) As Variant
-    NF_FACTORS = XladdinCall(Array(XladdinFolder(), "NF_FACTORS", XladdinValue(x), XladdinValue(plan), XladdinValue(table), XladdinValue(interest), XladdinValue(own_scale), XladdinValue(law), XladdinValue(policy_fee), XladdinValue(timing), XladdinValue(rate_class)), True)
+    NF_FACTORS = XladdinCall(Array(XladdinFolder(), "NF_FACTORS", XladdinValue(x), XladdinTable(plan), XladdinTable(table), XladdinValue(interest), XladdinTable(own_scale), XladdinValue(law), XladdinValue(policy_fee), XladdinValue(timing), XladdinTable(rate_class)), True)
 End Function
 
 Public Function NF_MAX_INTEREST(Optional valuation_rate As Variant, Optional floor_rate As Variant) As Variant
@@ -371,23 +371,23 @@ Public Function NF_MAX_INTEREST(Optional valuation_rate As Variant, Optional flo
 End Function
 
 Public Function TAX_NSP(Optional x As Variant, Optional table As Variant, Optional interest As Variant, Optional maturity_age As Variant, Optional timing As Variant, Optional t As Variant) As Variant
-    TAX_NSP = XladdinCall(Array(XladdinFolder(), "TAX_NSP", XladdinValue(x), XladdinValue(table), XladdinValue(interest), XladdinValue(maturity_age), XladdinValue(timing), XladdinValue(t)))
+    TAX_NSP = XladdinCall(Array(XladdinFolder(), "TAX_NSP", XladdinValue(x), XladdinTable(table), XladdinValue(interest), XladdinValue(maturity_age), XladdinValue(timing), XladdinValue(t)))
 End Function
 
 Public Function TAX_SEVEN_PAY(Optional x As Variant, Optional table As Variant, Optional interest As Variant, Optional maturity_age As Variant, Optional timing As Variant) As Variant
-    TAX_SEVEN_PAY = XladdinCall(Array(XladdinFolder(), "TAX_SEVEN_PAY", XladdinValue(x), XladdinValue(table), XladdinValue(interest), XladdinValue(maturity_age), XladdinValue(timing)))
+    TAX_SEVEN_PAY = XladdinCall(Array(XladdinFolder(), "TAX_SEVEN_PAY", XladdinValue(x), XladdinTable(table), XladdinValue(interest), XladdinValue(maturity_age), XladdinValue(timing)))
 End Function
 
 Public Function TAX_TESTS(Optional ages As Variant, Optional plan As Variant, Optional classes As Variant, Optional interest As Variant, Optional own_scale As Variant, Optional issue_year As Variant, Optional floor_rate As Variant, Optional maturity_age As Variant, Optional timing As Variant, Optional face As Variant, Optional business As Variant) As Variant
-    TAX_TESTS = XladdinCall(Array(XladdinFolder(), "TAX_TESTS", XladdinValue(ages), XladdinValue(plan), XladdinValue(classes), XladdinValue(interest), XladdinValue(own_scale), XladdinValue(issue_year), XladdinValue(floor_rate), XladdinValue(maturity_age), XladdinValue(timing), XladdinValue(face), XladdinValue(business)), True)
+    TAX_TESTS = XladdinCall(Array(XladdinFolder(), "TAX_TESTS", XladdinTable(ages), XladdinTable(plan), XladdinTable(classes), XladdinValue(interest), XladdinTable(own_scale), XladdinValue(issue_year), XladdinValue(floor_rate), XladdinValue(maturity_age), XladdinValue(timing), XladdinValue(face), XladdinValue(business)), True)
 End Function
 
 Public Function PORTFOLIO_TABLE(Optional name As Variant, Optional terms As Variant, Optional plans As Variant, Optional classes As Variant, Optional bands As Variant, Optional assumptions As Variant, Optional by_year As Variant, Optional stated_lapses As Variant, Optional frozen_rates As Variant, Optional renewal_rates As Variant, Optional model As Variant, Optional subject As Variant) As Variant
-    PORTFOLIO_TABLE = XladdinCall(Array(XladdinFolder(), "PORTFOLIO_TABLE", XladdinValue(name), XladdinValue(terms), XladdinValue(plans), XladdinValue(classes), XladdinValue(bands), XladdinValue(assumptions), XladdinValue(by_year), XladdinValue(stated_lapses), XladdinValue(frozen_rates), XladdinValue(renewal_rates), XladdinValue(model), XladdinValue(subject)), True)
+    PORTFOLIO_TABLE = XladdinCall(Array(XladdinFolder(), "PORTFOLIO_TABLE", XladdinValue(name), XladdinTable(terms), XladdinTable(plans), XladdinTable(classes), XladdinTable(bands), XladdinTable(assumptions), XladdinTable(by_year), XladdinTable(stated_lapses), XladdinTable(frozen_rates), XladdinTable(renewal_rates), XladdinTable(model), XladdinTable(subject)), True)
 End Function
 
 Public Function FORM_TABLE(Optional name As Variant, Optional terms As Variant, Optional classes As Variant, Optional plan As Variant, Optional own_scale As Variant, Optional factors As Variant) As Variant
-    FORM_TABLE = XladdinCall(Array(XladdinFolder(), "FORM_TABLE", XladdinValue(name), XladdinValue(terms), XladdinValue(classes), XladdinValue(plan), XladdinValue(own_scale), XladdinValue(factors)), True)
+    FORM_TABLE = XladdinCall(Array(XladdinFolder(), "FORM_TABLE", XladdinValue(name), XladdinTable(terms), XladdinTable(classes), XladdinTable(plan), XladdinTable(own_scale), XladdinTable(factors)), True)
 End Function
 
 Public Function XLADDIN_WHY(Optional cell As Variant) As Variant

@@ -111,6 +111,21 @@ Public Function XladdinNames() As Variant
 End Function
 
 Public Sub XladdinDescribeAll()
+    DescribeGroup0
+    DescribeGroup1
+    DescribeGroup2
+    DescribeGroup3
+    DescribeGroup4
+    DescribeGroup5
+    DescribeGroup6
+    DescribeGroup7
+    DescribeGroup8
+    DescribeGroup9
+    DescribeGroup10
+    DescribeGroup11
+End Sub
+
+Private Sub DescribeGroup0()
     XladdinDescribe "PLAN_TERM", "The keyed plan for level term followed by yearly rising premiums. Any plan argument takes it.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Years for which the premium is level.", _
@@ -143,6 +158,9 @@ Public Sub XladdinDescribeAll()
         "The policy's face amount.", _
         "The class, if there are several.", _
         "Completed policy years. Default: 0.")
+End Sub
+
+Private Sub DescribeGroup1()
     XladdinDescribe "MORT_Q", "The death rate in policy year t+1.", Array( _
         "Issue age.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
@@ -176,6 +194,9 @@ Public Sub XladdinDescribeAll()
         "The second life's table.", _
         """joint life"", which ends at the first death, or ""last survivor"", by Frasier's method.", _
         "The first life's age less the second's. Default: 0.")
+End Sub
+
+Private Sub DescribeGroup2()
     XladdinDescribe "PRICE_ASSUMPTIONS", "One list of assumptions, from a list, a grid of rates by year, and one class's row.", Array( _
         "Two columns of names and values.", _
         "A range headed year and assumptions' names. A rate holds until the next in its column.", _
@@ -257,6 +278,9 @@ Public Sub XladdinDescribeAll()
         "Each policy's face amount.", _
         "Each policy's level premium per 1,000.", _
         "Expected mortality, such as a range, in place of the assumption table.")
+End Sub
+
+Private Sub DescribeGroup3()
     XladdinDescribe "TERM_EXPERIENCE", "Deaths, conversions, lapses and conversion single premiums for a term plan, by year.", Array( _
         "Issue age.", _
         "Text such as ""20 year term"", or a range headed benefit and premium. It may add expense, lapse_shift, cash_value, convertible and conversion_credit.", _
@@ -348,6 +372,9 @@ Public Sub XladdinDescribeAll()
         "Share of the excess lapses who are newly select, by year.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         """DM1"", ""DM2"", ""DM3"", ""VTP2"" or ""VTP2 revised"".")
+End Sub
+
+Private Sub DescribeGroup4()
     XladdinDescribe "CONV_OPTION", "Fassel's single premium per 1,000 for a conversion option. Without table and interest it uses his basis: a reconstruction of the O[M] select table, at 2.5%.", Array( _
         "Issue age.", _
         "Years from issue to conversion.", _
@@ -499,6 +526,9 @@ Public Sub XladdinDescribeAll()
         "Years from issue to conversion.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Years after conversion; the select period if omitted.")
+End Sub
+
+Private Sub DescribeGroup5()
     XladdinDescribe "RENEW_PREMIUM", "Huntington's net premium per 1,000 for the first period of renewable and convertible term.", Array( _
         "Issue age.", _
         "Years in each term period.", _
@@ -555,6 +585,9 @@ Public Sub XladdinDescribeAll()
         "First-year commission at renewal: ""none"", on the ""increase"" or on the ""full"" premium. If omitted: none, but on the increase before a period of under five years.")
     XladdinDescribe "RENEW_EXPENSES", "A preset expense basis, to copy and edit.", Array( _
         """Huntington 1958"" or ""Modern illustrative"".")
+End Sub
+
+Private Sub DescribeGroup6()
     XladdinDescribe "LIFE_ANNUITY", "Annuity of 1 a year, by default in advance, for n more years from duration t.", Array( _
         "Issue age.", _
         "Years from duration t, or ""life"".", _
@@ -638,6 +671,9 @@ Public Sub XladdinDescribeAll()
         "Completed policy years. Default: 0.", _
         "Years from duration t, or ""life"". Default: ""life"".", _
         """complete"", with deaths uniform in each year, or ""curtate"", in whole years. Default: ""complete"".")
+End Sub
+
+Private Sub DescribeGroup7()
     XladdinDescribe "LIFE_RESERVE_TESTS", "Tests a reserve basis against the valuation law, over every issue age and class: its tables, interest and method, and whether a deficiency reserve is compulsory.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
@@ -652,6 +688,9 @@ Public Sub XladdinDescribeAll()
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "Multiples of the first segment's select rates, by policy year, for the deficiency reserve.", _
         "The valuation table of each class that names none.")
+End Sub
+
+Private Sub DescribeGroup8()
     XladdinDescribe "ETI_BLEND", "Years, days and pure endowment of extended term by Fassel's blend. Without table and interest it uses his basis: the 1941 CSO at 2.5%.", Array( _
         "Issue age.", _
         "Completed policy years.", _
@@ -830,6 +869,9 @@ Public Sub XladdinDescribeAll()
     XladdinDescribe "NF_MAX_INTEREST", "The highest nonforfeiture interest rate: 125% of the valuation rate, to the nearer 0.25%.", Array( _
         "The calendar year's statutory valuation rate.", _
         "The floor in force, which was 0.04 before 2021. Default: 0.")
+End Sub
+
+Private Sub DescribeGroup9()
     XladdinDescribe "TAX_NSP", "Section 7702's net single premium per 1,000.", Array( _
         "Issue age.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
@@ -855,6 +897,9 @@ Public Sub XladdinDescribeAll()
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "The minimum face amount, if the plan has a fee or is sold for $10,000 or less. Other bands use their own.", _
         """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".")
+End Sub
+
+Private Sub DescribeGroup10()
     XladdinDescribe "PORTFOLIO_TABLE", "One table of a portfolio of plans, classes and size bands: its rates, profit, tests of law, sales mix or specimen. The product templates are made of it.", Array( _
         "The table, by the name of its sheet in the template, such as ""Rate book"".", _
         "Names and values: the expiry age, fee, target and basis of law.", _
@@ -875,6 +920,9 @@ Public Sub XladdinDescribeAll()
         "The plan by policy year, if among the terms it is ""schedule"".", _
         "Your own values per 1,000, if the terms say to file them.", _
         "Nonforfeiture factors by policy year.")
+End Sub
+
+Private Sub DescribeGroup11()
     XladdinDescribe "XLADDIN_WHY", "Why a cell shows an error; or else the notes on its result, such as an input that was not used. Empty text if there is nothing to say.", Array( _
         "The cell to explain.")
     XladdinDescribe "XLADDIN_COMPARE", "Whether a legacy range agrees with ours: the verdict, the counts, the tolerance and the cause.", Array( _

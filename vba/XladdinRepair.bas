@@ -29,9 +29,13 @@ Private Function ShowsOurError(ByVal book As Object) As Boolean
 NoErrors:
 End Function
 
+' Calculation is held back while the formulas are entered, so that it happens once.
 Public Sub XladdinRepairWorkbook(ByVal book As Object, ByVal addinPath As String)
-    Dim sheet As Object, wasSaved As Boolean, bound As Boolean
+    Dim sheet As Object, wasSaved As Boolean, bound As Boolean, calculation As Long, failure As String
     wasSaved = book.Saved
+    calculation = Application.Calculation
+    Application.Calculation = xlCalculationManual
+    On Error GoTo Restore
     ' A workbook that has neither a link nor its own copy of our functions was written by a program.
     bound = Relink(book, addinPath) Or book.HasVBProject
     For Each sheet In book.Worksheets
@@ -39,7 +43,29 @@ Public Sub XladdinRepairWorkbook(ByVal book As Object, ByVal addinPath As String
             If MentionsUs(sheet) Then ReenterSheet sheet, bound
         End If
     Next sheet
+Restore:
+    failure = Err.Description
+    Application.Calculation = calculation
     book.Saved = wasSaved
+    If failure <> "" Then Err.Raise 1003, , failure
+End Sub
+
+' Where results do not spill, gives each array that says CUT SHORT the cells that it needs.
+Public Sub XladdinEnlargeArrays(ByVal book As Object)
+    Dim sheet As Object, cut As Object, first As String, arrays As Collection, area As Object
+    For Each sheet In book.Worksheets
+        Set arrays = New Collection
+        Set cut = sheet.UsedRange.Find(What:="CUT SHORT", LookIn:=xlValues, LookAt:=xlPart, MatchCase:=True)
+        If Not cut Is Nothing Then first = cut.Address
+        Do Until cut Is Nothing
+            If cut.HasArray Then arrays.Add cut.CurrentArray
+            Set cut = sheet.UsedRange.FindNext(cut)
+            If cut.Address = first Then Exit Do
+        Loop
+        For Each area In arrays
+            If Len(area.Cells(1, 1).Formula) <= LONGEST_ARRAY_FORMULA Then XladdinEnlarge area, sheet.Evaluate(area.Cells(1, 1).Formula)
+        Next area
+    Next sheet
 End Sub
 
 ' Points links to a colleague's copy of the add-in at this one. True if the workbook has such a link.

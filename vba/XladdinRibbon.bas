@@ -3,100 +3,122 @@ Attribute VB_Name = "XladdinRibbon"
 Option Explicit
 Option Private Module
 
-Private Const WORKBOOK_FILTER As String = "Excel workbook (*.xlsx),*.xlsx"
+' An error that no one handled would end the add-in's code, and with it the repair on opening.
+Public Sub XladdinOnPress(control As Object)
+    On Error GoTo Failed
+    XladdinPress control.Tag
+    Exit Sub
+Failed:
+    Application.StatusBar = False
+    MsgBox "That could not be finished. " & Err.Description, vbExclamation, "xladdin"
+End Sub
 
-Public Sub XladdinOnNew(control As Object)
+' A button's tag is its action, or else the name of a template.
+Public Sub XladdinPress(ByVal action As String)
+    Select Case action
+        Case "exhibit": FromACopy "exhibit", "exhibit.xlsx"
+        Case "table": If TypeName(Selection) = "Range" Then FromACopy "exhibit", "table.xlsx", SelectedCells()
+        Case "audit": If TypeName(Selection) = "Range" Then FromACopy "audit", "audit.xlsx", SelectedCells()
+        Case "values": FromACopy "values", "for review.xlsx"
+        Case "upgrade": FromACopy "upgrade", "upgraded.xlsx"
+        Case "rates": FromACopy "rates", "rates.csv"
+        Case "solved", "smoothed": Freeze action
+        Case "explain": Explain
+        Case "repair": Repair
+        Case "restart": Restart
+        Case "find": FindTable
+        Case "scan": Scan
+        Case "check", "help": OpenMade AskPython(action)
+        Case Else: NewWorkbook action
+    End Select
+End Sub
+
+Private Sub NewWorkbook(ByVal template As String)
     Dim target As Variant
-    target = AskWhereToSave(control.Tag & ".xlsx")
+    target = AskWhereToSave(template & ".xlsx")
     If VarType(target) <> vbString Then Exit Sub
-    If Succeeded(AskPython("new", control.Tag, target)) Then Workbooks.Open target
-End Sub
-
-Public Sub XladdinOnExhibit(control As Object)
-    FromACopy "exhibit", "exhibit.xlsx"
-End Sub
-
-Public Sub XladdinOnTable(control As Object)
-    If TypeName(Selection) <> "Range" Then Exit Sub
-    FromACopy "exhibit", "table.xlsx", SelectedCells()
-End Sub
-
-Public Sub XladdinOnAudit(control As Object)
-    If TypeName(Selection) <> "Range" Then Exit Sub
-    FromACopy "audit", "audit.xlsx", SelectedCells()
+    If Succeeded(AskPython("new", template, target)) Then Workbooks.Open target
 End Sub
 
 Private Function SelectedCells() As String
     SelectedCells = "'" & Replace(ActiveSheet.Name, "'", "''") & "'!" & Selection.Address
 End Function
 
-Public Sub XladdinOnFreeze(control As Object)
-    Dim solved As Object, frozen As Object, rates As Variant
-    On Error Resume Next
-    Set solved = ActiveWorkbook.Names("solved_rates").RefersToRange
+' Python works the rates out from the inputs, since the table on the sheet may be cut short.
+Private Sub Freeze(ByVal which As String)
+    Dim copyPath As String, rates As Variant
+    copyPath = SavedCopy()
+    If copyPath = "" Then Exit Sub
+    rates = XladdinAsk("xladdin.cli.ribbon", "rates_for", Array(copyPath, ActiveWorkbook.Path, which))
+    XladdinFiles().DeleteFile copyPath
+    If IsArray(rates) Then XladdinPutRates rates Else MsgBox rates, vbExclamation, "xladdin"
+End Sub
+
+Public Sub XladdinPutRates(rates As Variant)
+    Dim frozen As Object, r As Long, c As Long, values() As Variant
     Set frozen = ActiveWorkbook.Names("frozen_rates").RefersToRange
-    On Error GoTo 0
-    If solved Is Nothing Or frozen Is Nothing Then
-        MsgBox "Only a term product workbook has rates to freeze.", vbExclamation, "xladdin"
-        Exit Sub
-    End If
     If Application.WorksheetFunction.CountA(frozen) > 1 Then
         If MsgBox("Replace the frozen rates, and any edits to them?", vbYesNo + vbQuestion, "xladdin") <> vbYes Then Exit Sub
     End If
-    Application.Calculate
-    rates = solved.Value2
-    If IsError(rates(1, 1)) Then
-        MsgBox "The rate book shows an error, so there is nothing to freeze.", vbExclamation, "xladdin"
-        Exit Sub
-    End If
-    frozen.ClearContents
-    frozen.Resize(solved.Rows.Count, solved.Columns.Count).Value2 = rates
+    ReDim values(1 To frozen.Rows.Count, 1 To frozen.Columns.Count)
+    For r = LBound(rates, 1) To UBound(rates, 1)
+        For c = LBound(rates, 2) To UBound(rates, 2)
+            ' The apostrophe keeps a name as text, whatever it looks like.
+            values(r - LBound(rates, 1) + 1, c - LBound(rates, 2) + 1) = IIf(VarType(rates(r, c)) = vbString, "'" & rates(r, c), rates(r, c))
+        Next c
+    Next r
+    frozen.Value2 = values
     frozen.Worksheet.Activate
 End Sub
 
-Public Sub XladdinOnValues(control As Object)
-    FromACopy "values", "for review.xlsx"
-End Sub
-
 ' A copy carries the inputs as they are now, saved or not, and works for a OneDrive workbook.
+Private Function SavedCopy() As String
+    Dim answer As Variant
+    If ActiveWorkbook Is Nothing Then Exit Function
+    answer = AskPython("temporary")
+    If Not Succeeded(answer) Then Exit Function
+    ActiveWorkbook.SaveCopyAs answer(2)
+    SavedCopy = answer(2)
+End Function
+
 Private Sub FromACopy(ByVal action As String, ByVal suggested As String, Optional ByVal table As String)
     Dim target As Variant, copyPath As String, answer As Variant
     If ActiveWorkbook Is Nothing Then Exit Sub
     target = AskWhereToSave(suggested)
     If VarType(target) <> vbString Then Exit Sub
-    answer = AskPython("temporary")
-    If Not Succeeded(answer) Then Exit Sub
-    copyPath = answer(2)
-    ActiveWorkbook.SaveCopyAs copyPath
+    copyPath = SavedCopy()
+    If copyPath = "" Then Exit Sub
     answer = AskPython(action, copyPath, target, ActiveWorkbook.Path, ActiveWorkbook.FullName, table)
     XladdinFiles().DeleteFile copyPath
-    If Succeeded(answer) Then Workbooks.Open target
+    If Succeeded(answer) And action <> "rates" Then Workbooks.Open target
 End Sub
 
-Public Sub XladdinOnExplain(control As Object)
+Private Sub Explain()
     Dim cause As String
     If ActiveCell Is Nothing Then Exit Sub
     cause = XladdinExplain(ActiveCell)
     MsgBox IIf(cause = "", "This cell has no error and no note.", cause), vbInformation, "xladdin"
 End Sub
 
-Public Sub XladdinOnRepair(control As Object)
-    If Not ActiveWorkbook Is Nothing Then XladdinRepairWorkbook ActiveWorkbook, ThisWorkbook.FullName
+Private Sub Repair()
+    If ActiveWorkbook Is Nothing Then Exit Sub
+    XladdinRepairWorkbook ActiveWorkbook, ThisWorkbook.FullName
+    XladdinEnlargeArrays ActiveWorkbook
 End Sub
 
-Public Sub XladdinOnRestart(control As Object)
+Private Sub Restart()
     XladdinRestart
     If Succeeded(AskPython("start")) Then Application.CalculateFull
 End Sub
 
-Public Sub XladdinOnFind(control As Object)
+Private Sub FindTable()
     Dim words As String
     words = InputBox("Words from the table's name, such as 2017 CSO male:", "Find a table")
     If words <> "" Then OpenMade AskPython("find", words)
 End Sub
 
 ' The file is read from the disk and not opened in Excel, so none of its macros runs.
-Public Sub XladdinOnScan(control As Object)
+Private Sub Scan()
     Dim book As Variant, answer As Variant
     book = Application.GetOpenFilename("Workbooks (*.xls*;*.ods;*.csv),*.xls*;*.ods;*.csv")
     If VarType(book) <> vbString Then Exit Sub
@@ -106,19 +128,11 @@ Public Sub XladdinOnScan(control As Object)
     OpenMade answer
 End Sub
 
-Public Sub XladdinOnCheck(control As Object)
-    OpenMade AskPython("check")
-End Sub
-
-Public Sub XladdinOnHelp(control As Object)
-    OpenMade AskPython("help")
-End Sub
-
 ' The dialog gives a web address for a OneDrive folder, so Python finds the file's place on this disk.
 Private Function AskWhereToSave(ByVal suggested As String) As Variant
     Dim target As Variant, answer As Variant
     AskWhereToSave = False
-    target = Application.GetSaveAsFilename(suggested, WORKBOOK_FILTER)
+    target = Application.GetSaveAsFilename(suggested, IIf(suggested Like "*.csv", "CSV file (*.csv),*.csv", "Excel workbook (*.xlsx),*.xlsx"))
     If VarType(target) <> vbString Then Exit Function
     answer = AskPython("local", target)
     If Not Succeeded(answer) Then Exit Function

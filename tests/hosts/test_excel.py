@@ -310,12 +310,13 @@ def test_opening_repairs_our_links_and_formulas_and_nothing_else(server, cells_s
         app,
         (
             'Range("A1").Formula = "=_xludf.MORT_Q(99,3)"\nRange("A2").Formula = '
-            '"=_XLUDF.MY_MORT_Q(1)"\nRange("A3").Value = "MORT_Q("'
+            '"=_XLUDF.MY_MORT_Q(1)"\nRange("A3").Value = "MORT_Q("\nCalculate'
         ),
     )
     book = Book(app, ["C:\\them\\XLSTART\\Xladdin.xlam", "C:\\them\\not-xladdin.xlam", here])
     app.interpreter.run("XladdinRepairWorkbook", [book, here])
     assert book.changed == [("C:\\them\\XLSTART\\Xladdin.xlam", here)] and book.saved
+    assert app.evaluate("Application.Calculation = xlCalculationAutomatic")
     formulas = [cells(app, f"A{row}").vba_get("Formula") for row in (1, 2, 3)]
     assert formulas == ["=MORT_Q(99,3)", "=_XLUDF.MY_MORT_Q(1)", "MORT_Q("]
     assert run(app, "XladdinPlainFormula", '="MORT_Q("&A1', list(FUNCTIONS)) == ""
@@ -330,9 +331,12 @@ def test_only_a_workbook_that_uses_us_is_searched(server, cells_show_errors, for
 
 
 def test_the_ribbons_buttons(app, server, tmp_path):
-    source = (VBA / "XladdinRibbon.bas").read_text()
-    for action in re.findall(r'onAction="(\w+)"', (VBA / "ribbon.xml").read_text()):
-        assert f"Public Sub {action}(control" in source
+    source, ribbon = ((VBA / name).read_text() for name in ("XladdinRibbon.bas", "ribbon.xml"))
+    assert set(re.findall(r'onAction="(\w+)"', ribbon)) == {"XladdinOnPress"}
+    for tag in re.findall(r'tag="([^"]+)"', ribbon):
+        assert (
+            re.search(f'Case .*"{tag}".*:', source) or (ROOT / "workbooks" / f"{tag}.xlsx").exists()
+        )
 
     def press(*texts):
         return run(app, "AskPython", *map(str, texts))[0]
@@ -344,7 +348,7 @@ def test_the_ribbons_buttons(app, server, tmp_path):
     assert press("exhibit", book, out, tmp_path, book, "'Fund'!$A$4")[0] is True
     assert press("values", book, out, tmp_path, book) == [True, "", ""]
     assert b"RENEW_" not in b"".join(
-        Package(out.read_bytes(), "copy").parts[f"xl/worksheets/sheet{n}.xml"] for n in (1, 3)
+        Package(out.read_bytes(), "copy").parts[f"xl/worksheets/sheet{n}.xml"] for n in (1, 5)
     )
     for button, shown in (
         (("find", "2017 CSO"), 3287),
@@ -380,17 +384,46 @@ def test_the_audit_button(app, tmp_path):
         assert answer[0][0] is True and title in saved(out.read_bytes())["A1"]
 
 
-def test_the_freeze_button(server):
-    app = excel(server)
+def test_the_freeze_rates_and_upgrade_buttons(server, tmp_path):
+    app, book = (
+        excel(server),
+        filled("term-product", tmp_path / "in.xlsx", lowest_age=40, highest_age=41),
+    )
+    asked = f'XladdinAsk("xladdin.cli.ribbon", "rates_for", Array("{book}", "", "solved"))'
     statements(
         app,
-        """Range("A1").Value = "Issue age": Range("A2").Value = 40: Range("B2").Formula = "=3/2"
-        ActiveWorkbook.Names.Add "solved_rates", "=Sheet1!$A$1:$B$3"
-        ActiveWorkbook.Names.Add "frozen_rates", "=Sheet1!$D$1:$F$9"
-        XladdinOnFreeze Nothing
-        Range("B2").Value = 9""",
+        f'ActiveWorkbook.Names.Add "frozen_rates", "=Sheet1!$A$1:$K$9"\nXladdinPutRates {asked}',
     )
-    app.add_module(
-        'Function Frozen()\nFrozen = Range("D2").Value + Range("E2").Value\nEnd Function'
-    )
-    assert app.run("Frozen") == 40 + 1.5
+    rate = saved((ROOT / "workbooks" / "term-product.xlsx").read_bytes())["B6"]
+    assert [cells(app, at).vba_get("Value") for at in ("E1", "C2", "E2")] == [
+        "Male standard",
+        40,
+        rate,
+    ]
+    for button, out in (("rates", tmp_path / "rates.csv"), ("upgrade", tmp_path / "new.xlsx")):
+        assert run(app, "AskPython", *map(str, (button, book, out, tmp_path, book)))[0][0] is True
+        assert out.exists()
+
+
+def test_a_table_is_sent_without_its_empty_rows_and_padded_to_its_array(server):
+    app = excel(server)
+    statements(app, 'Range("A1").Value = "age": Range("B3").Value = 1')
+    for area, used in (("A1:B900", "$A$1:$B$3"), ("A3:B900", "$A$3:$B$4")):
+        sent = app.interpreter.run("XladdinUsedRows", [cells(app, area), 2])
+        assert sent.vba_get("Address") == used
+    app.evaluate("Application").calling = FixedArray(app, "A1:H30", "=NF_VALUES(35)")
+    rows = run(app, "NF_VALUES", 35, "whole life", 42, 0.04)
+    assert (len(rows), rows[20][0], rows[21][0], rows[0][7]) == (30, 20, "", "")
+
+
+def test_an_array_is_enlarged_only_into_empty_cells(server):
+    app = excel(server)
+    for in_the_way, area in (("B3", "$A$1:$B$2"), ("Z1", "$A$1:$B$3")):
+        statements(
+            app,
+            f"""Range("A1:Z9").ClearContents: Range("{in_the_way}").Value = 7
+            Range("A1:B2").FormulaArray = "={{1,2;3,4;5,6}}"
+            Dim result(1 To 3, 1 To 2)
+            XladdinEnlarge Range("A1:B2"), result""",
+        )
+        assert cells(app, "A1").vba_get("CurrentArray").vba_get("Address") == area

@@ -3,13 +3,14 @@
 import shutil
 import sys
 
+import openpyxl
 import pytest
-from helpers import ROOT, differences, saved, workbook
+from helpers import FILES, ROOT, differences, filled, saved, workbook
 
 from xladdin.functions import FUNCTIONS
 from xladdin.hosts.headless.calculation import calculate
 from xladdin.hosts.libreoffice import bridge, installation
-from xladdin.hosts.libreoffice.program import convert
+from xladdin.hosts.libreoffice.program import convert, run
 from xladdin.sheets.selftest import selftest_workbook
 from xladdin.sheets.templates import TEMPLATES
 
@@ -110,3 +111,32 @@ def test_one_worker_serves_all_calls_restarts_and_ends_with_its_input(monkeypatc
     bridge._worker[0].stdin.close()
     assert bridge._worker[0].wait(30) == 0
     bridge.stop()
+
+
+def test_a_result_that_rests_on_a_cut_array_is_an_error(profile, tmp_path):
+    """The first term product fed its arrays to other formulas."""
+    book = openpyxl.load_workbook(FILES / "format-1" / "term-product.xlsx")
+    book["Inputs"][book.defined_names["issue_age"].attr_text.partition("!")[2].replace("$", "")] = (
+        25
+    )
+    book.save(path := tmp_path / "old.xlsx")
+    shown = saved(recalculated(path.read_bytes(), profile))
+    assert shown["B8"] == "#REF!" and "CUT SHORT" in shown["A3"]
+
+
+def test_the_repair_macro_fits_each_array_to_its_result(profile, tmp_path):
+    path = filled("term-product", tmp_path / "in.xlsx", issue_age=25, lowest_age=18, highest_age=65)
+    expected, own = calculate(path.read_bytes(), "book").data, tmp_path / "profile"
+    shutil.copytree(profile, own)
+    module, out = own / "user" / "basic" / "Standard" / "Xladdin.xba", tmp_path / "out.xlsx"
+    macro = f"""Sub Trial()
+    Dim book As Object, kind(0) As New com.sun.star.beans.PropertyValue
+    book = StarDesktop.loadComponentFromURL("{path.as_uri()}", "_blank", 0, Array())
+    XladdinRun "repair", Array(book)
+    kind(0).Name = "FilterName": kind(0).Value = "Calc MS Excel 2007 XML"
+    book.storeToURL("{out.as_uri()}", kind())
+    book.close(True)
+    End Sub""".replace("book = ", "Set book = ")
+    module.write_text(module.read_text().replace("</script:module>", f"\n{macro}</script:module>"))
+    run(own, "macro:///Standard.Xladdin.Trial")
+    assert not differences(expected, out.read_bytes(), 1e-8)

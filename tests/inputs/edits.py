@@ -63,7 +63,27 @@ def term_product(draw):
     if "reserve_method" in inputs:
         inputs["reserve_interest"] = 0.035
     added = draw.choice([{}, {}, {"premium_mode": 12, "modal_factor": 0.0875}, {"premium_mode": 4}])
-    return inputs, {"classes": classes}, added
+    rows = {"classes": classes}
+    if draw.random() < 0.3 and "face" not in inputs:  # a portfolio; the inputs name its first plan
+        rows["plans"] = [[level, lowest, highest], [5, lowest, min(lowest + 3, highest)]]
+        rows["bands"] = [[100_000, 200_000], [500_000, 750_000]]
+        rows["sales_mix"] = [[level, names[0], lowest, 250_000, 10], [5, names[-1], lowest, 5e5, 3]]
+    return inputs, rows, added
+
+
+def life_product(draw):
+    highest = draw.randint(45, 70)
+    plans = draw.sample(
+        ["whole life", "10 pay life", "whole life endowing at 100"], draw.randint(1, 2)
+    )
+    graded = draw.choice([None, None, "0.3; 0.7; 1"])
+    rows = {"plans": [[plan, highest - 4, highest, graded] for plan in plans]}
+    if draw.random() < 0.5:
+        rows["bands"] = [[5000, 15_000], [25_000, 40_000], [100_000, 250_000]][: draw.randint(1, 3)]
+    measure = draw.choice(["margin", "generalized irr"])
+    inputs = {"issue_age": highest - 2, "measure": measure, "target": draw.choice([0.06, 0.1])}
+    choices = {"interest": [0.04], "yearly_fee": [0, 36], "reserve_method": ["CRVM"]}
+    return inputs | some(draw, choices | {"specimen_class": ["Female smoker"]}), rows, {}
 
 
 def conversion(draw):
@@ -136,5 +156,5 @@ def nonforfeiture(draw):
 
 EDITS = {
     edit.__name__.replace("_", "-"): edit
-    for edit in (term_product, conversion, renewable, term_pricing, nonforfeiture)
+    for edit in (term_product, life_product, conversion, renewable, term_pricing, nonforfeiture)
 }

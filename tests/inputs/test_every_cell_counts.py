@@ -2,6 +2,7 @@
 
 import copy
 
+import pandas as pd
 import pytest
 from helpers import THOROUGH, filled
 
@@ -16,9 +17,11 @@ from xladdin.sheets.templates.spec import Between, OneOf
 
 FEW = {"lowest_age": 39, "highest_age": 41, "issue_age": 40}
 ONE_CLASS = [["Male standard", "110% of 3265", *["3287 ultimate"] * 2, "300% of 3291 ultimate"]]
+ROUGH = pd.DataFrame({"Issue age": [39, 40, 41], "Male standard": [2.0, 1.9, 2.1]})
 # Each template with its switches thrown in different ways. The first of each is always tried.
 STATES = {
     "term-product": [FEW, FEW | {"lapse_basis": "stated", "measure": "generalized irr"}],
+    "life-product": [FEW],
     "conversion": [{}, {"single_premiums": 12}, {"multiples": "Richardson 1949"}],
     "renewable": [{}, {"renewal_rates": 0.7}],
     "term-pricing": [{}, {"plan": "schedule"}],
@@ -32,6 +35,7 @@ TYPED = {
     "rounding": 1, "policy_fee": 0.5, "tax_maturity": 95, "single_premiums": 7,
     "conversion_rates": 0.02, "converted_lapses": 0.1, "multiples": 2.5, "x_factors": 0.7,
     "maximum_reserve_interest": 0.02, "pbr_exempt": "no", "options": "extended term",
+    "specimen_plan": 30, "specimen_face": 777_000, "exhibit_date": 1,
 }  # fmt: skip
 ADDED_ROWS = {
     "own_rates": [[age, 0.002] for age in range(20, 100)],
@@ -39,6 +43,8 @@ ADDED_ROWS = {
     "renewal_grid": [["Age", "Rate"], *([age, age / 2] for age in range(50, 96))],
     "company_scale": [["Male nonsmoker", 40.0, 1.0, 0.0]],
     "factors_grid": [[1.0, 0.9]],
+    "sales_mix": [[None, "Male standard", 40, 500_000, 3]],
+    "competitors": [["Class", "Age", "Face", "Them"], ["Male standard", 40, 500_000, 900]],
 }
 
 
@@ -48,7 +54,13 @@ def other_value(item, now, inputs):
     if isinstance(item.rule, OneOf):
         options = item.rule.options
         if isinstance(options, str):
-            options = ["?", *(row[0] for row in inputs.values[inputs.template.ranges[0].name][1:])]
+            options = [
+                "?",
+                *(
+                    row[0]
+                    for row in inputs.values.get("classes", inputs.values.get("rate_classes"))[1:]
+                ),
+            ]
         return next(option for option in options[::-1] if option not in (now, OWN))
     if isinstance(item.rule, Between):
         return now + 1 if item.rule.whole else 1.1 * now or 0.5
@@ -75,13 +87,14 @@ def everything(inputs, **changes):
     """The sheets' results, the exhibits' contents and the notes, with these inputs changed."""
     inputs = copy.copy(inputs)
     inputs.values, inputs._worked = copy.deepcopy(inputs.values) | changes, {}
-    labels = {item.label: item.name for item in inputs.template.inputs}
-    for rows in map(inputs.values.get, inputs.template.lists.values()):
-        for row in rows:
+    for name in inputs.template.lists:
+        labels = {item.label: item.name for item in inputs.template.listed(name)}
+        for row in inputs.values[name]:
             row[1:2] = [inputs.values[labels[row[0]]]] if row[0] in labels else row[1:2]
     try:
         with collected_notes() as notes:
-            shown = [inputs.evaluate(line.formula, "it") for line in inputs.template.headlines]
+            lines = (line for line in inputs.template.headlines if line.has_notes)
+            shown = [inputs.evaluate(line.formula, "it") for line in lines]
             documents = [make(inputs) for make in CONTENTS[inputs.template.key]]
     except XladdinError as error:
         return str(error)
@@ -95,7 +108,14 @@ def everything(inputs, **changes):
     [(key, n) for key, states in STATES.items() for n in range(len(states) if THOROUGH else 1)],
 )
 def test_every_input_cell_counts(tmp_path, key, state):
-    rows = {"classes": ONE_CLASS} if key == "term-product" else None
+    rows = {
+        "term-product": {"classes": ONE_CLASS, "frozen_rates": ROUGH},
+        "life-product": {
+            "classes": [ONE_CLASS[0][:4]],
+            "plans": [["whole life"]],
+            "frozen_rates": ROUGH * [1, 9],
+        },
+    }.get(key)
     inputs = Inputs(filled(key, tmp_path / "in.xlsx", rows, **STATES[key][state]))
     before, template = everything(inputs), TEMPLATES[key]
     assert not isinstance(before, str), before

@@ -214,7 +214,7 @@ def test_a_column_added_to_classes_is_used(tmp_path):
         inputs = {"lowest_age": 40, "highest_age": 40, "lapse_basis": basis}
         classes = {"classes": pd.DataFrame([row | more])}
         book = filled("term-product", tmp_path / "in.xlsx", classes, **inputs)
-        return saved(calculate(book.read_bytes(), "book").data, "Rate book")["B5"]
+        return saved(calculate(book.read_bytes(), "book").data, "Rate book")["D5"]
 
     added = {"Mortality multiple": 2}
     assert rate("110% of 3265", "stated", **added) == rate("220% of 3265", "stated")

@@ -154,6 +154,8 @@ def test_every_method_side_by_side():
     ceiling = alive(rates(VBT, 40), 10) * V**10 * cost_of_converting(40, 10)
     assert found["Textbook formula"] == approx(ceiling / annuity(rates(VBT, 40), I, 10))
     assert found.min() > 0 and found["Richardson"] < found["Modern multiples (illustrative)"]
+    by_its_own = xladdin.conv_charge(40, 20, 10, "Modern", VBT, I, 0.06, None, "Modern", "Modern")
+    assert found["Modern multiples (illustrative)"] == approx(by_its_own)
     assert "ultimate table" in xladdin.conv_methods(40, 20, 10, 42, I).why[0]
 
 

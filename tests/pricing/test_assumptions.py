@@ -52,6 +52,8 @@ def test_a_sound_basis_draws_no_note(assumptions):
         ({"retention": 999, "reinsurance_rates": 1}, "999 dollars on each life"),
         ({"lapses": 0.05, "lapse_multiple": "1-3: 150%"}, '"4+: 1" stops it'),
         ({"mortality_multiple": "1: 1; 4: 0"}, "is 0 in year 4"),
+        ({"mortality_multiple": 0}, "is 0 in year 1"),
+        ({"lapses": 0.05, "lapse_multiple": "1: 1; 4: 0"}, "is 0 in year 4"),
         (MODELED | {"conversion_cost": 10, "option_cost": 1}, "Both option_cost and"),
         ({"coinsured_share": 0.5}, "No allowance is given"),
         ({"coinsured_share": 0, "allowance": 0.1}, "nothing is coinsured"),
@@ -96,6 +98,8 @@ def test_one_note(changes, words):
         (CASE_V | {"expense_margin": -0.05}, "from 0 to 1"),
         (CASE_V | {"credibility": 60}, "from 0 to 1"),
         ({"cash_value_interest": 0.04}, "needs cash_value_table"),
+        ({"premium_mode": 2, "steps": "yearly"}, 'be "monthly"'),
+        ({"conversions": 1.01}, "from 0 to 1"),
         ({"policy_fee": 75}, "the plan's own is 60"),
         ({"premium": 90}, "looks like one per policy"),
     ],
@@ -135,3 +139,25 @@ def test_a_rated_plan_on_a_standard_table_is_noted():
     said = [note.split()[5] for note in notes(RESERVED, rated) if "plan is rated, but" in note]
     assert said == ["table", "reserve_table"]
     assert not notes(RESERVED | {"mortality_multiple": 2, "reserve_table": f"200% of {CSO}"}, rated)
+
+
+def test_cases_of_ones_own():
+    cases = {"case": ["Base", "dear"], "maintenance_cost": [None, 90]}
+    found = xladdin.price_sensitivity(45, PLAN, BARE, cases)
+    assert list(found.case) == ["base", "dear"]
+    assert found.npv[1] == approx(xladdin.price_npv(45, PLAN, BARE | {"maintenance_cost": 90}))
+    with pytest.raises(xladdin.InputError, match='"idle" changes no assumption'):
+        xladdin.price_sensitivity(45, PLAN, BARE, cases | {"case": ["idle", "dear"]})
+
+
+def test_a_fee_stops_with_the_premiums_and_a_picked_plan_keeps_its_face():
+    plan = xladdin.plan_pick(xladdin.plan_life(45, "10 pay life", 40), None, 50_000)
+    premiums = xladdin.price_profit(45, plan, {"table": 3265, "policy_fee": 60}).premium
+    assert list(premiums[1:13]) == [2060] * 10 + [0, 0]
+
+
+def test_a_grid_headed_in_percent_is_read_so_unless_its_cells_have_the_sign():
+    for typed in (6, "6%"):
+        with warnings.catch_warnings(action="ignore"):
+            found = xladdin.price_assumptions(BARE, {"year": [1], "Lapses %": [typed]})
+        assert found.value.iloc[-1] == "1: 0.06"

@@ -28,3 +28,8 @@ def column(rows, header):
 
 def beside(rows, label):
     return [next(v for v in row[1:] if v is not None) for row in rows if row[0] == label]
+
+
+def titled(sections, words):
+    """The first section that has these words in its title."""
+    return next(rows for rows in sections.values() if words in str(rows[0][0]))

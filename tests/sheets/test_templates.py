@@ -11,10 +11,13 @@ from pytest import approx
 
 import xladdin
 from scripts import generate
+from xladdin.functions.calls import call
+from xladdin.hosts.formulas import calls_ours
 from xladdin.hosts.headless.calculation import calculate
+from xladdin.hosts.headless.review_copy import preview
 from xladdin.hosts.libreoffice.program import convert
 from xladdin.reading.package import Package
-from xladdin.sheets.templates import TEMPLATES
+from xladdin.sheets.templates import TEMPLATES, examples
 from xladdin.sheets.templates.builder import build
 
 STALE = "is out of date; run python scripts/generate.py"
@@ -45,6 +48,14 @@ def test_the_committed_template_is_up_to_date(key):
     built = build(TEMPLATES[key])
     assert without_values(built) == without_values(COMMITTED[key]), STALE
     assert not differences(built, COMMITTED[key]), STALE
+
+
+@pytest.mark.slow
+def test_the_committed_example_is_up_to_date():
+    built = build(TEMPLATES["term-product"], examples.portfolio())
+    committed = (ROOT / "workbooks" / f"{examples.PORTFOLIO}.xlsx").read_bytes()
+    assert without_values(built) == without_values(committed), STALE
+    assert not differences(built, committed), STALE
 
 
 def test_wrappers_stubs_and_pages_are_up_to_date():
@@ -117,35 +128,52 @@ def test_a_shorter_plan_leaves_no_stale_rows():
     assert [value for at, value in values.items() if at[0] == "C"][1:] == approx(expected)
 
 
-def without_the_add_in(data, profile, tmp_path):
-    """As LibreOffice shows it when newly installed. `profile` only proves that it is there."""
-    return convert(data, "xlsx", tmp_path / "bare")
+@pytest.mark.parametrize("key", ["term-product", "conversion"])
+def test_without_the_add_in_there_is_no_stale_number_but_a_preview(key, profile, tmp_path):
+    """`profile` only proves that LibreOffice is there."""
+    changed = filled(key, tmp_path / "in.xlsx", issue_age=45).read_bytes()
+    shown = saved(convert(changed, "xlsx", tmp_path / "bare"))
+    assert shown["B6"] == "#NAME?" and "xladdin install" in shown["A2"]
+    assert "needs the xladdin add-in" in shown["A3"]
+    values = convert(preview(COMMITTED[key], key), "xlsx", tmp_path / "bare")
+    assert [d[1] for d in differences(COMMITTED[key], values) if d[2].strip()] == [(2, 1)]
+    assert "values only" in saved(values)["A2"]
 
 
 @pytest.mark.parametrize("key", TEMPLATES)
-@pytest.mark.slow
-def test_it_opens_with_its_values_without_the_add_in(key, profile, tmp_path):
-    shown = without_the_add_in(COMMITTED[key], profile, tmp_path)
-    assert [d for d in differences(COMMITTED[key], shown) if d[0] != "Saved"] == []
-    assert "xladdin install" in saved(shown)["A2"]
+def test_nothing_is_hidden_and_no_formula_is_long(key):
+    book = openpyxl.load_workbook(ROOT / "workbooks" / f"{key}.xlsx")
+    cells = (cell for sheet in book for cell in sheet._cells.values() if cell.data_type == "f")
+    formulas = [getattr(cell.value, "text", cell.value) for cell in cells]
+    names = [name.attr_text for name in book.defined_names.values()]
+    assert [text for text in formulas + names if len(text) > 255] == []
+    assert {sheet.sheet_state for sheet in book} == {"visible"}
+    assert not any(map(calls_ours, names))
     assert b'<calcPr calcId="191029"/>' in Package(COMMITTED[key], key).parts["xl/workbook.xml"]
 
 
-@pytest.mark.parametrize(
-    ("rows", "inputs"),
-    [({}, {"interest": 0.05}), ({"term_lapses_grid": [[1, 0.06], [2, 0.03]]}, {})],
-)
-def test_no_saved_value_outlives_its_inputs(rows, inputs, profile, tmp_path):
-    changed = filled("conversion", tmp_path / "in.xlsx", rows, **inputs).read_bytes()
-    shown = saved(without_the_add_in(changed, profile, tmp_path))
-    assert shown["B5"] == "#NAME?" and "needs the xladdin add-in" in shown["A3"]
-    assert (shown["B7"] == "#NAME?") == bool(inputs)  # it does not use the lapses
+def test_few_cells_cross_to_python_and_back():
+    """A live spreadsheet sends a table's inputs once more, for its line on the Checks sheet."""
+    sizes = {}
+
+    def size(value):
+        return len(value) * len(value[0]) if isinstance(value, list) else 1
+
+    def counting(function, given):
+        result = call(function, given)
+        sizes[given[0]] = (sum(map(size, given)), size(result))
+        return result
+
+    calculate(COMMITTED["term-product"], "book", caller=counting)
+    template = TEMPLATES["term-product"]
+    tables = sum(2 * sizes[one.sheet][0] + sizes[one.sheet][1] for one in template.results)
+    assert tables + len(template.headlines) * sum(sizes["Specimen"]) < 50_000
 
 
 @pytest.mark.parametrize("key", TEMPLATES)
 def test_no_header_is_in_snake_case(key):
     book = openpyxl.load_workbook(ROOT / "workbooks" / f"{key}.xlsx", data_only=True)
-    cells = (c for sheet in book if sheet.title != "Working" for row in sheet.rows for c in row)
+    cells = (c for sheet in book for row in sheet.rows for c in row)
     assert not [c.value for c in cells if c.font.b and re.fullmatch(r"\w+_\w+", str(c.value))]
 
 
@@ -189,7 +217,7 @@ def test_new_and_demo_replace_nothing_unasked(cli, tmp_path):
     )
     status, printed = cli("demo", tmp_path)
     assert status == 0 and "14.76" in printed and "25-266" in printed
-    assert len(list(tmp_path.iterdir())) == 8 and mine.read_bytes() == COMMITTED["conversion"]
+    assert len(list(tmp_path.iterdir())) == 11 and mine.read_bytes() == COMMITTED["conversion"]
     shutil.copy(mine, tmp_path / "~$renewable.xlsx")
     status, printed = cli("new", "renewable", "-o", mine, "--force")
     assert status == 2 and "open in Excel" in printed

@@ -1,19 +1,23 @@
 """xladdin demo."""
 
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 from xladdin.cli.output import print_rows, progress
 from xladdin.functions import FUNCTIONS
 from xladdin.functions.calls import call
+from xladdin.hosts.headless.review_copy import preview
+from xladdin.outputs import save
 from xladdin.reading.workbooks import open_book
 from xladdin.resources import WORKBOOKS
 from xladdin.sheets.exhibits import report_beside, write_exhibit
 from xladdin.sheets.templates import TEMPLATES
-from xladdin.sheets.templates.copies import copy_template
+from xladdin.sheets.templates.examples import PORTFOLIO
 from xladdin.sheets.templates.printed import figures
 
 _EXHIBITS = {"term-memorandum": "term-product", "nonforfeiture-exhibit": "nonforfeiture"}
+_PREVIEWS = "previews"  # the folder for copies that need no add-in
 _MODERN = "2017 CSO male composite ANB"
 
 
@@ -59,25 +63,33 @@ def _table_1() -> None:
 def _rate_book() -> None:
     values = open_book(WORKBOOKS / "term-product.xlsx").values("Rate book")
     print("\n20-year term, solved for a 5% margin on illustrative assumptions: rates per 1,000")
-    header, *rows = ([values[row, column] for column in range(1, 8)] for row in (4, 15, 25, 35, 45))
+    header, *rows = (
+        [values[row, column] for column in range(3, 10)] for row in (4, 15, 25, 35, 45)
+    )
     print_rows([header, *([f"{age:.0f}", *(f"{r:.2f}" for r in rates)] for age, *rates in rows)])
 
 
+def _write(name: str, path: Path) -> list[Path]:
+    if name in _EXHIBITS:
+        with progress("Making the exhibit"):
+            return [*write_exhibit(WORKBOOKS / f"{_EXHIBITS[name]}.xlsx", path, force=True).files]
+    data = (WORKBOOKS / f"{Path(name).name}.xlsx").read_bytes()
+    save(path, preview(data, path.name) if name.startswith(_PREVIEWS) else data)
+    return [path]
+
+
 def demo(options: Namespace) -> int:
-    for name in (*TEMPLATES, *_EXHIBITS):
+    templates = (*TEMPLATES, PORTFOLIO)
+    for name in (*templates, *(f"{_PREVIEWS}/{key}" for key in templates), *_EXHIBITS):
         path = options.folder / f"{name}.xlsx"
         there = [one for one in (path, report_beside(path)) if one.exists()]
         if there and not options.force:
             print(f"Kept {there[0]}, which was already there (--force replaces it)")
-        elif name in TEMPLATES:
-            copy_template(name, path, replace=True)
-            print(f"Wrote {path}")
         else:
-            with progress("Making the exhibit"):
-                made = write_exhibit(WORKBOOKS / f"{_EXHIBITS[name]}.xlsx", path, force=True)
-            print(*(f"Wrote {file}" for file in made.files), sep="\n")
+            print(*(f"Wrote {file}" for file in _write(name, path)), sep="\n")
     _table_b()
     _table_1()
     _rate_book()
-    print(f"\nStart with {options.folder / 'term-product.xlsx'}")
+    start, previews = options.folder / "term-product.xlsx", options.folder / _PREVIEWS
+    print(f"\nStart with {start}. Without the add-in, look in {previews}.")
     return 0

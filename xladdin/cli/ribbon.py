@@ -17,14 +17,18 @@ from xladdin.hosts.excel.synced import local_path
 from xladdin.hosts.headless.calculation import calculate
 from xladdin.outputs import is_same_file, save
 from xladdin.reading import limits
-from xladdin.reading.files import is_web_address
+from xladdin.reading.files import is_web_address, paths_from
 from xladdin.sheets.audit import write_audit
 from xladdin.sheets.audit.sources import NoPolicyError
 from xladdin.sheets.exhibits import report_beside, write_exhibit
+from xladdin.sheets.exhibits.inputs import Inputs
+from xladdin.sheets.freezing import rates_to_freeze
+from xladdin.sheets.rate_file import write_rates
 from xladdin.sheets.scanning.report import scan_report
 from xladdin.sheets.scanning.scan import Scan
 from xladdin.sheets.selftest import selftest_workbook
 from xladdin.sheets.templates.copies import copy_template
+from xladdin.sheets.upgrading import upgrade
 from xladdin.sheets.writer import listing
 
 Answer = tuple[str, str]  # a message to show, and a temporary workbook to open
@@ -84,6 +88,17 @@ def _audit(copy: str, out: str, folder: str, original: str, cell: str) -> Answer
     return "\n".join(f"Note: {note}" for note in made.notes), ""
 
 
+def _upgrade(copy: str, out: str, folder: str, original: str, *_: str) -> Answer:
+    _check_is_another(out, original)
+    made = upgrade(copy, out, True, local_path(folder))
+    said = "\n".join([*made.errors[:5], *made.notes])
+    return said.replace(Path(copy).name, Path(original).name), ""
+
+
+def _rates(copy: str, out: str, folder: str, *_: str) -> Answer:
+    return f"Wrote {write_rates(copy, out, True, local_path(folder)):,} rows to {out}", ""
+
+
 def _scan(book: str, *_: str) -> Answer:
     path = Path(_local(book)[1])
     return "", _temporary(scan_report(path, Scan(path).finds))
@@ -122,6 +137,8 @@ _BUTTONS: dict[str, Callable[..., Any]] = {
     "values": _values,
     "exhibit": _exhibit,
     "audit": _audit,
+    "upgrade": _upgrade,
+    "rates": _rates,
     "scan": _scan,
     "find": _find,
     "check": _check,
@@ -137,4 +154,14 @@ def press(button, *texts):  # type: ignore[no-untyped-def]  # xlwings converts b
         return [False, str(error), ""]
 
 
+def rates_for(copy, folder, which):  # type: ignore[no-untyped-def]
+    """The rows to freeze, which are "solved" or "smoothed"; or why there are none."""
+    try:
+        with paths_from(local_path(folder or "")):
+            return rates_to_freeze(Inputs(Path(copy)), which == "smoothed")
+    except (XladdinError, OSError) as error:
+        return str(error)
+
+
 xw.func(press)
+xw.func(rates_for)

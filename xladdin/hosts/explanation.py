@@ -1,12 +1,13 @@
 """XLADDIN_WHY in a live spreadsheet: the cell's formula is run again, so nothing is remembered."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from xladdin.errors import CellError, InputError
 from xladdin.functions import FUNCTIONS
 from xladdin.functions.calls import call, errors_in
+from xladdin.hosts.fitting import cut_short
 from xladdin.hosts.formulas import calls_ours
 from xladdin.hosts.headless.engine import evaluate_with
 from xladdin.notes import collected_notes
@@ -28,13 +29,15 @@ def explain(
     return str(call(FUNCTIONS["XLADDIN_WHY"], [error]))
 
 
-def notes_on(formula: str, value_of: Callable[[str], Any]) -> str:
-    """The notes on a result that is not an error."""
+def notes_on(
+    formula: str, value_of: Callable[[str], Any], room: Sequence[int] | None = None
+) -> str:
+    """The notes on a result that is not an error. `room` is the size of its array, if fixed."""
     if not calls_ours(formula) or _BY_POSITION.search(formula):
         return ""
     with collected_notes() as notes:
-        calculated_again(formula, value_of)
-    return " ".join(notes)
+        result = calculated_again(formula, value_of)
+    return " ".join(filter(None, (cut_short(result, room), *notes)))
 
 
 def calculated_again(formula: str, value_of: Callable[[str], Any]) -> list[list[Cell]] | None:

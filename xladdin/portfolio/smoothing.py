@@ -12,9 +12,9 @@ from xladdin.pricing.measures import NPV
 from xladdin.reading.grid import Grid
 
 _COLUMNS = (
-    "Plan", "Band", "Cells changed", "Largest change per 1,000", "Average change in those rates",
-    "Average change in their present value of profit", "Of them, below the target after",
-    "Change in the mix's first-year premium", "Change in the mix's present value of profit",
+    "Plan", "Band", "Cells changed", "Largest change per 1,000", "Average change in rate",
+    "Average change in profit", "Then below the target", "Change in the mix's premium",
+    "Change in the mix's profit",
 )  # fmt: skip
 _ALL = ("All", None)
 

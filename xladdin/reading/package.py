@@ -19,6 +19,7 @@ from xladdin.reading.safe_xml import parse_xml
 MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 RELATIONSHIP = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_NO_LINKS = b'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"/>'
 _TYPES = "[Content_Types].xml"
 _PACKED = b"not unpacked yet"
 
@@ -102,6 +103,7 @@ class Package:
     def attach(self, owner: str, part: str, data: bytes, kind: str, content_type: str) -> None:
         """Add a part, with its content type and a relationship from `owner`."""
         self.parts[part] = data
+        self.parts.setdefault(_links_part(owner), _NO_LINKS)
         types, links = self.xml(_TYPES), self.xml(_links_part(owner))
         override = types.tag.replace("Types", "Override")
         etree.SubElement(types, override, PartName=f"/{part}", ContentType=content_type)

@@ -1,5 +1,7 @@
 """A workbook that shows whether a spreadsheet gives the same answers as the engine."""
 
+import re
+
 from xladdin.functions import FUNCTIONS
 from xladdin.functions.declaration import Function, Gives
 from xladdin.hosts.headless.engine import evaluate
@@ -7,6 +9,7 @@ from xladdin.sheets import look
 from xladdin.sheets.writer import Writer
 
 _FIRST_ROW = 7
+_PLAN = 'PLAN_TERM(35,2,38,1.5,"200% of 3291 ultimate",0,60)'
 
 
 def _probe(function: Function) -> str:
@@ -30,10 +33,15 @@ def selftest_workbook() -> bytes:
     failing = "MORT_Q(400,3)"
     writer.put(sheet, 2, 4, "This cell should show #NUM!", "note")
     sheet.write_formula("F3", f"={failing}", None, "not run")
+    stand_ins = {"$F$3": failing, "$F$1": '""', "$H$8:$L$10": _PLAN}
     probes = {name: _probe(function) for name, function in FUNCTIONS.items()}
     probes["Errors are real errors"] = f"ERROR.TYPE({failing})"
     probes["A skipped argument is omitted"] = 'CONV_COST(40,3,"5 year term",3,0.02,)'
     probes["A blank cell is omitted"] = "CONV_OPTION(40,5,0.5,5,350,$F$1)"
+    probes["One function takes another's table"] = f"PLAN_PREMIUM(35,{_PLAN},250000)"
+    probes["A table spills"] = "SUM($H$8:$L$10)"
+    writer.put(sheet, _FIRST_ROW - 2, 7, "This formula should fill four rows:", "note")
+    sheet.write_dynamic_array_formula("H7:L10", f"={_PLAN}", None, "not run")
     writer.put_row(sheet, _FIRST_ROW - 2, ["Function", "Result"], "header", "left")
     writer.put_row(sheet, _FIRST_ROW - 2, ["Here", "Engine"], "header", start=2)
     for row, (name, probe) in enumerate(probes.items(), _FIRST_ROW):
@@ -41,7 +49,7 @@ def selftest_workbook() -> bytes:
         verdict = f'=IF(IFERROR(ABS(C{row}-D{row})<=1E-9*(1+ABS(D{row})),FALSE),"pass","FAIL")'
         sheet.write_formula(f"B{row}", verdict, writer.style("left"), "not run")
         sheet.write_array_formula(f"C{row}", f"={probe}", writer.style(look.FINE), "not run")
-        expected = evaluate(probe.replace("$F$3", failing).replace("$F$1", '""'))
+        expected = evaluate(re.sub(r"\$[FH]\$[\d:$L]+", lambda cell: stand_ins[cell[0]], probe))
         writer.put(sheet, row - 1, 3, expected, look.FINE)
     verdicts = f"B{_FIRST_ROW}:B{_FIRST_ROW + len(probes) - 1}"
     passed = f'COUNTIF({verdicts},"pass")'

@@ -10,7 +10,7 @@ from pyopenvba import ExcelFile
 from xladdin.errors import FileError
 from xladdin.hosts.basic import literal
 from xladdin.hosts.excel.wrappers import argument_tips, functions_module, help_module
-from xladdin.reading.package import MAIN, Package
+from xladdin.reading.package import MAIN, RELATIONSHIP, Package
 from xladdin.reading.xlsx import Xlsx
 from xladdin.resources import VBA
 
@@ -20,6 +20,12 @@ ADDIN_NAME = "xladdin.xlam"
 _KEPT = ("XLPyLoadDLL", "XLPy", "KillPy", "ParentFolder")
 _ADDIN_ONLY = ("XladdinRepair", "XladdinRibbon")
 _PROJECT = "xl/vbaProject.bin"
+_TIPS_PROPERTIES = (
+    b'<ds:datastoreItem ds:itemID="{6F1C5A0E-3B7D-4E52-9A41-7C0D2E8B9F13}" '
+    b'xmlns:ds="http://schemas.openxmlformats.org/officeDocument/2006/customXml"><ds:schemaRefs>'
+    b'<ds:schemaRef ds:uri="http://schemas.excel-dna.net/intellisense/1.0"/>'
+    b"</ds:schemaRefs></ds:datastoreItem>"
+)
 
 
 def template_path() -> Path:
@@ -91,8 +97,19 @@ def build_addin(python: str = "") -> bytes:
         "xl/workbook.xml",
         "customXml/item1.xml",
         argument_tips(),
-        "http://schemas.openxmlformats.org/officeDocument/2006/relationships/customXml",
+        f"{RELATIONSHIP}/customXml",
         "application/xml",
+    )
+    package.attach(
+        "customXml/item1.xml",
+        "customXml/itemProps1.xml",
+        _TIPS_PROPERTIES,
+        f"{RELATIONSHIP}/customXmlProps",
+        "application/vnd.openxmlformats-officedocument.customXmlProperties+xml",
+    )
+    # xlwings' template has the relationship for the later schema, under which ours cannot load.
+    package.parts["_rels/.rels"] = package.parts["_rels/.rels"].replace(
+        b"/office/2007/relationships/ui/", b"/office/2006/relationships/ui/"
     )
     package.parts["customUI/customUI.xml"] = (VBA / "ribbon.xml").read_bytes()
     return package.to_bytes()

@@ -11,6 +11,7 @@ from xladdin.reading.files import paths_from
 READING = {"ndim": 2, "err_to_str": True}  # keeps rows from columns, and errors from blanks
 ERROR_BASE = -2146828288  # COM's code for an error value is this plus Excel's number for it
 SPILL, LONGEST_TEXT, MORE = "#SPILL!", 255, "... (XLADDIN_WHY has the rest)"
+_LONG = 100  # rows; a longer table is read only down to its sheet's last used row
 _CODES = {ERROR_BASE + 2045: SPILL} | {
     ERROR_BASE + number: code for code, number in ERROR_NUMBERS.items()
 }
@@ -75,15 +76,22 @@ def why(cell: Any) -> str:
 
     def value_of(reference: str) -> Any:
         found = cell.Worksheet.Evaluate(reference)
+        if hasattr(found, "Value2") and found.Columns.Count > 1 and found.Rows.Count > _LONG:
+            used = found.Worksheet.UsedRange
+            rows = min(max(used.Row + used.Rows.Count - found.Row, 2), found.Rows.Count)
+            found = found.Worksheet.Range(found.Cells(1, 1), found.Cells(rows, found.Columns.Count))
         return from_excel(getattr(found, "Value2", found))
 
+    room = None
+    if cell.HasArray and not getattr(cell, "HasSpill", False):
+        room = (cell.CurrentArray.Rows.Count, cell.CurrentArray.Columns.Count)
     offset = (cell.Row - anchor.Row, cell.Column - anchor.Column)
     formula = str(getattr(anchor, "Formula2", anchor.Formula))
     with paths_from(local_path(cell.Worksheet.Parent.Path)):
         if isinstance(error, CellError) and error.code != SPILL:
             return explain(error, formula, offset, value_of)
         if not (isinstance(error, CellError) or str(error).endswith(MORE)):
-            return notes_on(formula, value_of)
+            return notes_on(formula, value_of, room)
         rows = calculated_again(formula, value_of)
     if isinstance(error, str):
         return str(rows[offset[0]][offset[1]]) if rows else error

@@ -2,15 +2,17 @@
 
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from xladdin.functions import FUNCTIONS
+from xladdin.functions import FUNCTIONS, GROUPS
 from xladdin.functions.declaration import Function, Gives
 from xladdin.hosts.basic import literal, wrappers
+from xladdin.hosts.fitting import is_trimmed
 
 
 def _body(function: Function, names: list[str]) -> str:
     if function.gives is Gives.EXPLANATION:
         return f"XladdinExplain({names[0]})"
-    values = "".join(f", XladdinValue({name})" for name in names)
+    senders = ("XladdinTable" if is_trimmed(arg) else "XladdinValue" for arg in function.args)
+    values = "".join(f", {sender}({name})" for sender, name in zip(senders, names, strict=True))
     is_slow = ", True" * (function.gives is not Gives.ARRAYS)
     return f'XladdinCall(Array(XladdinFolder(), "{function.name}"{values}){is_slow})'
 
@@ -33,6 +35,11 @@ def functions_module() -> str:
 
 def help_module() -> str:
     prefixes = sorted({name.partition("_")[0] + "_" for name in FUNCTIONS})
+    calls = "".join(f"    DescribeGroup{number}\n" for number in range(len(GROUPS)))
+    parts = (  # VBA limits the size of a procedure
+        f"\nPrivate Sub DescribeGroup{n}()\n{''.join(map(_description, one.functions))}End Sub\n"
+        for n, one in enumerate(GROUPS)
+    )
     names = "".join(f'    names = names & " {name}"\n' for name in FUNCTIONS)
     return (
         'Attribute VB_Name = "XladdinHelp"\n'
@@ -41,8 +48,7 @@ def help_module() -> str:
         f'Public Const XLADDIN_PREFIXES As String = "{" ".join(prefixes)}"\n\n'
         "Public Function XladdinNames() As Variant\n    Dim names As String\n"
         f'{names}    XladdinNames = Split(Trim(names), " ")\nEnd Function\n\n'
-        "Public Sub XladdinDescribeAll()\n"
-        f"{''.join(map(_description, FUNCTIONS.values()))}End Sub\n"
+        f"Public Sub XladdinDescribeAll()\n{calls}End Sub\n{''.join(parts)}"
     )
 
 

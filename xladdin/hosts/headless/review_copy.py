@@ -4,8 +4,21 @@ import re
 
 from xladdin.hosts.formulas import calls_ours, tokens
 from xladdin.hosts.headless.sheet_xml import SheetXml, drop_formula
-from xladdin.reading.package import MAIN
+from xladdin.hosts.headless.spills import TEMPLATE_NAME
+from xladdin.reading.package import MAIN, Package
 from xladdin.reading.xlsx import Xlsx
+
+_ONLY_VALUES = "This copy holds values only. Its results do not change when an input does."
+
+
+def preview(data: bytes, name: str) -> bytes:
+    """Such a copy with the values that are saved, which are not calculated again."""
+    xlsx = Xlsx(Package(data, name))
+    strip_our_formulas(xlsx, sheets := [SheetXml(xlsx, sheet) for sheet in xlsx.sheets])
+    for sheet in sheets:
+        sheet.finish()
+        xlsx.package.put(sheet.part, sheet.root)
+    return xlsx.package.to_bytes()
 
 
 def strip_our_formulas(xlsx: Xlsx, sheets: list[SheetXml]) -> None:
@@ -24,6 +37,8 @@ def strip_our_formulas(xlsx: Xlsx, sheets: list[SheetXml]) -> None:
                 drop_formula(formula.cell)
             else:
                 left.append(text)
+    if TEMPLATE_NAME in xlsx.defined_names():
+        sheets[0].put(2, 1, _ONLY_VALUES)
     unwanted = {"calcChain"}  # it lists the formula cells, and Excel rebuilds it
     if not any(re.search(r"\[\d+\]", text) for text in left):
         unwanted.add("externalLink")

@@ -12,6 +12,7 @@ import re
 import struct
 import subprocess
 import time
+from collections import deque
 from typing import Any
 
 PYTHON = ""  # filled in by `xladdin install --libreoffice`
@@ -33,9 +34,13 @@ PIECE = re.compile(
 )
 # A reference arrives as a range, and these constants cannot arrive as the number 0.
 NEVER_ZERO = re.compile(rf"|{TEXT}|{CORNER}(:{CORNER})?|[\d.]*[1-9][\d.]*%?|\{{")
+FORMULAS, CONTENTS = 16, 1 | 2 | 4 | 16  # Calc's flags for kinds of cell
+LONG, PASSES = 100, 4
 ONE_PASS = 0.05  # seconds; calls closer than this belong to one recalculation, with no edit between
 _typed: dict[str, list[set[str]]] = {}
 _last_call = [0.0]
+_tables: deque[tuple[Any, int, int]] = deque(maxlen=200)  # recent results' first rows and sizes
+CUT_SHORT = "CUT SHORT: an array that this reads is too small; run the macro XladdinRepair"
 _worker: list[subprocess.Popen[str]] = []
 
 
@@ -99,6 +104,43 @@ def _plain(value: Any) -> Any:
     return value
 
 
+def _array_at(cells: Any) -> Any:
+    """The cells of the array formula that fills a range's first cell, or that cell alone."""
+    array = cells.Spreadsheet.createCursorByRange(cells.getCellByPosition(0, 0))
+    array.collapseToCurrentArray()
+    return array
+
+
+def _size(cells: Any) -> list[int]:
+    return [cells.Rows.Count, cells.Columns.Count]
+
+
+def _is_cut(cells: Any, rows: list[list[Any]]) -> bool:
+    """Whether a range ends with an array that has only part of a table that we gave."""
+    known = [(top, size) for top, *size in _tables if top[0][0] == rows[0][0]]
+    if not known or not (array := _array_at(cells)).ArrayFormula:
+        return False
+    room, shown = _size(array), array.getDataArray()[:2]
+    sizes = [
+        size
+        for top, size in known
+        if all(own[: room[1]] == its[: size[1]] for own, its in zip(top, shown))  # noqa: B905
+    ]
+    fits = (size[0] <= room[0] and size[1] <= room[1] for size in sizes)
+    return len(rows) >= room[0] and bool(sizes) and not any(fits)
+
+
+def _argument(value: Any, is_table: bool) -> Any:
+    rows = _plain(value)
+    if not (isinstance(rows, list) and isinstance(rows[0], list)):
+        return rows
+    if hasattr(value, "getDataArray") and _is_cut(value, rows):
+        return {"error": "#REF!", "message": CUT_SHORT}
+    while is_table and len(rows) > 2 and rows[-1].count("") == len(rows[0]) > 1:
+        rows.pop()
+    return rows
+
+
 def _for_calc(value: Any) -> Any:
     if isinstance(value, list):
         return tuple(map(_for_calc, value))
@@ -153,10 +195,14 @@ def meaning_of_zero(typed: set[str], required: bool) -> Any:
 
 
 def call(name: str, args: Any, roles: str, loading: Any) -> Any:
-    """`roles` marks each argument r for required, z for defaulting to 0, or o for other."""
+    """`roles` marks each argument r for required, z for defaulting to 0, or o for other.
+
+    A capital marks one that is a table, whose empty rows at the end are left off.
+    """
     if time.monotonic() - _last_call[0] > ONE_PASS:
         _typed.clear()
-    values = [_plain(arg) for arg in args]
+    values = [_argument(arg, role.isupper()) for arg, role in zip(args, roles)]  # noqa: B905
+    roles = roles.lower()
     for place, value in enumerate(values):
         if value == 0 and roles[place] != "z":
             if name not in _typed:
@@ -164,41 +210,59 @@ def call(name: str, args: Any, roles: str, loading: Any) -> Any:
                 _typed[name] = [{c[i] for c in calls if i < len(c)} for i in range(len(args))]
             values[place] = meaning_of_zero(_typed[name][place], roles[place] == "r")
     result = _for_calc(ask({"name": name, "args": values}))
+    if isinstance(result, tuple) and len(result) > 1:
+        _tables.append((result[:2], len(result), len(result[0])))
     _last_call[0] = time.monotonic()
     return result
 
 
-def why(cells: Any) -> str:
-    cell = cells.getCellByPosition(0, 0)
-    sheet = cell.Spreadsheet
+def _as_asked(array: Any) -> dict[str, Any]:
+    """An array's formula in Excel's terms, with the values of its references."""
+    sheet = array.Spreadsheet
     document = sheet.DrawPage.Forms.Parent  # the only way from a sheet to its document
-    array = sheet.createCursorByRange(cell)
-    array.collapseToCurrentArray()
     values: dict[str, Any] = {}
 
     def in_excel_terms(piece: re.Match[str]) -> str:
         if piece[2] and document.NamedRanges.hasByName(piece[2]):
-            source = document.NamedRanges.getByName(piece[2]).getReferredCells()
+            name = document.NamedRanges.getByName(piece[2])
+            if (source := name.getReferredCells()) is None:  # it stands for a formula
+                return f"({PIECE.sub(in_excel_terms, name.Content)})"
         elif piece[1]:
             on = piece[1].split(":")[0].rpartition(".")[0].lstrip("$")
             on = on[1:-1].replace("''", "'") if on.startswith("'") else on
             source = (document.Sheets.getByName(on) if on else sheet).getCellRangeByName(piece[1])
         else:
             return {";": ",", "|": ";"}.get(piece[0], piece[0])
-        values[f"value_{len(values)}"] = _plain(source)
+        values[f"value_{len(values)}"] = _argument(_used(source), False)
         return f"value_{len(values) - 1}"
 
     formula = array.getCellByPosition(0, 0).Formula
     formula = formula[1:-1] if formula.startswith("{") else formula
-    if not (cell.getError() or formula.startswith("=")):
+    return {"formula": PIECE.sub(in_excel_terms, formula), "values": values}
+
+
+def _used(cells: Any) -> Any:
+    """A long table, down to its sheet's last used row."""
+    rows, columns = _size(cells)
+    if rows <= LONG or columns == 1:
+        return cells
+    end = cells.Spreadsheet.createCursor()
+    end.gotoEndOfUsedArea(False)
+    last = min(max(end.RangeAddress.EndRow - cells.RangeAddress.StartRow, 1), rows - 1)
+    return cells.getCellRangeByPosition(0, 0, columns - 1, last)
+
+
+def why(cells: Any) -> str:
+    cell, array = cells.getCellByPosition(0, 0), _array_at(cells)
+    if not (cell.getError() or array.getCellByPosition(0, 0).Formula.startswith(("=", "{="))):
         return ""
     here, first = cell.RangeAddress, array.RangeAddress
     answer = ask(
         {
-            "formula": PIECE.sub(in_excel_terms, formula),
-            "values": values,
+            **_as_asked(array),
             "shown": _error(cell.getError()) if cell.getError() else None,
             "offset": [here.StartRow - first.StartRow, here.StartColumn - first.StartColumn],
+            "room": _size(array) if array.ArrayFormula else None,
         }
     )
     return (
@@ -206,4 +270,35 @@ def why(cells: Any) -> str:
     )
 
 
-g_exportedScripts = (call, why)
+def _fit(array: Any) -> bool:
+    """Give an array of ours the size of its result, if the cells that it needs are empty."""
+    size, room, at = ask(_as_asked(array)), _size(array), array.RangeAddress
+    if not isinstance(size, list) or size == room:
+        return False
+    corner = (at.StartColumn + size[1] - 1, at.StartRow + size[0] - 1)
+    wanted = array.Spreadsheet.getCellRangeByPosition(at.StartColumn, at.StartRow, *corner)
+    for filled in wanted.queryContentCells(CONTENTS).RangeAddresses:
+        if filled.EndRow > at.EndRow or filled.EndColumn > at.EndColumn:
+            return False
+    formula = array.getArrayTokens()
+    array.setArrayFormula("")
+    wanted.setArrayTokens(formula)
+    return True
+
+
+def repair(document: Any) -> int:
+    """Fit every array of ours to its result. One may rest on another, so it goes round again."""
+    count = 0
+    for _ in range(PASSES):
+        before = count
+        for sheet in document.Sheets:
+            cells = sheet.queryContentCells(FORMULAS).Cells
+            arrays = {(a := _array_at(cell)).AbsoluteName: a for cell in cells if cell.ArrayFormula}
+            count += sum(_fit(array) for array in arrays.values())
+        document.calculateAll()
+        if count == before:
+            break
+    return count
+
+
+g_exportedScripts = (call, why, repair)

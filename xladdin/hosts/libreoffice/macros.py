@@ -2,6 +2,7 @@
 
 from xladdin.functions.declaration import Function, Gives
 from xladdin.hosts.basic import wrappers
+from xladdin.hosts.fitting import is_trimmed
 from xladdin.resources import VBA
 
 
@@ -12,6 +13,8 @@ def _body(function: Function, names: list[str]) -> str:
     roles = "".join(
         "r" if arg.required else "z" if arg.default == 0 else "o" for arg in function.args
     )
+    kinds = zip(roles, map(is_trimmed, function.args), strict=True)
+    roles = "".join(role.upper() if is_table else role for role, is_table in kinds)
     call = f'"{function.name}", Array({values}), "{roles}", XladdinLoading()'
     return f'XladdinRun("call", Array({call}))'
 

@@ -31,7 +31,7 @@ class Picture(NamedTuple):
     def draw(self) -> None:
         """Once every piece has its cell."""
         chart, is_scatter = self.chart, self.chart.kind in ("line", "points")
-        made: Any = ScatterChart() if is_scatter else BarChart(barDir=chart.kind[:3], gapWidth=40)
+        made: Any = ScatterChart("lineMarker") if is_scatter else BarChart(barDir=chart.kind[:3], gapWidth=40)
         for column, colour in zip(chart.series, look.SERIES, strict=False):
             across = self._cells(chart.x) if is_scatter else None
             series: Any = Series(self._cells(column), across, title=self.headers[column])
@@ -54,6 +54,7 @@ class Picture(NamedTuple):
         made.title.overlay = made.x_axis.delete = made.y_axis.delete = False
         made.x_axis.tickLblPos, made.x_axis.majorGridlines = "low", None
         made.y_axis.number_format = chart.y_format
+        made.roundedCorners = False
         made.legend.position = "b"
         made.legend = made.legend if len(chart.series) > 1 else None
         made.width, made.height = (WIDTH - 20) / _CENTIMETER, _HEIGHT / _CENTIMETER

@@ -30,6 +30,7 @@ from xladdin.sheets.exhibits.portfolio import by_plan_and_band, rates_listed, ti
 from xladdin.sheets.look import FINE, MONEY, RATE, WHOLE
 
 _FOR_FILING = ("Exempt book", "Exempt grid", "Compliance", "Reserve tests", "Tax tests")
+_MOST_BREACHES = 40
 _AS_ENTERED = ("plans", "classes", "bands", "by_year", "stated_lapses", "sales_mix")
 _INCOME = ("opening_reserve", "premium", "interest", "recoveries")
 _COSTS = ("commission", "expenses", "reinsurance")
@@ -62,6 +63,9 @@ def _tables(inputs: Inputs, portfolio: Portfolio) -> Iterator[Listing]:
     found = listings(results, lambda name: portfolio.table(name, inputs.subject(name)))
     for result in (result for result in results if result.sheet in found):
         table = replace(found[result.sheet], charts=result.charts)
+        if result.sheet == "Rate rules" and len(table.rows) > _MOST_BREACHES:
+            note = f"{table.note} The workbook lists the cells that are not printed here."
+            table = replace(table, note=note, rows=table.rows[:_MOST_BREACHES])
         if result.is_heat_map:
             table = replace(table, fill=_heat(about, table))
         yield from by_plan_and_band(table) if result.keys > 1 else [table]

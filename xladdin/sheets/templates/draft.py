@@ -9,9 +9,8 @@ from xladdin.sheets.templates.spec import Between, Choice, OneOf
 from xladdin.sheets.writer import Writer
 
 HEADER_ROW = 3  # rows and columns count from 0 here
-# Every sheet prints at this scale, at which a page is so many letters wide.
-PRINT_SCALE, PAGE_WIDTH = 75, 168
-_LISTS, _USUAL_WIDTH = "Lists", 9
+PAGE_WIDTH = 168  # letters. A sheet's note is as wide, so all sheets print at about one scale.
+_LISTS, _USUAL_WIDTH, _USUAL_SCALE = "Lists", 9, 68
 
 
 class Draft(Writer):
@@ -24,7 +23,7 @@ class Draft(Writer):
         """A sheet whose note, and the formula for any error under that, wrap within a page."""
         sheet = self.book.add_worksheet(name)
         self.set_up(sheet, title)
-        sheet.set_print_scale(PRINT_SCALE)
+        sheet.fit_to_pages(1, 0)
         edges = accumulate([*widths, *[_USUAL_WIDTH] * (PAGE_WIDTH // _USUAL_WIDTH)])
         last = max(sum(edge <= PAGE_WIDTH for edge in edges) - 1, 1)
         for row, style in ((1, "note"), (2, "cause")):
@@ -36,6 +35,11 @@ class Draft(Writer):
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
         return sheet
+
+    def print_across(self, sheet: Any, width: float) -> None:
+        """A table that is much wider than the page goes on over more of them."""
+        if width > 1.25 * PAGE_WIDTH:
+            sheet.set_print_scale(_USUAL_SCALE)
 
     def name(self, name: str, sheet: Any, top: int, left: int, bottom: int, right: int) -> None:
         area = Area(top + 1, left + 1, bottom + 1, right + 1)

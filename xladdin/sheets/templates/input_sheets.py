@@ -43,6 +43,8 @@ def _refusal(draft: Draft, item: Input, has_grid: bool) -> str:
         faults.append(f'IF({at}="",FALSE,ISNA(MATCH({at},{draft.list_range(rule)},0)))')
         wanted = "choose one from the list."
     signs = _is_subject([name, *item.called])
+    if "_" in name or name == "target":  # a message may name it further on
+        signs = [f'ISNUMBER(FIND("{name}{" is" * ("_" not in name)}",{FIRST_ERROR}))', *signs[1:]]
     if not faults[item.required :]:  # it may be any text, which a message would quote
         signs.append(f'ISNUMBER(FIND(""""&{at}&"""",{FIRST_ERROR}))')
     is_blamed = f"OR({','.join(signs)})"
@@ -103,7 +105,7 @@ def write_inputs(draft: Draft, template: Template, typed: Typed, first_error: st
     sheet.freeze_panes(HEADER_ROW, 0)
     draft.colour_where(sheet, f"A5:D{row + 1}", '=$D5<>""', look.BAD_FILL, look.BAD_TEXT)
     marks = (("Template", KEY_NAME, template.key), ("Format version", FORMAT_NAME, template.format))
-    for place, (label, name, value) in enumerate(marks, row + 2):
+    for place, (label, name, value) in enumerate(marks, row + 3):
         draft.put_row(sheet, place, [label, value], "note", "left")
         draft.name(name, sheet, place, 1, place, 1)
     sheet.print_area(0, 0, place, 2)
@@ -122,7 +124,9 @@ def write_ranges(draft: Draft, blocks: Sequence[InputRange], typed: Typed) -> No
     )
     sheet.set_tab_color(f"#{look.ODD_FILL}")
     sheet.freeze_panes(HEADER_ROW + 1, 0)
-    sheet.set_row(HEADER_ROW, 45)
+    sheet.set_row(HEADER_ROW, 45, draft.style("plain header", "left"))
+    filled = (zip(own[0], its, strict=False) for own, its in zip(rows, widths, strict=True))
+    draft.print_across(sheet, sum(width for own in filled for header, width in own if header))
     sheet.repeat_rows(HEADER_ROW)
     left = 0
     for block, own, its_widths in zip(blocks, rows, widths, strict=True):
@@ -145,7 +149,8 @@ def _write_range(
         form = block.formats[place] if place < len(block.formats) else look.GENERAL
         header = headers[place] if place < len(headers) else None
         sheet.set_column(column, column, width, draft.style("typing", form, "left"))
-        draft.put(sheet, top, column, header, "header" if header else "plain header", "left")
+        if header:
+            draft.put(sheet, top, column, header, "header", "left")
         style = "note" if header == "Note" or (header, place) == ("Name", 0) else "input"
         for row, cells in enumerate(body, top + 1):
             value = cells[place] if place < len(cells) else None

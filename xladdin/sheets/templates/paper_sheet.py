@@ -58,6 +58,13 @@ def write_paper(draft: Draft, tables: Sequence[Printed]) -> None:
     sheet = draft.page(SHEET, title, note, [_WIDTH] * _COLUMNS, "")
     sheet.set_h_pagebreaks(_page_breaks(placed))
     names = {table.name: str(at.printed) for table, at in zip(tables, placed, strict=True)}
+    for table in (table for table in tables if table.plan):
+        top = placed[-1].differences.bottom + 3
+        draft.put(sheet, top - 1, 0, f"The plan for {table.paper}, {table.name}", "section")
+        draft.put_row(sheet, top, [*map(heading, table.plan[0])], "header", "small")
+        for row, values in enumerate(table.plan, top + 1):
+            draft.put_row(sheet, row, list(values.values()))
+        names["its plan"] = str(Area(top + 1, 1, row + 1, len(table.plan[0])))
     for table, at in zip(tables, placed, strict=True):
         top, mark = at.printed.top - 1, f" ({table.rests_on} inputs)" * bool(table.rests_on)
         draft.put(sheet, top - 3, 0, f"{table.paper}, {table.name}", "title")

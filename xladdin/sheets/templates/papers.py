@@ -248,14 +248,14 @@ def _experience(number: int) -> Printed:
 def _model_office() -> Printed:
     """Table 6's rates go by attained age, so they serve for issues at 47 and 57 too."""
     rates = {row["attained_age"]: row["basic_rate"] for row in figures("ziock_table6")}
-    rows = (
-        f"{x},{age - x + 1:g},1000,{rate:g},{3 * (age - x == 4)}"
+    names = ("issue_age", "year", "benefit", "premium", "lapse_shift")
+    plan = [
+        dict(zip(names, (x, age - x + 1, 1000, rate, 3 * (age - x == 4)), strict=True))
         for x in (37, 47, 57)
         for age, rate in rates.items()
         if age >= x
-    )
-    plan = '{"issue_age","year","benefit","premium","lapse_shift";' + ";".join(rows) + "}"
-    renewable = f'TERM_MODEL_OFFICE({{37,47,57}},{plan},28,{_ZIOCK},0.1,"","",65)'
+    ]
+    renewable = f'TERM_MODEL_OFFICE({{37,47,57}},<its plan>,28,{_ZIOCK},0.1,"","",65)'
     decreasing = f"TERM_MODEL_OFFICE({{27,37,47}},<Table 7>,20,{_ZIOCK},0.1)"
     cells = [(renewable, 5, 3), (renewable, 5, 5), (renewable, 4, 7)]
     cells += [(decreasing, 5, column) for column in (3, 4, 5)]
@@ -269,6 +269,7 @@ def _model_office() -> Printed:
         MONEY,
         keys=2,
         rests_on="assumed",
+        plan=plan,
     )
 
 

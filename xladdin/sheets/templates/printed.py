@@ -36,6 +36,7 @@ class Printed:
     format: str = FINE
     keys: int = 1  # how many of the first columns identify a row
     rests_on: str = ""  # the kind of input, such as "assumed", that is not the author's own
+    plan: Sequence[Row] = ()  # that is `<its plan>` in its formulas, and stands at the sheet's end
 
     def doubt(self, column: str) -> str:
         return self.rests_on * (column in self.compared)

@@ -70,7 +70,7 @@ def _classes(is_term: bool) -> InputRange:
     )
     return replace(
         _range("classes", "Classes", note, rows, 6, MOST_CLASSES),
-        widths=(22, 44, 44, 44, *(52, 44) * is_term),
+        widths=(20, 43, 43, 43, *(51, 40) * is_term),
         first_column_name="class_names",
         lists=((1, OneOf(common.PRICING_TABLES)), *((c, OneOf(law.TABLES)) for c in (2, 3))),
         called=("classes", "table"),

@@ -10,6 +10,7 @@ from xladdin.sheets.look import (
     COUNT,
     FINE,
     FINE_PERCENT,
+    LARGE,
     LONG_TEXT,
     MONEY,
     PERCENT,
@@ -48,7 +49,7 @@ def _grid(name: str, title: str, note: str, form: str) -> Result:
 def _by_plan(result: Result) -> Result:
     """A sheet of tests, with a first column for the plan."""
     spill = replace(result.spills[0], formats=(TEXT, *result.formats))
-    return replace(result, spills=(spill,), verdict_column=2, tall_rows=0)
+    return replace(result, spills=(spill,), verdict_column=2, tall_rows=4 * result.tall_rows)
 
 
 def _charted(result: Result, *charts: Chart) -> Result:
@@ -104,8 +105,8 @@ _OF_THE_BOOK = (
     sheet(
         "Smoothing cost",
         "What the smoothing would change",
-        "Profit is per policy of the band's face. The last two columns need a sales mix, which is "
-        "taken not to change with the price.",
+        "Averages are over the cells changed. Profit is a present value, per policy of the band's "
+        "face. The last two columns need a sales mix, which is taken not to change with the price.",
         *(TEXT, COUNT, COUNT, MONEY, PERCENT, MONEY, COUNT, COUNT, COUNT),
     ),
     sheet(
@@ -113,7 +114,7 @@ _OF_THE_BOOK = (
         "The sales mix as a whole, and by its parts",
         "It needs the Sales mix sheet. Strain is the loss to the end of the first year. A subsidy "
         "is a part's profit above what it would make at the portfolio's margin.",
-        *(TEXT, TEXT, *[COUNT] * 4, *[FINE_PERCENT] * 3, COUNT, PERCENT, COUNT),
+        *(TEXT, TEXT, COUNT, *[LARGE] * 3, *[FINE_PERCENT] * 3, LARGE, PERCENT, LARGE),
     ),
     _charted(
         sheet(
@@ -121,7 +122,7 @@ _OF_THE_BOOK = (
             "The sales mix by policy year",
             "It needs the Sales mix sheet. Reserves are at the year's end. As one block, VM-20 "
             "compares its two reserves in total, and not cell by cell.",
-            *(WHOLE, *[COUNT] * 7),
+            *(WHOLE, COUNT, *[LARGE] * 6),
         ),
         _by_year("Profit by year", "After tax", 6, 7, kind="column", rows=41),
     ),

@@ -10,8 +10,8 @@ from xladdin.sheets.templates.draft import HEADER_ROW, PAGE_WIDTH, Draft
 from xladdin.sheets.templates.spec import Chart, Result, Spill
 from xladdin.sheets.writer import CHART_SIZE
 
-_WIDTHS = {look.TEXT: 24, look.LONG_TEXT: 70, look.WHOLE: 9}
-_NUMBER_WIDTH, _CHART_WIDTH, _LAST_ROW = 11.5, 84, 100_000
+_WIDTHS = {look.TEXT: 24, look.LONG_TEXT: 0, look.WHOLE: 9, look.LARGE: 15.5}
+_NUMBER_WIDTH, _CHART_WIDTH, _LAST_ROW = 12, 84, 100_000
 
 
 def placed(result: Result) -> Iterator[tuple[Spill, int, int]]:
@@ -23,22 +23,21 @@ def placed(result: Result) -> Iterator[tuple[Spill, int, int]]:
 
 
 def _widths(result: Result) -> list[float]:
-    """A column of long text takes what the others leave of the page."""
+    """Columns of long text share what the others leave of the page."""
     widths = [_WIDTHS.get(form, _NUMBER_WIDTH) for form in result.formats]
-    if result.formats[-1] == look.LONG_TEXT:
-        widths[-1] = min(max(PAGE_WIDTH - sum(widths[:-1]), 40), 100)
-    return widths
+    share = (PAGE_WIDTH - sum(widths)) / max(widths.count(0), 1)
+    return [width or min(max(share, 50 - 16 * (widths.count(0) > 1)), 100) for width in widths]
 
 
 def write_result(draft: Draft, result: Result, first_error: str) -> None:
     widths, top = _widths(result), HEADER_ROW
     sheet = draft.page(result.sheet, result.title, result.note, widths, first_error)
-    wrapping = ["wrap"] * bool(result.tall_rows)  # a spilled row does not grow to fit its text
-    for row in range(result.tall_rows):
+    wrapping = ["wrap"] * (look.LONG_TEXT in result.formats)
+    for row in range(result.tall_rows):  # a spilled row does not grow to fit its text
         sheet.set_row(top + 1 + row, 46)
     for spill, row, left in placed(result):
         for column, form in enumerate(spill.formats, left):
-            sheet.set_column(column, column, widths[column], draft.style(form, *wrapping))
+            sheet.set_column(column, column, widths[column], draft.style("right", form, *wrapping))
             name = heading(spill.headers[column - left]) if spill.headers else None
             draft.put(sheet, top, column, name, "plain header", *[form] * look.is_text(form))
         first = spill.formats[0]
@@ -46,7 +45,9 @@ def write_result(draft: Draft, result: Result, first_error: str) -> None:
         draft.spill(
             sheet, row, left, spill.shown, *([first, *wrapping] if spill.headers else as_header)
         )
-    sheet.set_row(top, 62)
+    sheet.set_row(top, 48)
+    if not (result.alarm or result.keys > 1):  # a grid's spare columns are not printed
+        draft.print_across(sheet, sum(widths))
     sheet.repeat_rows(top)
     sheet.repeat_columns(0, result.keys - 1)
     _colour(draft, sheet, result, Area(top + 2, 1, _LAST_ROW, len(widths)))

@@ -1,15 +1,14 @@
-"""The term product template, against the functions called directly."""
+"""The product templates from inputs to filing, against the functions called directly."""
 
 import openpyxl
 import pandas as pd
 import pytest
 from helpers import ROOT, filled, saved
 from pytest import approx
-from sheets.exhibit_reading import beside, column, opened
+from sheets.exhibit_reading import beside, column, opened, titled
 
 import xladdin
-from xladdin.sheets.exhibits.inputs import Inputs
-from xladdin.sheets.templates.term_results import HEADLINES
+from xladdin.reading.package import Package
 
 TEMPLATE = ROOT / "workbooks" / "term-product.xlsx"
 CSO, COMPOSITE = "3291 ultimate", "3287 ultimate"
@@ -23,6 +22,7 @@ BASIS = {
     "premium_expense": 0.025, "behavior": "Modern fitted",
 }  # fmt: skip
 CLASSES = {"classes": [["Male standard", "110% of 3265", *[COMPOSITE] * 2, f"300% of {CSO}"]]}
+LEVEL = "guaranteed level rates"
 FEW = {"lowest_age": 40, "highest_age": 41}
 
 
@@ -60,7 +60,7 @@ def test_one_command_gives_the_memorandum_and_the_report(tmp_path):
     stated |= {"mortality_multiple": "1: 1; 11: 3; 12: 2.5", "conversion_cost": 15}
     basis = {name: value for name, value in BASIS.items() if name != "behavior"} | stated
     solved = xladdin.price_solve(40, plan(1, 10), basis, "margin", 0.05)
-    assert 0 <= column(memorandum["Table 7"], "Male standard")[0] - solved < 0.01
+    assert 0 <= column(titled(memorandum, LEVEL), "Male standard")[0] - solved < 0.01
     assert not exhibit.failures and "is exempt" in exhibit.verdict
     assert "margin" not in str(memorandum["Basis"])
     for book, count in ((memorandum, 3), (report, 1)):
@@ -70,10 +70,10 @@ def test_one_command_gives_the_memorandum_and_the_report(tmp_path):
 def test_frozen_rates_are_tested_and_filed_as_they_stand(tmp_path):
     exhibit = made(tmp_path, frozen(1.2, 2))
     memorandum, report = map(opened, exhibit.files)
-    assert column(memorandum["Table 7"], "Male standard") == [1.2, 2]
+    assert column(titled(memorandum, LEVEL), "Male standard") == [1.2, 2]
     expected = xladdin.price_measures(40, plan(1.2), BASIS).margin
-    assert column(report["Table 3"], "Male standard")[0] == approx(expected)
-    assert [v for v in memorandum["Table 7"][4] if v is not None] == [40, 1.2]
+    assert column(titled(report, "The measure solved for"), "Male standard")[0] == approx(expected)
+    assert [v for v in titled(memorandum, LEVEL)[4] if v is not None] == [40, 1.2]
     assert "Cells below the target: 1." in exhibit.notes
 
 
@@ -93,7 +93,7 @@ def test_freezing_keeps_the_rates_and_never_replaces_any(cli, tmp_path):
     assert cli("freeze", TEMPLATE, "-o", out)[0] == 0
     book = openpyxl.load_workbook(out, data_only=True)
     solved, kept = (
-        [[c.value for c in r] for r in book[s]["A4:G45"]] for s in ("Rate book", "Frozen rates")
+        [[c.value for c in r] for r in book[s]["A4:I45"]] for s in ("Rate book", "Frozen rates")
     )
     assert solved == kept and book["Inputs"]["B5"].value == "frozen"
     status, printed = cli("freeze", out, "-o", out)
@@ -108,7 +108,7 @@ def test_a_report_is_not_replaced_unasked(cli, tmp_path):
 
 def test_only_the_ages_tested_are_filed(tmp_path):
     exhibit = made(tmp_path, frozen(1.4, 1.5, 1.6, ages=(40, 41, 42)))
-    assert column(opened(exhibit.path)["Table 7"], "Male standard") == [1.4, 1.5]
+    assert column(titled(opened(exhibit.path), LEVEL), "Male standard") == [1.4, 1.5]
     assert any("ages 42 are outside" in note for note in exhibit.notes)
 
 
@@ -124,8 +124,6 @@ def with_assumption(tmp_path, name, value):
 @pytest.mark.parametrize("name", ["Cash values", "Premium"])
 def test_what_is_priced_must_be_what_is_filed(tmp_path, name):
     path = with_assumption(tmp_path, name, 2)
-    verdict = next(line for line in HEADLINES if line.label.startswith("Nonforfeiture"))
-    assert Inputs(path).evaluate(verdict.formula, "it")[0][0].startswith("INCOMPLETE")
     with pytest.raises(xladdin.InputError, match="Remove the assumption"):
         xladdin.write_exhibit(path, tmp_path / "out.xlsx")
 
@@ -134,7 +132,7 @@ def test_an_added_assumption_is_used(tmp_path):
     path = with_assumption(tmp_path, "Acquisition per 1000", 0.9)
     memorandum = opened(xladdin.write_exhibit(path, tmp_path / "out.xlsx").path)
     solved = xladdin.price_solve(40, plan(1), BASIS | {"acquisition_per_1000": 0.9}, "margin", 0.05)
-    assert 0 <= column(memorandum["Table 7"], "Male standard")[0] - solved < 0.01
+    assert 0 <= column(titled(memorandum, LEVEL), "Male standard")[0] - solved < 0.01
 
 
 def test_every_band_and_a_renewal_grid_are_tested_and_filed(tmp_path):
@@ -146,6 +144,68 @@ def test_every_band_and_a_renewal_grid_are_tested_and_filed(tmp_path):
         ),
     }
     book = opened(made(tmp_path, rows, specimen_class=" male  STANDARD", target="5%").path)
-    assert column(book["Table 7"], "Male standard") == [2, 2.1, 1.5]
-    assert column(book["Table 8"], "Male standard")[0] == approx(10 * 1.09**10)
-    assert column(book["Table 5"], "Cells")[1] == 3 * 7
+    for band, rates in (("100,000", [2, 2.1]), ("250,000", [1.5])):
+        assert column(titled(book, f"{LEVEL}, from {band}"), "Male standard") == rates
+    assert column(titled(book, "renewal rates"), "Male standard")[0] == approx(10 * 1.09**10)
+    assert column(titled(book, "Sections 7702"), "Cells")[1] == 3 * 7
+
+
+def test_smoothed_rates_can_be_frozen_over_others(cli, tmp_path):
+    book = filled("term-product", tmp_path / "in.xlsx", CLASSES | frozen(2, 1.9), **FEW)
+    assert cli("freeze", book, "-o", book, "--smoothed")[0] == 0
+    shown = saved(book.read_bytes(), "Frozen rates")
+    assert (shown["D5"], shown["D6"], saved(book.read_bytes())["B17"]) == (2, 2, 0)
+
+
+PLANS = [[10, 40, 41], [20, 40, 40], [20, 39, 40, 1]]
+SEVERAL = CLASSES | {"plans": PLANS, "bands": [[1e5, 2e5], [5e5, 1e6]]}
+
+
+def test_several_plans_are_filed_in_one_memorandum(tmp_path):
+    mix = {"sales_mix": [[10, "Male standard", 40, 1e5, 7]]}
+    book = filled("term-product", tmp_path / "in.xlsx", SEVERAL | mix)
+    exhibit = xladdin.write_exhibit(book, tmp_path / "out.xlsx")
+    memorandum, report = map(opened, exhibit.files)
+    said = str(memorandum["Certification"])
+    assert not exhibit.failures and "for 10-year term and 20-year term it is exempt" in said
+    assert "for 20-year return of premium its values meet" in said
+    assert str(memorandum["Cover"]).count(LEVEL) == 6
+    differences = [v for rows in memorandum.values() for v in beside(rows, "Difference")]
+    assert len(differences) >= 5 and not any(differences)
+    assert column(titled(report, "The sales mix as a whole"), "Policies")[0] == 7
+    assert "xl/charts/chart2.xml" in Package(exhibit.files[1].read_bytes(), "report").parts
+
+
+def test_one_failing_plan_withholds_the_certification(tmp_path):
+    rates = [["Plan", "Age", "Rate"], [10, 64, 9], [10, 65, 10], [20, 64, 30], [20, 65, 32]]
+    rows = {
+        "plans": [[10, 64, 65], [20, 64, 65]],
+        "frozen_rates": pd.DataFrame(rates[1:], columns=rates[0]),
+    }
+    book = filled("term-product", tmp_path / "in.xlsx", CLASSES | rows, issue_age=65, expiry_age=85)
+    exhibit = xladdin.write_exhibit(book, tmp_path / "out.xlsx")
+    assert exhibit.failures[0].startswith("For 20-year term: Exemption: not exempt")
+    assert "No certification" in str(opened(exhibit.path)["Certification"])
+
+
+def test_the_flat_file_has_every_year_of_every_cell(cli, tmp_path):
+    book, out = filled("term-product", tmp_path / "in.xlsx", SEVERAL), tmp_path / "rates.csv"
+    assert cli("rates", book, "-o", out)[0] == 0 and cli("rates", book, "-o", out)[0] == 2
+    rows = pd.read_csv(out).set_index(["plan", "band", "issue_age"]).sort_index()
+    assert len(rows) == 2 * (55 + 54 + 55 + 56 + 55) and set(rows.form) == {"T-20"}
+    own = rows.loc["20-year return of premium", 500_000, 40]
+    expected = xladdin.plan_term(40, 20, 95, own.premium.iloc[0], f"300% of {CSO}", 1, 60)
+    for name in ("premium", "policy_fee", "endowment"):
+        assert list(own[name]) == approx(list(expected[name]))
+    values = xladdin.nf_values(40, expected, COMPOSITE, 0.045, years="life").cash_value
+    assert list(own.cash_value) == approx(list(values)) and own.cash_value.iloc[10] > 0
+    assert not rows.loc["10-year term"].cash_value.any()
+
+
+def test_whole_life_is_priced_valued_and_filed(tmp_path):
+    rows = {"plans": [["20 pay life", 39, 40]], "bands": [[25_000, 50_000]]}
+    book = filled("life-product", tmp_path / "in.xlsx", rows)
+    exhibit = xladdin.write_exhibit(book, tmp_path / "out.xlsx")
+    values = column(titled(opened(exhibit.path), "Table of guaranteed values"), "Cash value")
+    expected = xladdin.nf_values(40, "20 pay life", CSO, 0.045, 50_000).cash_value
+    assert not exhibit.failures and values == approx(list(expected))

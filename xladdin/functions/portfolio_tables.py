@@ -178,7 +178,9 @@ class Portfolio:
     def summary(self) -> Schedule:
         results: list[Callable[[], Any]] = [
             lambda: "frozen" if self.about.own_rates else "solved",
-            lambda: rates.below_target(self.about, self.measures.quietly()),
+            lambda: rates.below_target(
+                self.about, (m for own in self.measures.quietly().values() for m in own.values())
+            ),
             lambda: len(self.breaches.quietly()),
             partial(self._verdict, Filing.values_verdict),
             partial(self._verdict, lambda own: own.verdict("Reserve tests")),

@@ -1,6 +1,7 @@
 """A portfolio's level rates, solved or read from a sheet, and the products that they make."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
@@ -19,12 +20,21 @@ from xladdin.portfolio.classes import KEYS
 from xladdin.portfolio.description import Description, Line
 from xladdin.portfolio.plans import PlanSold
 from xladdin.pricing.books import NOT_SOLD, Offers, book_measures, rate_book
+from xladdin.pricing.contract import PlanAmounts
 from xladdin.pricing.measures import IN_DOLLARS
 from xladdin.pricing.offers import Offer
+from xladdin.pricing.profit import ProfitTest
+from xladdin.pricing.solving import measured
 from xladdin.reading.grid import Cell, shown
 
 Key = tuple[str, float, str]  # a line's plan, band and class
 Cells = dict[Key, dict[int, Any]]  # something at each issue age at which a line is sold
+
+
+@dataclass(frozen=True)
+class Tested:
+    npv: float
+    measure: float | CellError
 
 
 def key_of(line: Line) -> Key:
@@ -176,23 +186,29 @@ class PricedBook:
             raise LimitError(f"{where}: {line} is not sold at age {x}")
         return float(rate * face / PER + self.about.fee(line))
 
-    def measures(self, measure: str) -> Cells:
-        """Each band is tested apart, since a class may be sold in only some of them."""
-        found, work = Cells(), partial(book_measures, measure=measure)
-        for plan in self.about.plans:
-            for band in self.about.bands:
-                own = (line for line in self.lines_of(plan) if line.band is band)
-                if lines := [line for line in own if self.rates[key_of(line)]]:
-                    plans = self.product(plan).plans
-                    tiers = {
-                        Tier(one.rate_class.name): plans[self.about.tier(one)] for one in lines
-                    }
-                    found |= _by_line(self.about, lines, Product(tiers), work)
+    def _tested(self, work: Callable[[Offers], Schedule]) -> Cells:
+        """Each line is tested apart, since a class may be sold in only some of the bands."""
+        found = Cells()
+        for key in (key for key in self.lines if self.rates.get(key)):
+            line, plans = self.lines[key], self.product(self.lines[key].plan).plans
+            product = Product({Tier(line.rate_class.name): plans[self.about.tier(line)]})
+            found |= _by_line(self.about, [line], product, work)
         return found
 
+    def measures(self, measure: str) -> Cells:
+        return self._tested(partial(book_measures, measure=measure))
 
-def below_target(about: Description, measures: Cells) -> int:
+    def values_and_measures(self, measure: str) -> Cells:
+        """Each cell's present value of profit, with that measure."""
+
+        def both(own: PlanAmounts, faces: Floats | None) -> Sequence[Any]:
+            test = ProfitTest(own.contract(None, faces))
+            return list(map(Tested, test.npv.tolist(), measured(test, measure)))
+
+        return self._tested(lambda offers: offers.grid(offers.offer, both))
+
+
+def below_target(about: Description, cells: Iterable[float | CellError]) -> int:
     """A cell that has no such measure counts."""
     allowed = HALF_CENT if about.goal.measure in IN_DOLLARS else 5e-7
-    cells = (cell for own in measures.values() for cell in own.values())
     return sum(isinstance(c, CellError) or c < about.goal.target - allowed for c in cells)

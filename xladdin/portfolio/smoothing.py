@@ -8,7 +8,6 @@ from xladdin.cases import Schedule
 from xladdin.errors import CellError, PassedError
 from xladdin.portfolio.rates import Cells, PricedBook, below_target, key_of
 from xladdin.portfolio.sales import Sales
-from xladdin.pricing.measures import NPV
 from xladdin.reading.grid import Grid
 
 _COLUMNS = (
@@ -31,32 +30,27 @@ def _changes_in_mix(book: PricedBook, smooth: PricedBook, mix: Grid) -> dict[Any
 
 def smoothing_cost(book: PricedBook, rates: Cells, mix: Grid | None) -> Schedule:
     """Profit is per policy of the band's face. Sales are taken not to change with the price."""
-    about = book.about
-    changed = {
-        key: {x: rate for x, rate in own.items() if rate != book.values[key][x]}
-        for key, own in rates.items()
-    }
-    after = PricedBook(about, {key: own for key, own in changed.items() if own})
-    before = PricedBook(
-        about, {k: {x: book.rates[k][x] for x in own} for k, own in after.rates.items()}
+    about, old = book.about, book.values
+    changed = [(key, x) for key, own in rates.items() for x in own if own[x] != old[key][x]]
+    # A class's bands are tested at the same ages, so that they share the behavior model's work.
+    ages = {(plan, name, x) for (plan, _, name), x in changed}
+    was, now = (
+        PricedBook(
+            about, {k: {x: own[k][x] for x in own[k] if (k[0], k[2], x) in ages} for k in own}
+        ).values_and_measures(about.goal.measure)
+        for own in (old, rates)
     )
-    was, now, measures = (
-        before.measures(NPV),
-        after.measures(NPV),
-        after.measures(about.goal.measure),
-    )
+    for error in (own[k][x] for k, x in changed for own in (was, now)):
+        if isinstance(error, CellError):
+            raise PassedError("a smoothed cell", error)
     in_mix = mix and _changes_in_mix(book, PricedBook(about, rates), mix)
     rows = []
-    for group in (_ALL, *dict.fromkeys(key[:2] for key in after.rates)):
-        cells = [(k, x) for k, own in after.rates.items() if group in (_ALL, k[:2]) for x in own]
-        for error in (
-            e for k, x in cells for e in (was[k][x], now[k][x]) if isinstance(e, CellError)
-        ):
-            raise PassedError("a smoothed cell", error)
-        moves = [changed[k][x] - book.values[k][x] for k, x in cells] or [0.0]
-        shares = [changed[k][x] / book.values[k][x] - 1 for k, x in cells] or [0.0]
-        profits = [now[k][x] - was[k][x] for k, x in cells] or [0.0]
-        short = below_target(about, {k: v for k, v in measures.items() if group in (_ALL, k[:2])})
+    for group in (_ALL, *dict.fromkeys(key[:2] for key, _ in changed)):
+        cells = [(key, x) for key, x in changed if group in (_ALL, key[:2])]
+        moves = [rates[k][x] - old[k][x] for k, x in cells] or [0.0]
+        shares = [rates[k][x] / old[k][x] - 1 for k, x in cells] or [0.0]
+        profits = [now[k][x].npv - was[k][x].npv for k, x in cells] or [0.0]
+        short = below_target(about, (now[k][x].measure for k, x in cells))
         figures = (len(cells), max(moves, key=abs), fmean(shares), fmean(profits), short)
         rows.append((*group, *figures, *(in_mix[group] if in_mix else (None, None))))
     return dict(zip(_COLUMNS, zip(*rows, strict=True), strict=True))

@@ -75,6 +75,8 @@ class PlanAmounts:
         self.terms = tuple(sorted(set(zip(x.tolist(), self.years.tolist(), strict=True))))
         self.width = int(self.years.max())
         self.columns = {name: plan.amounts(name, x, self.table, self.width) for name in names}
+        # Each policy's method of costing conversion, so that several can be priced side by side.
+        self.conversion_methods = np.full(len(x), assumed.conversion_method, object)
         self.level_years: Ints = level_years(self.columns["premium"], self.years)
         if (fee := assumed.policy_fee) is not None:
             self._charge(fee)
@@ -83,6 +85,7 @@ class PlanAmounts:
         part = copy(self)
         part.x, part.years = self.x[places], self.years[places]
         part.level_years = self.level_years[places]
+        part.conversion_methods = self.conversion_methods[places]
         part.columns = {name: column[places] for name, column in self.columns.items()}
         return part
 

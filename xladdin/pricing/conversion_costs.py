@@ -39,9 +39,10 @@ def method_costs(contract: Contract, rates: Decrements) -> MethodCosts | None:
     """An annual charge is replaced by its value at issue."""
     if not (contract.assumed.conversion_method and contract.assumed.convertible_years):
         return None
-    method, lives = METHODS_BY_NAME[contract.assumed.conversion_method], lives_of(rates)
+    lives = lives_of(rates)
     costs = MethodCosts(np.zeros(contract.units.shape), np.zeros(contract.benefit.shape))
     for row, privilege in enumerate(privileges(contract)):
+        method = METHODS_BY_NAME[contract.own.conversion_methods[row]]
         years = privilege.convertible_years
         cost = method.cost(privilege, float(lives.conversions[row, :years].sum()))
         annuity = lives.in_force[row, :years] @ discount(privilege.basis.interest, years)[:-1]

@@ -31,7 +31,11 @@ class Picture(NamedTuple):
     def draw(self) -> None:
         """Once every piece has its cell."""
         chart, is_scatter = self.chart, self.chart.kind in ("line", "points")
-        made: Any = ScatterChart("lineMarker") if is_scatter else BarChart(barDir=chart.kind[:3], gapWidth=40)
+        made: Any = (
+            ScatterChart("lineMarker")
+            if is_scatter
+            else BarChart(barDir=chart.kind[:3], gapWidth=40)
+        )
         for column, colour in zip(chart.series, look.SERIES, strict=False):
             across = self._cells(chart.x) if is_scatter else None
             series: Any = Series(self._cells(column), across, title=self.headers[column])

@@ -44,7 +44,7 @@ def _heat(about: Description, grid: Listing) -> Callable[[float], str]:
     pale, dark = map(bytes.fromhex, look.HEAT)
 
     def fill(figure: float) -> str:
-        if below_target(about, {("", 0, ""): {0: figure}}):
+        if below_target(about, [figure]):
             return look.BAD_FILL
         share = round(8 * (figure - least) / spread) / 8 if spread else 0
         return bytes(round(a + share * (b - a)) for a, b in zip(pale, dark, strict=True)).hex()

@@ -16,7 +16,7 @@ from xladdin.sheets.exhibits.stored_inputs import StoredInputs
 TEMPLATES = sorted(FILES.glob("format-*/*.xlsx"))
 # These have since gained rows and notes, and test more cells.
 GROWN = ("Compliance", "Specimen tests")
-WIDER = (*GROWN, "Methods", "Conversion", "Fund", "Survivors")  # by a column at the end
+WIDER = (*GROWN, "Methods", "Conversion", "Fund", "Survivors", "Paper")  # by a column at the end
 
 
 @pytest.mark.parametrize("path", TEMPLATES, ids=lambda path: f"{path.parent.name} {path.stem}")

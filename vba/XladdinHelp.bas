@@ -807,7 +807,7 @@ Private Sub DescribeGroup8()
         "The year of issue, whose rules the basis must meet. If omitted, it must meet some year's.", _
         "The highest nonforfeiture rate allowed; needed for a year that xladdin does not hold.", _
         """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".", _
-        "The paid-up benefits that the form offers: ""both"", ""reduced paid-up"" or ""extended term"". If omitted, those that own_scale has a column for.")
+        "The paid-up benefits offered: ""both"", ""reduced paid-up"", ""extended term"", or ""calculated"" for both as the cash values buy them. If omitted, those that own_scale has a column for.")
     XladdinDescribe "NF_CERTIFY", "The law's tests of the basis, and of every issue age, class and duration: each test's verdict and smallest margin, then every cell that fails or could not be tested.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
@@ -823,7 +823,7 @@ Private Sub DescribeGroup8()
         "The year of issue, whose rules the basis must meet. If omitted, it must meet some year's.", _
         "The highest nonforfeiture rate allowed; needed for a year that xladdin does not hold.", _
         """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".", _
-        "The paid-up benefits that the form offers: ""both"", ""reduced paid-up"" or ""extended term"". If omitted, those that own_scale has a column for.")
+        "The paid-up benefits offered: ""both"", ""reduced paid-up"", ""extended term"", or ""calculated"" for both as the cash values buy them. If omitted, those that own_scale has a column for.")
     XladdinDescribe "NF_EXEMPTION", "The three term insurance exemptions, each with its verdict and the figure that decided it.", Array( _
         "Issue age. For a whole rate book, use NF_EXEMPTION_BOOK.", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _

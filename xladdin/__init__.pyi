@@ -3353,8 +3353,9 @@ def nf_compliance(
             does not hold.
         business: "ordinary", "substandard", "guaranteed issue" or "preneed", which decides the
             tables allowed. Default: "ordinary".
-        options: The paid-up benefits that the form offers: "both", "reduced paid-up" or
-            "extended term". If omitted, those that own_scale has a column for.
+        options: The paid-up benefits offered: "both", "reduced paid-up", "extended term", or
+            "calculated" for both as the cash values buy them. If omitted, those that own_scale
+            has a column for.
     """
 
 def nf_certify(
@@ -3406,8 +3407,9 @@ def nf_certify(
             does not hold.
         business: "ordinary", "substandard", "guaranteed issue" or "preneed", which decides the
             tables allowed. Default: "ordinary".
-        options: The paid-up benefits that the form offers: "both", "reduced paid-up" or
-            "extended term". If omitted, those that own_scale has a column for.
+        options: The paid-up benefits offered: "both", "reduced paid-up", "extended term", or
+            "calculated" for both as the cash values buy them. If omitted, those that own_scale
+            has a column for.
     """
 
 def nf_exemption(

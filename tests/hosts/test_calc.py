@@ -226,7 +226,8 @@ def test_a_copy_for_reviewers_has_none_of_our_formulas(cli, tmp_path):
     parts = Package(out.read_bytes(), "out").parts
     sheets = b"".join(data for name, data in parts.items() if "worksheets/sheet" in name)
     assert b"CONV_" not in sheets and b"<f>IF(COUNT(" in sheets and "xl/charts/chart1.xml" in parts
-    assert not differences(book.read_bytes(), out.read_bytes())
+    (changed,) = differences(book.read_bytes(), out.read_bytes())
+    assert "values only" in changed[-1]
 
 
 @pytest.mark.parametrize("name", ["CommutationFuncs.xlsx", "basic_term_sample.xlsx"])
@@ -246,10 +247,9 @@ def test_eval(cli, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(given.encode("utf-16"))))
     status, printed = cli("eval", "--json", "-")
     error = {"error": "#NUM!", "message": "x is 400; it must be a whole age from 0 to 150"}
-    assert (status, [*map(json.loads, printed.splitlines())]) == (
-        1,
-        [{"value": 0.1}, {"value": [[1, error]]}, error],
-    )
+    answers = [*map(json.loads, printed.splitlines())]
+    assert answers[1].pop("note").startswith("1 of 2 cases have no value")
+    assert (status, answers) == (1, [{"value": 0.1}, {"value": [[1, error]]}, error])
     assert cli("eval", "=MORT_Q(40,")[0] == 2
 
 

@@ -169,6 +169,57 @@ def test_return_of_premium_is_priced_with_the_values_that_are_tested(refund):
     assert verdict == ("pass" if refund == 1 else "FAIL")  # no value is given before year 11
 
 
+def test_a_refund_by_year_is_the_cash_value_that_is_shown_and_buys_its_own_benefits():
+    plans = [["Level years", "Lowest age", "Highest age", "Refund"], [20, 41, 41, "6: 0.3; 20: 1"]]
+    plans.append([10, 41, 41])
+    rate = cells(table("Rate book", plans=plans))[20, 5e5, "Male standard", 41]
+    shown = table("Policy values", plans=plans, subject=SPECIMEN).set_index("Year")
+    assert shown["Cash value"][5] == 0 and shown["Cash value"][6] == approx(0.3 * 6 * rate * 600)
+    cso = CSO.format("male composite")
+    term = xladdin.life_insurance(56, "24 year term", cso, 0.045)
+    refund = 20 * rate / 1000 * xladdin.life_pure_endowment(56, 5, cso, 0.045)
+    worth = shown["Paid-up"][15] * (term + refund)
+    assert worth >= shown["Cash value"][15] > 0
+    tests = table("Compliance", plans=plans).set_index("Test").Verdict
+    assert tests["paid-up value"] == tests["extended term value"] == "pass"
+
+
+def notes_of(name, **changes):
+    with pytest.warns(xladdin.ResultNote) as heard:
+        xladdin.portfolio_table(name, **SHEETS | changes)
+    return " ".join(str(note.message) for note in heard)
+
+
+def test_a_band_that_the_frozen_rates_lack_is_noted(rates):
+    fewer = as_sheet({cell: rate for cell, rate in rates.items() if cell[:2] != (20, 5e5)})
+    said = notes_of("Profit by cell", frozen_rates=fewer)
+    assert 'for "20-year term" have no band from 500,000' in said and "10-year" not in said
+
+
+def test_a_premium_that_falls_after_the_level_period_is_noted(rates):
+    dear = as_sheet(dict.fromkeys(rates, 12))
+    assert "the premium falls when the level" in notes_of("Profit by cell", frozen_rates=dear)
+
+
+def test_a_plans_column_only_narrows_a_classs_ages():
+    limited = with_column("classes", "Issue ages", "41 to 42")
+    sold = cells(table("Rate book", **limited))
+    assert {x for *_, x in sold} == {41, 42} and not any(
+        c[::2] == (20, "Female smoker") for c in sold
+    )
+
+
+def test_an_average_is_no_competitor_and_a_plan_is_carried_down():
+    quotes = [
+        ["Product", "Class", "Issue age", "Face", "Acme", "Average", "Our premium"],
+        ["T10", "Female tobacco", 40, 1e5, 500, 300, 310],
+        [None, "F SM", 41, 1e5, 520, 300, 310],
+    ]
+    found = table("Market position", subject=quotes)
+    assert list(found["Out of"]) == [2, 2] and list(found["Lowest"]) == [500, 520]
+    assert set(found.Plan) == {"10-year term"} and set(found.Class) == {"Female smoker"}
+
+
 def test_final_expense():
     words, graded, cso = (
         "whole life endowing at 100",

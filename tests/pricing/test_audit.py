@@ -219,7 +219,7 @@ def test_the_command_on_any_formula_for_one_policy(tmp_path, cli):
     assert result(out.read_bytes()) == approx(25)
     assert {"own.xlsx, A1", 'Solved for a "npv" of 25'} <= {*saved(out.read_bytes(), MAIN).values()}
     for flags, words in (
-        ([], "not a term product workbook"),
+        ([], "not a term product or whole life workbook"),
         (["--cell", "A2"], "holds neither"),
         (["--cell", "A3"], "several policies"),
         (["--cell", "A1", "--age", 3], "either a cell"),

@@ -30,6 +30,7 @@ CORRECTIONS = [
     Correction("Percentages under a heading"),
     Correction("A bare list of tables"),
     Correction("Cells below the target"),
+    Correction("Every band is profit tested"),
     Correction("Select rates under Model 830", _BY_MODEL_830),
     Correction("Unusual cash values and excess first premiums"),
     Correction(

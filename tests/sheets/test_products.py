@@ -9,6 +9,7 @@ from sheets.exhibit_reading import beside, column, opened, titled
 
 import xladdin
 from xladdin.reading.package import Package
+from xladdin.sheets.exhibits.inputs import Inputs
 
 TEMPLATE = ROOT / "workbooks" / "term-product.xlsx"
 CSO, COMPOSITE = "3291 ultimate", "3287 ultimate"
@@ -209,3 +210,23 @@ def test_whole_life_is_priced_valued_and_filed(tmp_path):
     values = column(titled(opened(exhibit.path), "Table of guaranteed values"), "Cash value")
     expected = xladdin.nf_values(40, "20 pay life", CSO, 0.045, 50_000).cash_value
     assert not exhibit.failures and values == approx(list(expected))
+
+
+def test_one_plan_that_is_a_modified_endowment_shows_in_the_summary(tmp_path):
+    rows = {"plans": [["whole life", 40, 40], ["single premium life", 40, 40]]}
+    book = filled("life-product", tmp_path / "in.xlsx", rows | {"by_year": [[1, 0.05]]})
+    summary = Inputs(book).portfolio.summary()
+    assert dict(zip(*summary.values(), strict=True))["Tax tests"] == "MEC"
+
+
+def test_frozen_rates_are_filed_though_none_can_be_solved(cli, tmp_path):
+    rows = CLASSES | frozen(20, 21) | {"plans": [[10, 40, 41, 1]]}
+    book = filled("term-product", tmp_path / "in.xlsx", rows, target=0.9)
+    exhibit = xladdin.write_exhibit(book, tmp_path / "out.xlsx")
+    assert not exhibit.failures and any('has no "Rate book"' in note for note in exhibit.notes)
+
+
+def test_the_flat_file_of_a_product_that_fails_says_so(cli, tmp_path):
+    book = filled("term-product", tmp_path / "in.xlsx", CLASSES, **FEW, reserve_interest=0.09)
+    status, said = cli("rates", book, "-o", tmp_path / "rates.csv")
+    assert status == 1 and "not fit to file. Reserve basis: FAIL" in said

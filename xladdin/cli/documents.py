@@ -52,9 +52,9 @@ def rates(options: Namespace) -> int:
     with progress("Writing the rates"):
         from xladdin.sheets.rate_file import write_rates
 
-        count = write_rates(options.book, options.output, options.force)
-    print(f"Wrote {options.output}, with {count:,} rows")
-    return 0
+        made = write_rates(options.book, options.output, options.force)
+    print(f"Wrote {options.output}, with {made.rows:,} rows", *made.findings, sep="\n")
+    return int(bool(made.failures))
 
 
 def upgrade(options: Namespace) -> int:

@@ -96,7 +96,8 @@ def _upgrade(copy: str, out: str, folder: str, original: str, *_: str) -> Answer
 
 
 def _rates(copy: str, out: str, folder: str, *_: str) -> Answer:
-    return f"Wrote {write_rates(copy, out, True, local_path(folder)):,} rows to {out}", ""
+    made = write_rates(copy, out, True, local_path(folder))
+    return "\n".join([f"Wrote {made.rows:,} rows to {out}", *made.findings]), ""
 
 
 def _scan(book: str, *_: str) -> Answer:

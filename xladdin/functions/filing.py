@@ -6,15 +6,26 @@ from datetime import date, timedelta
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from xladdin.cases import PER, Schedule
 from xladdin.errors import InputError, or_error
 from xladdin.functions import blocks
 from xladdin.functions.arguments import AlreadyRead, read_arguments
 from xladdin.functions.declared import life, nonforfeiture, tax, valuation
+from xladdin.life.basis import Basis
 from xladdin.life.classes import RateClass
 from xladdin.life.plans import Plan
 from xladdin.life.products import Product, picked, product_of
-from xladdin.nonforfeiture.scales import Scale, scale_from_grid
+from xladdin.nonforfeiture.margins import CALCULATED
+from xladdin.nonforfeiture.policy import (
+    ULTIMATE_PAID_UP,
+    Form,
+    Provisions,
+    Values,
+    with_benefits_bought,
+)
+from xladdin.nonforfeiture.scales import Scale, scale_from_grid, scale_of_plan
 from xladdin.nonforfeiture.verdicts import INCOMPLETE, UNTESTED
 from xladdin.notes import Once, collected_notes
 from xladdin.portfolio.terms import Terms
@@ -181,6 +192,37 @@ class Filing:
     def _values(self) -> Called:
         sizes = {"face": self.face, "years": self.terms["years_shown"]}
         return self._of_specimen("NF_VALUES", *self._FORMULA, "rounding", **sizes)
+
+    @property
+    def form(self) -> Form:
+        """The specimen's."""
+        a = self.arguments("Policy values")
+        provisions = Provisions(*(a[name] for name in Provisions._fields))
+        return Form(a["plan"], Basis(a["table"], a["interest"], a["timing"]), provisions)
+
+    def values_as_filed(self) -> Schedule:
+        """The specimen's policy prints the company's own values, where it has any."""
+        arguments, formula = self.calls["Policy values"].quietly()
+        x = arguments["x"]
+        if (scale := self.scale or scale_of_plan(self.plan, [x])) is None:
+            return self.calls["Policy values"]().answer  # type: ignore[no-any-return]
+        rows = scale.rows_for(self.rate_class.name, x)[: len(formula["year"])]
+        t, size = scale.years[rows], self.face / PER
+        own = Values(*(column[rows] for column in scale.values))
+        if as_text(self.terms["options"] or "").lower() == CALCULATED:
+            own = with_benefits_bought(self.form, 0 * t + x, t, own)
+        no_term = 0 * own.eti_years
+        columns = {
+            "cash_value": own.cash_value * size,
+            "paid_up": own.paid_up * size,
+            "eti_years": own.eti_years,
+            "eti_days": own.eti_days + no_term,
+            "pure_endowment": own.pure_endowment * size + no_term,
+        }
+        if scale.ultimate_paid_up is not None and ULTIMATE_PAID_UP in formula:
+            columns[ULTIMATE_PAID_UP] = scale.ultimate_paid_up[rows] * size
+        figures = {n: [None if np.isnan(v) else v for v in c.tolist()] for n, c in columns.items()}
+        return {"year": t, "age": x + t, **figures}
 
     def _exemptions(self) -> Called:
         return self._of_specimen("NF_EXEMPTION", "own_scale", "rate_class", *self._ISSUE)

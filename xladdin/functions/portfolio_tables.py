@@ -13,6 +13,7 @@ from xladdin.functions.filing import Filing
 from xladdin.life.classes import RateClass
 from xladdin.mortality.names import find_table
 from xladdin.nonforfeiture.exemptions import EXEMPT, NOT_EXEMPT
+from xladdin.nonforfeiture.margins import CALCULATED
 from xladdin.nonforfeiture.verdicts import FAIL, INCOMPLETE, PASS, UNTESTED, WARNING
 from xladdin.notes import Once, collected_notes
 from xladdin.portfolio import rates, rules, terms
@@ -26,6 +27,7 @@ from xladdin.portfolio.specimen import SpecimenPolicy
 from xladdin.pricing import studies
 from xladdin.pricing.conversion_study import conversion_table
 from xladdin.reading.grid import Grid, as_text
+from xladdin.tax.book_tests import MEC
 
 RATES_FILED, BELOW_TARGET, BREACHES, VALUES_VERDICT, RESERVE_VERDICT, TAX_VERDICT = RESULTS = (
     "Rates tested and filed",
@@ -36,7 +38,7 @@ RATES_FILED, BELOW_TARGET, BREACHES, VALUES_VERDICT, RESERVE_VERDICT, TAX_VERDIC
     "Tax tests",
 )
 # A portfolio's verdict is the first of these that any plan has.
-_WORST_FIRST = (FAIL, NOT_EXEMPT, INCOMPLETE, WARNING, UNTESTED, PASS, EXEMPT)
+_WORST_FIRST = (FAIL, NOT_EXEMPT, INCOMPLETE, MEC, WARNING, UNTESTED, PASS, EXEMPT)
 _OF_FORMULA_RESERVES = ("year", "age", "gross_premium", "terminal_reserve", "mean_reserve")
 
 
@@ -80,6 +82,7 @@ def filing_of(book: PricedBook, plan: PlanSold, specimen: SpecimenPolicy | None 
         "face_amount": like.face if like and like.line.band is line.band else line.band.face,
         "least_face": about.bands[0].least if about.bands[0].least > 1 else None,
         "years_shown": plan.level_years,
+        "options": CALCULATED if plan.has_own_values else None,
         "values_tested": filing.FORMULA_VALUES if plan.has_values else filing.NO_VALUES,
     }
     classes = tuple(_classes(book, plan))
@@ -114,7 +117,7 @@ class Portfolio:
         cells = rates.all_lines(about, rates.typed) if about.own_rates else self.solved.quietly()
         book = PricedBook(about, cells)
         for plan in about.plans:
-            book.product(plan)
+            book.note_falling_renewals(plan)
         return book
 
     def table(self, name: str, subject: Grid | None = None) -> Schedule | None:
@@ -163,10 +166,10 @@ class Portfolio:
         return as_grid(self.about, cells) if cells else None
 
     def _verdict(self, verdict_of: Callable[[Filing], str]) -> str:
-        verdicts = list(map(verdict_of, self.filings.quietly().values()))
-        return next(
-            (v for word in _WORST_FIRST for v in verdicts if v.startswith(word)), verdicts[0]
-        )
+        def rank(verdict: str) -> int:
+            return next((n for n, word in enumerate(_WORST_FIRST) if verdict.startswith(word)), -1)
+
+        return min(map(verdict_of, self.filings.quietly().values()), key=rank)
 
     def _tax_verdict(self, own: Filing) -> str:
         """The accumulation test's, unless it passes and the seven-pay test does not."""
@@ -182,11 +185,22 @@ class Portfolio:
                 self.about, (m for own in self.measures.quietly().values() for m in own.values())
             ),
             lambda: len(self.breaches.quietly()),
-            partial(self._verdict, Filing.values_verdict),
-            partial(self._verdict, lambda own: own.verdict("Reserve tests")),
-            partial(self._verdict, self._tax_verdict),
+            *self._verdicts.values(),
         ]
         return {"Result": RESULTS, "Value": list(map(or_error, results))}
+
+    @property
+    def _verdicts(self) -> dict[str, Callable[[], str]]:
+        return {
+            VALUES_VERDICT: partial(self._verdict, Filing.values_verdict),
+            RESERVE_VERDICT: partial(self._verdict, lambda own: own.verdict("Reserve tests")),
+            TAX_VERDICT: partial(self._verdict, self._tax_verdict),
+        }
+
+    def failures(self) -> list[str]:
+        """The tests of law that stop it from being filed."""
+        verdicts = {name: verdict() for name, verdict in self._verdicts.items()}
+        return [f"{name}: {v}" for name, v in verdicts.items() if v.startswith(_WORST_FIRST[:3])]
 
 
 def _filed(specimen: SpecimenPolicy) -> Filing:
@@ -244,7 +258,7 @@ OF_THE_SPECIMEN: dict[str, Callable[[SpecimenPolicy], Schedule | None]] = {
         conversion_table(s.x, s.offer, s.about.goal) if s.convertible_years else None
     ),
     "Reserves": _reserves,
-    "Policy values": lambda s: _filed(s).table("Policy values") if s.line.plan.has_values else None,
+    "Policy values": lambda s: _filed(s).values_as_filed() if s.line.plan.has_values else None,
 }
 TABLES = (*OF_THE_BOOK, *OF_A_SUBJECT, *OF_THE_SPECIMEN)
 # What a table's subject is called, in a template and in a message.

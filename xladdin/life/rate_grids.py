@@ -9,7 +9,7 @@ from xladdin.cases import PER
 from xladdin.errors import CellError, InputError, LimitError, PassedError
 from xladdin.life.plans import spans
 from xladdin.life.products import Tier
-from xladdin.life.rate_labels import class_key, period_named, plans_meant
+from xladdin.life.rate_labels import class_key, class_meant, period_named, plans_meant
 from xladdin.life.rate_layouts import NOT_SOLD, Placed, ages_down, placed_rates
 from xladdin.notes import note
 from xladdin.reading.grid import Grid, shown
@@ -106,7 +106,8 @@ class RateGrid:
         holding = [band for band in self.bands if band <= (tier.band or 0)]
         band = max(holding, default=tier.band) if self.bands else None
         of_band = {key: by_age for (its, key), by_age in self._cells.items() if its == band}
-        own = of_band.get("", of_band.get(class_key(tier.rate_class), {}))
+        meant = class_meant(tier.rate_class, self.classes) or tier.rate_class
+        own = of_band.get("", of_band.get(class_key(meant), {}))
         whose = tier.rate_class * ("" not in of_band)
         return RateScale(self, own, {age for ages in of_band.values() for age in ages}, band, whose)
 
@@ -159,11 +160,9 @@ class RateScale(NamedTuple):
         """A class may stop short of the others, but may not have a hole."""
         in_band = "" if self.band is None else f" in band {self.band:,.0f}"
         ages = spans(sorted(self.cells or self.ages_of_band)) or "none"
-        if (
-            age not in self.ages_of_band
-            or not self.cells
-            or min(self.cells) < age < max(self.cells)
-        ):
+        if self.ages_of_band and not self.cells:
+            raise InputError(f"{self.sheet.name} has no rates for {self.whose}{in_band}")
+        if age not in self.ages_of_band or min(self.cells) < age < max(self.cells):
             whose = f" for {self.whose}" * (age in self.ages_of_band and bool(self.whose))
             raise InputError(
                 f"{self.sheet.name} has no row for age {age}{whose}{in_band}; its ages are {ages}"

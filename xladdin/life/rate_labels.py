@@ -84,6 +84,20 @@ def class_key(name: Cell) -> str:
     return name_key(" ".join([*sexes, *(word for word in words if label(word) not in _SEXES)]))
 
 
+def class_meant(name: Cell, names: Iterable[str]) -> str | None:
+    """The one with that name; or else the only one that differs in its word for smoking."""
+
+    def plainly(own: Cell) -> str:
+        text = re.sub(r"(?i)\b(ns|nt|non[- ]?(smoker|tobacco))\b", "nonsmoker", as_text(own))
+        return class_key(re.sub(r"(?i)\b(sm|tobacco)\b", "smoker", text))
+
+    names = list(names)
+    for key in (class_key, plainly):
+        if len(found := [own for own in names if key(own) == key(name)]) == 1:
+            return found[0]
+    return None
+
+
 def period_named(name: Cell) -> int | None:
     """The years in a name that says no more, such as 20, "T20" or "20-year term"."""
     found = _PERIOD.fullmatch(text := as_text(name))

@@ -72,7 +72,9 @@ def ages_down(grid: Grid) -> Grid:
         first, starts = min(spans, default=0), [span.start for span in spans.values()]
         beside = grid.rows[below][:first]
         is_rising = len(starts) > 1 and starts == sorted(set(starts))
-        if first and is_rising and any(beside) and not any(map(_span, beside)):
+        heads = [grid.rows[r][first:] for r in filled if r < row][-1:]
+        is_headed = any(any(map(_names_ages, own)) and all(own[:2]) for own in heads)
+        if first and is_rising and any(beside) and not (is_headed or any(map(_span, beside))):
             lines = [grid.rows[r] for r in filled if r >= row and not is_footer(grid, r)]
             turned = [list(cells) for cells in zip(*lines, strict=True)]
             for place in range(first):

@@ -22,6 +22,7 @@ from xladdin.nonforfeiture.policy import (
     Form,
     Values,
     guaranteed_values,
+    with_benefits_bought,
 )
 from xladdin.nonforfeiture.scales import Scale, scale_of_plan
 from xladdin.nonforfeiture.verdicts import (
@@ -42,7 +43,8 @@ from xladdin.reading.grid import label
 
 COVERAGE, USED = "every duration has values", "every row was tested"
 _FACTORS = (
-    "No factors were found, but for this plan others might serve; give those that it follows."
+    "No factors were found, but for this plan others might serve; give those that it follows as "
+    "factors, or on the nonforfeiture template."
 )
 _WHY_LACKING = {
     tests.PAID_UP: "The scale has no paid_up where a value is due. If the form has none, say so "
@@ -110,6 +112,8 @@ def _test_class(
                 form.minimum.v, x, t
             )
             values = values._replace(paid_up=np.fmin(values.paid_up, stated))
+        if issue.options == tests.CALCULATED:
+            values = with_benefits_bought(form, x, t, values)
         spans = (range(len(given) + 1, last + 1) for given, last in zip(rows, needed, strict=True))
         missing = {age: years for age, years in zip(ages, spans, strict=True) if years}
         used = np.concatenate(accounted)

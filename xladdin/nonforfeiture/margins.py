@@ -19,8 +19,10 @@ CASH, PAID_UP, EXTENDED = "minimum cash value", "paid-up value", "extended term 
 MORTALITY, PROGRESSION = "extended term mortality", "progression"
 BASIC, PATTERN, POSSIBLE = "basic value", "factor pattern", "possible values"
 TESTS = (CASH, PAID_UP, EXTENDED, MORTALITY, PROGRESSION, BASIC, PATTERN, POSSIBLE)
-BOTH = "both"
-OPTIONS = {BOTH: BOTH, "reduced paid-up": PAID_UP, "extended term": EXTENDED}
+BOTH, CALCULATED = "both", "calculated"
+OPTIONS = {
+    BOTH: BOTH, "reduced paid-up": PAID_UP, "extended term": EXTENDED, CALCULATED: CALCULATED,
+}  # fmt: skip
 ROUNDING = 1.0  # a scale may be rounded up to the dollar per 1,000
 
 

@@ -105,9 +105,24 @@ def guaranteed_values(
     form: Form, x: Cases, t: Ints, face: float = PER, unit: float = 0.01
 ) -> Values:
     """Cash values rounded up to `unit`, and the benefits they buy rounded up to the dollar."""
+    form.minimum.check(x, t)
+    basic = np.maximum(form.minimum.basic_values(form.provisions.factors)[x, t], 0)
+    return _bought(form, x, t, round_up(basic * (face / PER), unit), face)
+
+
+def with_benefits_bought(form: Form, x: Cases, t: Ints, given: Values) -> Values:
+    """A scale's values, with the benefits that it leaves out calculated from its cash values.
+
+    They are never less than the minimum value buys, even before a cash value has to be offered.
+    """
+    least = round_up(np.maximum(form.minimum.formula[x, t], 0), 0.01)
+    bought = _bought(form, x, t, np.maximum(given.cash_value, least), PER)
+    lacking = [np.isnan(given.paid_up), *[np.isnan(given.eti_years)] * 3]
+    return Values(given.cash_value, *map(np.where, lacking, bought[1:], given[1:]))
+
+
+def _bought(form: Form, x: Cases, t: Ints, cash: Floats, face: float) -> Values:
     m, size = form.minimum, face / PER
-    m.check(x, t)
-    cash = round_up(np.maximum(m.basic_values(form.provisions.factors)[x, t], 0) * size, unit)
     extends = form.extends(x, t)
     period = form.extension(x, t * extends).bought(cash / size * extends)
     paid_up = np.minimum(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xladdin.errors import InputError
 from xladdin.life.classes import class_rows, issue_ages
-from xladdin.life.rate_labels import class_key
+from xladdin.life.rate_labels import class_meant
 from xladdin.life.rate_layouts import NOT_SOLD
 from xladdin.portfolio.plans import PlanSold, plan_named
 from xladdin.pricing.books import SizeBand
@@ -30,8 +30,8 @@ class ClassSold(NamedTuple):
         return self.own.rate_class
 
     def ages(self, plan: PlanSold) -> list[int]:
-        own = self.ages_by_plan.get(plan.name, self.own.ages)
-        return [x for x in plan.ages if own is None or x in own]
+        limits = (self.own.ages, self.ages_by_plan.get(plan.name))
+        return [x for x in plan.ages if all(ages is None or x in ages for ages in limits)]
 
 
 def _plan_columns(grid: Grid, plans: Sequence[PlanSold]) -> dict[int, PlanSold]:
@@ -68,7 +68,8 @@ def classes_from_grid(grid: Grid, plans: Sequence[PlanSold]) -> list[ClassSold]:
 
 def class_named(classes: Sequence[ClassSold], cell: Cell, where: str) -> ClassSold:
     """A lone class need not be named."""
-    found = [one for one in classes if cell is None or class_key(one.name) == class_key(cell)]
+    meant = cell is not None and class_meant(cell, (one.name for one in classes))
+    found = [one for one in classes if cell is None or one.name == meant]
     if len(found) != 1:
         names = ", ".join(f'"{one.name}"' for one in classes)
         raise InputError(f"{where}: the class is {shown(cell)}; it must be one of {names}")

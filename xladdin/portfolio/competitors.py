@@ -1,14 +1,16 @@
 """Our premiums among those of competitors."""
 
+import re
 from statistics import median
 from typing import Any
 
 from xladdin.cases import HALF_CENT, Schedule
 from xladdin.errors import InputError, LimitError
 from xladdin.life.rate_layouts import NOT_SOLD
+from xladdin.notes import note
 from xladdin.portfolio.cells import PolicyCell, policy_cells, policy_records
 from xladdin.portfolio.rates import PricedBook, key_of
-from xladdin.reading.grid import Grid, as_text, shown
+from xladdin.reading.grid import Grid, as_text, label, shown
 from xladdin.reading.records import Records, is_passed_over
 
 _COLUMNS = (
@@ -16,6 +18,10 @@ _COLUMNS = (
     "Our rank", "Out of", "Above the lowest", "Above the lowest, %", "Lowest is from",
 )  # fmt: skip
 _COMPANY = ("company", "carrier", "competitor", "insurer")
+_NO_COMPANY = re.compile(
+    r"((market|the)_)?(average|avg|mean|median|lowest|highest|min(imum)?|max(imum)?|rank|ours?"
+    r"|diff(erence)?)(_(premium|rate|price|rank|company|quote))?"
+)
 _FAR = 5  # a premium this many times ours, or this small a part, is not a policy's for a year
 
 
@@ -69,6 +75,9 @@ def comparison(book: PricedBook, grid: Grid) -> Schedule:
         for column, names in companies.items():
             row, name = records.rows[place], names[place]
             if grid.rows[row][column] is None or NOT_SOLD.fullmatch(str(grid.rows[row][column])):
+                continue
+            if _NO_COMPANY.fullmatch(label(name)):
+                note(f'"{name}" in {grid.name} is not counted as a competitor.')
                 continue
             if name in quotes:
                 raise InputError(f"{cell.where}: {name} has this policy twice")

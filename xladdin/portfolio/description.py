@@ -64,7 +64,7 @@ class InputSheets(NamedTuple):
     model: Grid | None
 
 
-class Line(NamedTuple):
+class RateLine(NamedTuple):
     """One plan in one size band and one class. It has a rate at each of its issue ages."""
 
     plan: PlanSold
@@ -148,13 +148,14 @@ class Description:
 
     def _check_filed_as_priced(self) -> None:
         rows = {"classes": [c.own for c in self.classes], "bands": [b.own for b in self.bands]}
-        for where, name in ((w, n) for w, own in rows.items() for row in own for n in row.changes):
+        for where, name in ((w, n) for w, its in rows.items() for row in its for n in row.changes):
             if name in _UNFILED:
                 raise InputError(f"{where}: Remove the assumption {name}: {_UNFILED[name]}")
             if name in _OF_A_WHOLE_PLAN or (where, name) == ("bands", "reserve_table"):
                 raise InputError(f"{where}: {name} is filed for a whole plan; give it for that")
             for plan in self.plans:
-                band_changes({}, Variant(changes={name: 1}), plan.own, f"plans and {where}")
+                own = Variant(changes=plan.own.changes)
+                band_changes({}, Variant(changes={name: 1}), own, f"plans and {where}")
 
     def ages(self, plan: PlanSold) -> tuple[int, ...]:
         return tuple(sorted({x for one in self.classes for x in one.ages(plan)}))
@@ -162,8 +163,8 @@ class Description:
     def classes_in(self, plan: PlanSold) -> list[ClassSold]:
         return [one for one in self.classes if one.ages(plan)]
 
-    def lines(self, plan: PlanSold) -> Iterator[Line]:
-        return (Line(plan, band, one) for one in self.classes_in(plan) for band in self.bands)
+    def lines(self, plan: PlanSold) -> Iterator[RateLine]:
+        return (RateLine(plan, band, one) for one in self.classes_in(plan) for band in self.bands)
 
     def band_of(self, face: float, where: str) -> SizeBand:
         if face < (least := max(self.bands[0].least, 1)):
@@ -172,7 +173,7 @@ class Description:
             )
         return [band for band in self.bands if band.least <= face][-1]
 
-    def tier(self, line: Line) -> Tier:
+    def tier(self, line: RateLine) -> Tier:
         return Tier(line.rate_class.name, line.band.least if len(self.bands) > 1 else None)
 
     def variant(self, plan: PlanSold, one: ClassSold) -> Variant:
@@ -181,14 +182,14 @@ class Description:
         values = {"cash_value_table": one.nonforfeiture_table} if is_minimum else {}
         return one.own._replace(changes={**one.own.changes, **values}, ages=None)
 
-    def offer(self, line: Line, product: Product, settings: Settings | None = None) -> Offer:
+    def offer(self, line: RateLine, product: Product, settings: Settings | None = None) -> Offer:
         row = self.variant(line.plan, line.rate_class)
         offer = Offer(product, settings or self.settings[line.plan.name]).in_class(row)
         return offer.changed(
             {**band_changes(offer.settings, row, line.band.own), "face": line.band.face}
         )
 
-    def fee(self, line: Line) -> float:
+    def fee(self, line: RateLine) -> float:
         sources = (
             line.band.own.changes,
             line.rate_class.own.changes,
@@ -197,7 +198,7 @@ class Description:
         fee = next((own["policy_fee"] for own in sources if own.get("policy_fee") is not None), 0)
         return float(SETTINGS["policy_fee"].read(fee, "policy_fee"))
 
-    def _renewals(self, line: Line) -> Renewals | None:
+    def _renewals(self, line: RateLine) -> Renewals | None:
         if self.renewal_rates:
             if line.rate_class.renewal_rates is not None:
                 note("The classes' renewal rates are not used, because a grid of them is given.")
@@ -214,7 +215,9 @@ class Description:
         note_other_lives(line.rate_class.name, table)
         return table
 
-    def built(self, line: Line, ages: Sequence[int], rates: LevelRates, fee: float) -> Plan | None:
+    def built(
+        self, line: RateLine, ages: Sequence[int], rates: LevelRates, fee: float
+    ) -> Plan | None:
         plan, features = line.plan, Features(fee, line.plan.graded)
         if plan.words:
             last_age = find_table(line.rate_class.nonforfeiture_table).last_age
@@ -233,7 +236,7 @@ class Description:
         table = find_table(_TRIAL_TERM)
         return lambda x: PER * float(table.rate(x, 0))
 
-    def trial(self, line: Line, ages: Sequence[int]) -> Plan | None:
+    def trial(self, line: RateLine, ages: Sequence[int]) -> Plan | None:
         """The plan to solve from. Its fee is among the assumptions."""
         is_term = not line.plan.words
         return self.built(

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from xladdin.cases import HALF_CENT, PER, Floats, Schedule
-from xladdin.errors import CellError, InputError, LimitError
+from xladdin.errors import CellError, InputError, LimitError, PassedError
 from xladdin.life.builders import sold_product
 from xladdin.life.plans import spans
 from xladdin.life.products import Product, Tier
 from xladdin.life.rate_grids import Rate, RateGrid
-from xladdin.life.rate_labels import class_key
+from xladdin.life.rate_labels import class_meant
 from xladdin.mortality.table import MAX_AGE
 from xladdin.notes import Once, note
 from xladdin.portfolio.classes import KEYS
-from xladdin.portfolio.description import Description, Line
+from xladdin.portfolio.description import Description, RateLine
 from xladdin.portfolio.plans import PlanSold
 from xladdin.pricing.books import NOT_SOLD, Offers, book_measures, rate_book
 from xladdin.pricing.contract import PlanAmounts
@@ -37,11 +37,11 @@ class Tested:
     measure: float | CellError
 
 
-def key_of(line: Line) -> Key:
+def key_of(line: RateLine) -> Key:
     return line.plan.name, line.band.least, line.rate_class.name
 
 
-def _by_line(about: Description, lines: Sequence[Line], product: Product, work: Any) -> Cells:
+def _by_line(about: Description, lines: Sequence[RateLine], product: Product, work: Any) -> Cells:
     """`work` gives a grid by band, issue age and class, for some lines of one plan."""
     plan, found = lines[0].plan, Cells({key_of(line): {} for line in lines})
     classes = {line.rate_class.name: about.variant(plan, line.rate_class) for line in lines}
@@ -58,7 +58,7 @@ def _by_line(about: Description, lines: Sequence[Line], product: Product, work: 
     return found
 
 
-def solved(about: Description, lines: Sequence[Line], only: int | None = None) -> Cells:
+def solved(about: Description, lines: Sequence[RateLine], only: int | None = None) -> Cells:
     """The rates of some lines of one plan, at all their issue ages or at `only` one."""
     is_banded = bool(about.renewal_rates and about.renewal_rates.all_bands)
     plans = {
@@ -69,7 +69,13 @@ def solved(about: Description, lines: Sequence[Line], only: int | None = None) -
         for tier, line in reversed(plans.items())
     }
     work = partial(rate_book, goal=about.goal, rounding=about.rate_unit)
-    return _by_line(about, lines, sold_product(trials), work)
+    try:
+        return _by_line(about, lines, sold_product(trials), work)
+    except (LimitError, PassedError) as error:  # the other plans' rates still stand
+        if len(about.plans) == 1 or only is not None:
+            raise
+        failed = error.in_cell()
+        return {key_of(own): dict.fromkeys(own.rate_class.ages(own.plan), failed) for own in lines}
 
 
 def _own_rates_of(about: Description, plan: PlanSold) -> RateGrid:
@@ -81,11 +87,11 @@ def _own_rates_of(about: Description, plan: PlanSold) -> RateGrid:
     return sheet.of_plan(plan.name, None if plan.refund and shares_period else plan.level_years)
 
 
-def typed(about: Description, lines: Sequence[Line], only: int | None = None) -> Cells:
+def typed(about: Description, lines: Sequence[RateLine], only: int | None = None) -> Cells:
     """The same, from the sheet of the company's own rates."""
     sheet, found = _own_rates_of(about, lines[0].plan), Cells()
     for line in lines:
-        if sheet.classes and class_key(line.rate_class.name) not in map(class_key, sheet.classes):
+        if sheet.classes and not class_meant(line.rate_class.name, sheet.classes):
             names = ", ".join(map(shown, sheet.classes))
             raise InputError(
                 f'{sheet.name} lacks the class "{line.rate_class.name}"; it has {names}'
@@ -101,9 +107,16 @@ def _note_rates_left_out(about: Description, sheet: RateGrid) -> None:
     own = {plan.name: _own_rates_of(about, plan) for plan in about.plans}
     for name in sheet.plans.keys() - {grid.plan for grid in own.values()}:
         note(f'The frozen rates for "{name}", which is not among the plans, {unused}')
-    known = [class_key(one.name) for one in about.classes]
     for plan, grid in zip(about.plans, own.values(), strict=True):
-        for name in (name for name in grid.classes if class_key(name) not in known):
+        whose = f' for "{plan.name}"' * (len(own) > 1)
+        for band in about.bands[1:]:
+            if band.least not in grid.bands:
+                note(
+                    f"The frozen rates{whose} have no band from {band.least:,.0f}, so it is tested "
+                    "and filed at the rates of the band below it."
+                )
+        used = [class_meant(one.name, grid.classes) for one in about.classes]
+        for name in (name for name in grid.classes if name not in used):
             note(f'The frozen rates for "{name}", which is not among the classes, {unused}')
         ages = {
             x
@@ -112,12 +125,13 @@ def _note_rates_left_out(about: Description, sheet: RateGrid) -> None:
             if x not in (line.rate_class.ages(plan) if grid.classes else about.ages(plan))
         }
         if ages:
-            whose = f' for "{plan.name}"' * (len(own) > 1)
             said = f"at ages {spans(sorted(ages))} are outside the issue ages{whose}"
             note(f"The frozen rates {said}, and {unused}")
 
 
-def all_lines(about: Description, work: Callable[[Description, Sequence[Line]], Cells]) -> Cells:
+def all_lines(
+    about: Description, work: Callable[[Description, Sequence[RateLine]], Cells]
+) -> Cells:
     if work is typed and about.own_rates:
         _note_rates_left_out(about, about.own_rates)
     found = (work(about, list(about.lines(plan))) for plan in about.plans)
@@ -163,7 +177,7 @@ class PricedBook:
         rates[list(self.values[key])] = list(self.values[key].values())
         return rates
 
-    def lines_of(self, plan: PlanSold) -> list[Line]:
+    def lines_of(self, plan: PlanSold) -> list[RateLine]:
         return [line for key, line in self.lines.items() if line.plan is plan and key in self.rates]
 
     def _product(self, plan: PlanSold) -> Product:
@@ -176,11 +190,27 @@ class PricedBook:
     def product(self, plan: PlanSold) -> Product:
         return self._products[plan.name]()
 
-    def offer(self, line: Line) -> Offer:
+    def note_falling_renewals(self, plan: PlanSold) -> None:
+        plans, n = self.product(plan).plans, plan.level_years
+        falling = [
+            (line, x, premium[0], premium[n])
+            for line in self.lines_of(plan)
+            for x in self.rates[key_of(line)]
+            for premium in [plans[self.about.tier(line)].column("premium", x)]
+            if n and premium is not None and n < len(premium) and premium[n] < premium[0]
+        ]
+        for line, x, level, renewal in falling[:1]:
+            note(
+                f"In {len(falling):,} of the cells that are filed, the premium falls when the "
+                f"level period ends. For {line}, at age {x}, it goes from {level:g} to "
+                f"{renewal:.3g}."
+            )
+
+    def offer(self, line: RateLine) -> Offer:
         plan = self.product(line.plan).plans[self.about.tier(line)]
         return self.about.offer(line, Product({Tier(line.rate_class.name): plan}))
 
-    def premium(self, line: Line, x: int, face: float, where: str) -> float:
+    def premium(self, line: RateLine, x: int, face: float, where: str) -> float:
         """One policy's for a year, with the fee."""
         if (rate := self.values.get(key_of(line), {}).get(x)) is None:
             raise LimitError(f"{where}: {line} is not sold at age {x}")

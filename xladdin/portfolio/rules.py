@@ -10,7 +10,7 @@ from xladdin.cases import PER, Floats, Schedule, by_year
 from xladdin.errors import LimitError
 from xladdin.mortality.lives import lives_named
 from xladdin.notes import collected_notes
-from xladdin.portfolio.description import RAISING, Line
+from xladdin.portfolio.description import RAISING, RateLine
 from xladdin.portfolio.rates import Cells, Key, PricedBook, key_of
 
 AGE, CLASS, PERIOD, TOTAL, BAND = RULES = (
@@ -54,7 +54,7 @@ class Rule(NamedTuple):
         return (high - self.plus) / self.times
 
 
-def _risk(book: PricedBook, line: Line) -> tuple[str | None, dict[int, float]]:
+def _risk(book: PricedBook, line: RateLine) -> tuple[str | None, dict[int, float]]:
     """A class's sex, and its expected deaths in the early years from each issue age."""
     with collected_notes():
         assumed = book.offer(line).unchecked()[1]
@@ -64,7 +64,7 @@ def _risk(book: PricedBook, line: Line) -> tuple[str | None, dict[int, float]]:
     return sex, {x: deaths[x] for x in book.rates[key_of(line)]}
 
 
-def _by_class(book: PricedBook, lines: list[Line]) -> Iterator[tuple[Line, Line]]:
+def _by_class(book: PricedBook, lines: list[RateLine]) -> Iterator[tuple[RateLine, RateLine]]:
     """Of two classes of one sex, the better is the one with the lower expected mortality."""
     risks = [(line, *_risk(book, line)) for line in lines]
     for (better, sex, light), (worse, other_sex, heavy) in permutations(risks, 2):
@@ -73,7 +73,7 @@ def _by_class(book: PricedBook, lines: list[Line]) -> Iterator[tuple[Line, Line]
             yield better, worse
 
 
-def _is_shorter(one: Line, other: Line) -> bool:
+def _is_shorter(one: RateLine, other: RateLine) -> bool:
     """Whether two plans differ only in that one has a shorter level period."""
     first, second = (
         ((plan.refund or (0,))[-1], plan.graded, plan.has_values) for plan in (one.plan, other.plan)
@@ -84,7 +84,9 @@ def _is_shorter(one: Line, other: Line) -> bool:
 def rules_of(book: PricedBook) -> Iterator[Rule]:
     about, lines = book.about, [book.lines[key] for key, rates in book.rates.items() if rates]
 
-    def in_cost(name: str, low: Line, high: Line, low_face: float, high_face: float) -> Rule:
+    def in_cost(
+        name: str, low: RateLine, high: RateLine, low_face: float, high_face: float
+    ) -> Rule:
         fees = PER * (about.fee(low) - about.fee(high))
         return Rule(name, key_of(low), key_of(high), low_face / high_face, fees / high_face)
 

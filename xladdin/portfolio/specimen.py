@@ -10,7 +10,7 @@ from xladdin.mortality.table import MAX_AGE
 from xladdin.notes import collected_notes
 from xladdin.portfolio import terms
 from xladdin.portfolio.classes import class_named
-from xladdin.portfolio.description import Description, Line
+from xladdin.portfolio.description import Description, RateLine
 from xladdin.portfolio.plans import plan_named
 from xladdin.portfolio.rates import PricedBook, key_of, solved, typed
 from xladdin.pricing import studies
@@ -37,7 +37,7 @@ _OF_THE_JUMP = (
 
 
 class SpecimenPolicy:
-    def __init__(self, about: Description, line: Line, x: int, face: float) -> None:
+    def __init__(self, about: Description, line: RateLine, x: int, face: float) -> None:
         self.about = about
         self.line = line
         self.x = x
@@ -57,7 +57,7 @@ class SpecimenPolicy:
         face = about.priced_face if given["specimen_face"] is None else given["specimen_face"]
         face = read_number(1, 1e12, face, "specimen_face")
         x = read_whole(0, MAX_AGE, given["issue_age"], "issue_age")
-        return cls(about, Line(plan, about.band_of(face, "specimen_face"), one), x, face)
+        return cls(about, RateLine(plan, about.band_of(face, "specimen_face"), one), x, face)
 
     @cached_property
     def book(self) -> PricedBook:

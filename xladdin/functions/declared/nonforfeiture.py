@@ -144,9 +144,14 @@ ISSUE = (
 OPTIONS = Arg(
     "options",
     kinds.Choice(margins.OPTIONS),
-    'The paid-up benefits that the form offers: "both", "reduced paid-up" or "extended term". If '
-    "omitted, those that own_scale has a column for.",
-    needs=(used_if(lambda given: "own_scale" in given, "the formula gives both benefits"),),
+    'The paid-up benefits offered: "both", "reduced paid-up", "extended term", or "calculated" for '
+    "both as the cash values buy them. If omitted, those that own_scale has a column for.",
+    needs=(
+        used_if(
+            lambda given: "own_scale" in given or given["options"] == margins.CALCULATED,
+            "the formula gives both benefits",
+        ),
+    ),
 ).optional()
 TERM_BOOK = (AGES, TESTED_PRODUCT, CLASSES, INTEREST, LAW, FEE, CLAIMS)
 PERIOD = ("years", "days", "pure_endowment")

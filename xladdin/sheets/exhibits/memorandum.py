@@ -79,10 +79,11 @@ def description(filing: Filing, specimen: Specimen) -> list[tuple[str, str]]:
         else f" It pays {v.endowment[x, t]:,.2f} per 1,000 on survival to the end of year {t}."
         for t in np.flatnonzero(v.endowment[x, :]).tolist() if not plan.is_whole_life
     ]  # fmt: skip
+    rises = premium[min(level, paying - 1)] > premium[0]
     pattern = (
         "are level"
         if not np.ptp(premium)
-        else f"are level for {level} years and then rise"
+        else f"are level for {level} years and then {'rise' if rises else 'change each year'}"
         if level < n
         else "vary by year"
     )
@@ -108,8 +109,8 @@ def description(filing: Filing, specimen: Specimen) -> list[tuple[str, str]]:
         ),
         (
             "Premiums",
-            f"They are payable to age {x + paying}, and {pattern}."
-            + (f" The policy fee is {fee[0]:,.2f} a year." if fee is not None and fee.any() else "")
+            f"For the specimen policy they are payable to age {x + paying}, and {pattern}."
+            + (f" Its policy fee is {fee[0]:,.2f} a year." if fee is not None and fee.any() else "")
             + (
                 f" A rating adds {extra[0]:,.2f} per 1,000 at first, and {extra[paying - 1]:,.2f} "
                 "at last; that is left out of adjusted and net premiums."

@@ -6,11 +6,9 @@ from dataclasses import replace
 from itertools import starmap
 from typing import Any
 
-import numpy as np
-
+from xladdin.functions.calls import schedule_rows
 from xladdin.functions.declared.workbooks import filing_for
 from xladdin.functions.filing import Filing
-from xladdin.life.basis import Basis
 from xladdin.life.timing import ANNUAL
 from xladdin.nonforfeiture.book import RateBook
 from xladdin.nonforfeiture.ceiling import ceiling
@@ -18,7 +16,7 @@ from xladdin.nonforfeiture.exemptions import EXEMPT
 from xladdin.nonforfeiture.lawful import BASIS, YEAR, Issue, basis_rulings
 from xladdin.nonforfeiture.margins import factors_followed
 from xladdin.nonforfeiture.minimum import GUIDELINE_22, GUIDELINE_45, LAW_1980
-from xladdin.nonforfeiture.policy import Form, Provisions
+from xladdin.nonforfeiture.policy import Form
 from xladdin.nonforfeiture.scales import scale_of_plan
 from xladdin.nonforfeiture.verdicts import (
     CELL,
@@ -81,10 +79,9 @@ def of_a_form(filing: Filing) -> Contents:
     unfiled = ("Compliance", "Specimen tests") if filing.is_exempt else ()
     filed = listings((r for r in TEMPLATE.results if r.sheet not in unfiled), filing.table)
     a, book = filing.arguments("Policy values"), filing.arguments(tested)
-    provisions = Provisions(*(a[name] for name in Provisions._fields))
-    form = Form(a["plan"], Basis(a["table"], a["interest"], a["timing"]), provisions)
+    form = filing.form
     terms = (book[name] for name in ("ages", "plan", "classes", "interest", "timing"))
-    rate_book = RateBook(*terms, provisions._replace(eti_table=None))  # type: ignore[call-arg]
+    rate_book = RateBook(*terms, form.provisions._replace(eti_table=None))  # type: ignore[call-arg]
     specimen = Specimen(form, a["x"], rate_book)
     made = (_exempt if filing.is_exempt else _values)(filing, specimen, filed)
     made.tables.extend(_short(filed[name]) for name in _ADDED if name in filed)
@@ -186,7 +183,7 @@ def _values(filing: Filing, of_form: Specimen, filed: dict[str, Listing]) -> Con
     scale = filing.scale or scale_of_plan(form.plan, [a["x"]])
     if scale:
         rows = scale.rows_for(rate_class, a["x"])
-        values = _own_values(values, scale, rate_class, a)
+        values = _own_values(values, filing)
         if form.provisions.factors is None and len(rows := rows[: form.last_year(a["x"])]):
             t = scale.years[rows]
             solved = factors_followed(form, 0 * t + a["x"], t, scale.values.cash_value[rows])[0]
@@ -261,23 +258,11 @@ def _values(filing: Filing, of_form: Specimen, filed: dict[str, Listing]) -> Con
     )
 
 
-def _own_values(formula: Listing, scale: Any, rate_class: str, a: dict[str, Any]) -> Listing:
-    """The policy prints the company's values, not the formula's."""
-    rows, size = scale.rows_for(rate_class, a["x"])[: len(formula.rows)], a["face"] / 1000
-    columns = [
-        column[rows] * (1 if name.startswith("eti") else size)
-        for name, column in scale.values._asdict().items()
-    ]
-    columns[3:] = [np.where(np.isnan(columns[2]), np.nan, column) for column in columns[3:]]
-    if scale.ultimate_paid_up is not None and len(formula.headers) > len(columns) + 2:
-        columns.append(scale.ultimate_paid_up[rows] * size)
-    own = [
-        [year, a["x"] + year, *(None if np.isnan(v) else float(v) for v in row)]
-        for year, row in enumerate(zip(*columns, strict=True), 1)
-    ]
-    formats, width = list(formula.formats), len(columns) + 2
+def _own_values(formula: Listing, filing: Filing) -> Listing:
+    headers, *rows = schedule_rows(filing.values_as_filed())
+    formats, width = list(formula.formats), len(headers)
     formats[3] = formats[6] = MONEY
-    return replace(formula, rows=own, formats=formats[:width], headers=formula.headers[:width])
+    return replace(formula, rows=rows, formats=formats[:width], headers=formula.headers[:width])
 
 
 def _without_notes(table: Listing) -> Listing:

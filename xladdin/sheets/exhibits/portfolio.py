@@ -150,7 +150,7 @@ def memorandum(inputs: Inputs) -> Contents:
     for plan in book.about.plans:
         of_plans[plan.name].description.extend(_of_a_plan(book, plan))
     made = _merged(of_plans, specimen.line.plan.name)
-    made.warnings.extend(note for note in notes if "neither tested nor filed" in note)
+    made.warnings.extend(note for note in notes if " filed" in note)
     made.tables.extend(
         rates_listed("Appendix: guaranteed level rates", as_grid(book.about, book.values))
     )

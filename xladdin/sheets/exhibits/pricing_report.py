@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from xladdin.cases import Schedule
-from xladdin.errors import CellError
+from xladdin.errors import CellError, LimitError, PassedError
 from xladdin.functions.portfolio_tables import BELOW_TARGET, BREACHES, Portfolio
 from xladdin.mortality.names import find_table
+from xladdin.notes import note
 from xladdin.portfolio.description import Description
 from xladdin.portfolio.rates import as_grid, below_target
 from xladdin.portfolio.specimen import VALUE
@@ -30,6 +31,7 @@ from xladdin.sheets.exhibits.portfolio import by_plan_and_band, rates_listed, ti
 from xladdin.sheets.look import FINE, MONEY, RATE, WHOLE
 
 _FOR_FILING = ("Exempt book", "Exempt grid", "Compliance", "Reserve tests", "Tax tests")
+_SOLVED = ("Rate book", "Conversion price")  # frozen rates can be filed without these
 _MOST_BREACHES = 40
 _AS_ENTERED = ("plans", "classes", "bands", "by_year", "stated_lapses", "sales_mix")
 _INCOME = ("opening_reserve", "premium", "interest", "recoveries")
@@ -60,12 +62,22 @@ def _tables(inputs: Inputs, portfolio: Portfolio) -> Iterator[Listing]:
     if about.own_rates:
         title = "Frozen level rates, which are those tested"
         yield from rates_listed(title, as_grid(about, portfolio.book.values))
-    found = listings(results, lambda name: portfolio.table(name, inputs.subject(name)))
+
+    def asked(name: str) -> Schedule | None:
+        try:
+            return portfolio.table(name, inputs.subject(name))
+        except (LimitError, PassedError) as error:
+            if not (about.own_rates and name in _SOLVED):
+                raise
+            note(f'The pricing report has no "{name}", because {error}.')
+            return None
+
+    found = listings(results, asked)
     for result in (result for result in results if result.sheet in found):
         table = replace(found[result.sheet], charts=result.charts)
         if result.sheet == "Rate rules" and len(table.rows) > _MOST_BREACHES:
-            note = f"{table.note} The workbook lists the cells that are not printed here."
-            table = replace(table, note=note, rows=table.rows[:_MOST_BREACHES])
+            said = f"{table.note} The workbook lists the cells that are not printed here."
+            table = replace(table, note=said, rows=table.rows[:_MOST_BREACHES])
         if result.is_heat_map:
             table = replace(table, fill=_heat(about, table))
         yield from by_plan_and_band(table) if result.keys > 1 else [table]

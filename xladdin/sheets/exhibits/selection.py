@@ -19,7 +19,7 @@ from xladdin.mortality.names import find_table
 from xladdin.mortality.table import Table
 from xladdin.nonforfeiture.verdicts import is_adverse
 from xladdin.reading.addresses import Area, address, on_sheet, split_sheet
-from xladdin.reading.grid import Cell, as_text, shown, tidy
+from xladdin.reading.grid import Cell, Grid, as_text, label, shown, tidy
 from xladdin.reading.workbooks import Book, book_from, open_book
 from xladdin.sheets import look
 from xladdin.sheets.exhibits.contents import Contents, Listing, entered
@@ -226,6 +226,10 @@ def _mortality(calls: Calls) -> Iterator[tuple[str, Table]]:
 def _tables_in(value: Any) -> Iterator[Table]:
     if isinstance(value, Table):
         yield value
+    elif isinstance(value, Grid):  # a sheet of classes, which has a column for each kind of table
+        for column in zip(*value.rows, strict=True):
+            head, *cells = [cell for cell in column if cell is not None] or [None]
+            yield from _tables_in([{label(head): cell} for cell in cells])
     elif isinstance(value, Mapping):
         for name, item in value.items():
             is_named = str(name).endswith("table") and isinstance(item, str | float)

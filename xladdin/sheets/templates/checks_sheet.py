@@ -8,12 +8,12 @@ from xladdin.reading.addresses import Area, address, on_sheet, quoted
 from xladdin.sheets import look
 from xladdin.sheets.templates.draft import HEADER_ROW, Draft
 from xladdin.sheets.templates.result_sheet import placed
-from xladdin.sheets.templates.spec import Choice, Template
+from xladdin.sheets.templates.spec import NamedFormula, Template
 
 SHEET, ERROR, NOTE = "Checks", "Error", "Note"
 FIRST_ERROR = "first_error"  # the name of the cell on Inputs that shows it
 SUBJECT = {
-    "error_subject": Choice(
+    "error_subject": NamedFormula(
         f'SUBSTITUTE(SUBSTITUTE(LEFT({FIRST_ERROR},FIND(" ",{FIRST_ERROR}&" ")-1),",",""),":","")',
         "The first error's first word, which names the input that it is about.",
     )
@@ -23,7 +23,7 @@ _FIRST_ROW, _LAST_ROW = HEADER_ROW + 2, 150
 _STRAY_ROWS = 40  # how far below an input range a stray entry is looked for
 
 
-class Check(NamedTuple):
+class CheckRow(NamedTuple):
     cell: str
     holds: str
     finding: str  # a formula
@@ -32,25 +32,25 @@ class Check(NamedTuple):
     is_result: bool = False
 
 
-def _of_results(template: Template) -> Iterator[Check]:
+def _of_results(template: Template) -> Iterator[CheckRow]:
     def why(at: str) -> str:
         return f'IFERROR(XLADDIN_WHY({at}),"{_ABSENT}")'
 
     for row, line in enumerate(template.headlines, _FIRST_ROW):
         at = f"Inputs!B{row}"
         finding = why(at) if line.has_notes else f'IF(ISERROR({at}),{why(at)},"")'
-        yield Check(at, line.label, finding, "Inputs", 1 + line.has_notes, True)
+        yield CheckRow(at, line.label, finding, "Inputs", 1 + line.has_notes, True)
     for result in template.results:
         for spill, row, column in placed(result):
             at = on_sheet(result.sheet, address(row + 1, column + 1))
-            yield Check(at, result.title, why(at), result.sheet, 2 if spill.headers else 3, True)
+            yield CheckRow(at, result.title, why(at), result.sheet, 2 if spill.headers else 3, True)
 
 
-def _of_inputs(draft: Draft, template: Template) -> Iterator[Check]:
+def _of_inputs(draft: Draft, template: Template) -> Iterator[CheckRow]:
     for item, when, text in template.all_notes:
         at = on_sheet(*draft.corner(item.name)) if item else ""
         said = quoted(f"It {text}" if item else text)
-        yield Check(at, item.label if item else "The inputs together", f'IF({when},{said},"")')
+        yield CheckRow(at, item.label if item else "The inputs together", f'IF({when},{said},"")')
     for block in template.ranges:
         sheet, area = draft.areas[block.name]
         below = area._replace(top=area.bottom + 1, bottom=area.bottom + _STRAY_ROWS)
@@ -58,7 +58,7 @@ def _of_inputs(draft: Draft, template: Template) -> Iterator[Check]:
         outside = ",".join(on_sheet(sheet, str(part)) for part in (below, beside))
         said = quoted(f"Entries outside {area} are not used. Insert rows or columns within it.")
         at = on_sheet(*draft.corner(block.name))
-        yield Check(at, block.label, f'IF(COUNTA({outside})>0,{said},"")')
+        yield CheckRow(at, block.label, f'IF(COUNTA({outside})>0,{said},"")')
 
 
 def causes_by_sheet(template: Template) -> dict[str, str]:

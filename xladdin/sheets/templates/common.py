@@ -6,9 +6,9 @@ from xladdin.reading.grid import label
 from xladdin.sheets import look
 from xladdin.sheets.templates.spec import (
     Between,
-    Choice,
     Input,
     InputRange,
+    NamedFormula,
     OneOf,
     Result,
     Spill,
@@ -29,7 +29,7 @@ PRICING_TABLES = tuple(
 )
 OWN = "own rates"
 NOT_SCHEDULED = Unused('plan<>"schedule"', 'the plan is not "schedule"')
-TABLE_USED = Choice(
+TABLE_USED = NamedFormula(
     f'IF(mortality_table="{OWN}",own_rates,IF(mortality_table="","",mortality_table))',
     "The table named on Inputs, or the Own rates sheet.",
 )
@@ -101,15 +101,17 @@ def grid_for(
     )
 
 
-def cell_or_grid(name: str, neither: str = '""') -> Choice:
+def cell_or_grid(name: str, neither: str = '""') -> NamedFormula:
     formula = f'IF({name}="",IF(COUNTA({name}_grid)>2,{name}_grid,{neither}),{name})'
-    return Choice(formula, f"The cell {name} on Inputs, or if that is blank its grid on By year.")
+    return NamedFormula(
+        formula, f"The cell {name} on Inputs, or if that is blank its grid on By year."
+    )
 
 
-def if_filled(name: str) -> Choice:
+def if_filled(name: str) -> NamedFormula:
     """So that a long, empty range is not sent to Python."""
     formula = f'IF(COUNTA({name})>COUNTA(INDEX({name},1,0)),{name},"")'
-    return Choice(formula, f"The range {name}, if it has anything under its headers.")
+    return NamedFormula(formula, f"The range {name}, if it has anything under its headers.")
 
 
 def by_year(name: str, sheet: str, columns: Mapping[str, Mapping[float, float]]) -> InputRange:

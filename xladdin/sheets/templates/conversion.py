@@ -10,10 +10,10 @@ from xladdin.sheets.templates.common import AGE_COLUMN, AGE_STEPS, SHARE, YEARS,
 from xladdin.sheets.templates.spec import (
     Between,
     Chart,
-    Choice,
     Headline,
     Input,
     InputRange,
+    NamedFormula,
     OneOf,
     Result,
     Spill,
@@ -36,8 +36,8 @@ def _charge(function: str, age: str, charge_years: str = '""') -> str:
     )
 
 
-def _with_multiples(formula: str, meaning: str) -> Choice:
-    return Choice(
+def _with_multiples(formula: str, meaning: str) -> NamedFormula:
+    return NamedFormula(
         f'IF(single_premiums="",{formula},"")', f"{meaning}, if no single premium is given."
     )
 

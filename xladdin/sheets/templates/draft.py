@@ -5,7 +5,7 @@ from itertools import accumulate
 from typing import Any
 
 from xladdin.reading.addresses import Area, absolute, address, column_letters
-from xladdin.sheets.templates.spec import Between, Choice, OneOf
+from xladdin.sheets.templates.spec import Between, NamedFormula, OneOf
 from xladdin.sheets.writer import Writer
 
 HEADER_ROW = 3  # rows and columns count from 0 here
@@ -72,7 +72,7 @@ class Draft(Writer):
             "error_message": f"Type {rule}.",
         }
 
-    def write_lists(self, choices: Mapping[str, Choice]) -> None:
+    def write_lists(self, choices: Mapping[str, NamedFormula]) -> None:
         note = "Names that choose among the inputs, and to their right the drop-down lists."
         widths = (22, 60, 80, 3, *[36] * len(self._lists))
         sheet = self.page(_LISTS, "Names and lists", note, widths, "")

@@ -12,9 +12,9 @@ from xladdin.sheets.templates.law import TERMS, one_of, optional, sheet, term
 from xladdin.sheets.templates.spec import (
     Between,
     Chart,
-    Choice,
     Headline,
     InputRange,
+    NamedFormula,
     NamedList,
     OneOf,
     Result,
@@ -242,16 +242,20 @@ _CASE = f"issue_age,Blend!$A$5:$A$24,{_PLAN},Blend!$B$5:$B$24"
 _BLENDED = f"{_CASE},basis_a,interest,basis_b,multiple_used,timing"
 _OF_SPECIMEN = "VLOOKUP(specimen_class,rate_classes,MATCH({},INDEX(rate_classes,1,0),0),FALSE)"
 _CHOICES = {
-    "schedule_used": Choice('IF(plan="schedule",plan_schedule,"")', "The schedule, if it is used."),
+    "schedule_used": NamedFormula(
+        'IF(plan="schedule",plan_schedule,"")', "The schedule, if it is used."
+    ),
     "scale_given": common.if_filled("company_scale"),
-    "basis_a": Choice(_OF_SPECIMEN.format('"table"'), "The table of the specimen's class."),
-    "own_eti_table": Choice(
+    "basis_a": NamedFormula(_OF_SPECIMEN.format('"table"'), "The table of the specimen's class."),
+    "own_eti_table": NamedFormula(
         f'IFERROR({_OF_SPECIMEN.format(quoted("eti?table"))}&"","")', "Its extended term table."
     ),
-    "basis_b": Choice(
+    "basis_b": NamedFormula(
         'IF(own_eti_table="","130% of "&basis_a,own_eti_table)', "That, or 130% of Basis A."
     ),
-    "multiple_used": Choice('IF(blend_multiple="",2,blend_multiple)', "Fassel's multiple, or 2."),
+    "multiple_used": NamedFormula(
+        'IF(blend_multiple="",2,blend_multiple)', "Fassel's multiple, or 2."
+    ),
 }
 
 

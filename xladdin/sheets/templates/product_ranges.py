@@ -127,7 +127,7 @@ def _lapses(is_term: bool) -> InputRange:
         _range("stated_lapses", "Stated lapses", note, rows, 0, 200),
         formats=(GENERAL, PERCENT, PERCENT, PERCENT, MONEY),
         called=("stated_lapses", "more"),
-        unused=Unused('lapse_basis<>"stated"', "the behavior model prices any plan with no refund"),
+        unused=Unused('lapse_basis<>"stated"', "the behavior model prices it", " for plain term"),
     )
 
 

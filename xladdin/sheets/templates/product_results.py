@@ -192,7 +192,7 @@ _OF_THE_SPECIMEN = (
         ),
         _by_year("Terminal reserve", "Per 1,000", 3),
     ),
-    replace(law.POLICY_VALUES, filed=False),
+    replace(law.POLICY_VALUES, filed=False, note="For the specimen, as filed, at each year's end."),
     replace(
         sheet(
             "Specimen basis",

@@ -37,6 +37,7 @@ class Unused(NamedTuple):
 
     when: str  # a formula
     because: str
+    scope: str = ""  # if it still has some effect, where it has none
 
 
 @dataclass(frozen=True)
@@ -153,7 +154,7 @@ class Headline(NamedTuple):
     has_notes: bool = True  # or else a result's sheet gives them
 
 
-class Choice(NamedTuple):
+class NamedFormula(NamedTuple):
     """A name for whichever of some inputs is in use. It calls none of our functions."""
 
     formula: str
@@ -177,7 +178,7 @@ class Template:
     results: tuple[Result, ...]
     paper: Callable[[], Sequence[Any]] = tuple
     lists: Mapping[str, NamedList] = field(default_factory=dict)
-    choices: Mapping[str, Choice] = field(default_factory=dict)
+    choices: Mapping[str, NamedFormula] = field(default_factory=dict)
     notes: tuple[tuple[str, str], ...] = ()  # a formula, and what to say if it is true
     # The cells of Inputs that have since moved to ranges, and what moves their values there.
     former: tuple[Input, ...] = ()
@@ -190,8 +191,8 @@ class Template:
         unused = [(item, item.unused) for item in items if item.unused]
         return [
             *(
-                (item, f"AND({u.when},{item.is_changed})", f"is not used, because {u.because}.")
-                for item, u in unused
+                (item, f"AND({when},{item.is_changed})", f"is not used{scope}, because {because}.")
+                for item, (when, because, scope) in unused
             ),
             *((None, when, text) for when, text in self.notes),
         ]

@@ -11,10 +11,10 @@ from xladdin.sheets.templates.common import AGE_COLUMN, AGE_STEPS
 from xladdin.sheets.templates.spec import (
     Between,
     Chart,
-    Choice,
     Headline,
     Input,
     InputRange,
+    NamedFormula,
     OneOf,
     Result,
     Spill,
@@ -181,7 +181,7 @@ TEMPLATE = Template(
     papers.term_pricing,
     choices={
         "table_used": common.TABLE_USED,
-        "plan_used": Choice(
+        "plan_used": NamedFormula(
             'IF(plan="schedule",plan_schedule,plan)', "The plan on Inputs, or its schedule."
         ),
     },

@@ -176,7 +176,7 @@ def test_a_refund_by_year_is_the_cash_value_that_is_shown_and_buys_its_own_benef
     shown = table("Policy values", plans=plans, subject=SPECIMEN).set_index("Year")
     assert shown["Cash value"][5] == 0 and shown["Cash value"][6] == approx(0.3 * 6 * rate * 600)
     cso = CSO.format("male composite")
-    term = xladdin.life_insurance(56, "24 year term", cso, 0.045)
+    term = xladdin.life_insurance(56, 24, cso, 0.045)
     refund = 20 * rate / 1000 * xladdin.life_pure_endowment(56, 5, cso, 0.045)
     worth = shown["Paid-up"][15] * (term + refund)
     assert worth >= shown["Cash value"][15] > 0

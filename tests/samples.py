@@ -218,8 +218,8 @@ SAMPLES = {
     "without": texts("paid_up", "issue_age"),
 }
 NUMBERS_FOR_WORDS = {"growth": ["0.03"], "last_renewal": ["25"], "timing": ["12"]}
-# These two take whole input sheets, whose every cell is tried through the templates.
-OF_TEMPLATES = ("PORTFOLIO_TABLE", "FORM_TABLE")
+# These take whole input sheets or listings, and are tried through the templates and on their own.
+OF_TEMPLATES = ("PORTFOLIO_TABLE", "FORM_TABLE", *(n for n in FUNCTIONS if n.startswith("STUDY_")))
 CALLABLE = [
     function
     for function in FUNCTIONS.values()

@@ -58,6 +58,30 @@ Public Function MORT_JOINT(Optional table As Variant, Optional other As Variant,
     MORT_JOINT = XladdinCall(Array(XladdinFolder(), "MORT_JOINT", XladdinTable(table), XladdinTable(other), XladdinValue(status), XladdinValue(younger_by)), True)
 End Function
 
+Public Function STUDY_RATES(Optional listing As Variant, Optional first_day As Variant, Optional last_day As Variant, Optional cause As Variant, Optional expected As Variant, Optional group_by As Variant, Optional only As Variant, Optional options As Variant) As Variant
+    STUDY_RATES = XladdinCall(Array(XladdinFolder(), "STUDY_RATES", XladdinTable(listing), XladdinTable(first_day), XladdinTable(last_day), XladdinValue(cause), XladdinTable(expected), XladdinTable(group_by), XladdinTable(only), XladdinTable(options)), True)
+End Function
+
+Public Function STUDY_POLICIES(Optional listing As Variant, Optional first_day As Variant, Optional last_day As Variant, Optional only As Variant, Optional options As Variant) As Variant
+    STUDY_POLICIES = XladdinCall(Array(XladdinFolder(), "STUDY_POLICIES", XladdinTable(listing), XladdinTable(first_day), XladdinTable(last_day), XladdinTable(only), XladdinTable(options)), True)
+End Function
+
+Public Function STUDY_CREDIBILITY(Optional listing As Variant, Optional first_day As Variant, Optional last_day As Variant, Optional expected As Variant, Optional group_by As Variant, Optional only As Variant, Optional options As Variant) As Variant
+    STUDY_CREDIBILITY = XladdinCall(Array(XladdinFolder(), "STUDY_CREDIBILITY", XladdinTable(listing), XladdinTable(first_day), XladdinTable(last_day), XladdinTable(expected), XladdinTable(group_by), XladdinTable(only), XladdinTable(options)), True)
+End Function
+
+Public Function STUDY_ASSUMPTIONS(Optional listing As Variant, Optional first_day As Variant, Optional last_day As Variant, Optional prior As Variant, Optional expected As Variant, Optional only As Variant, Optional options As Variant, Optional layout As Variant) As Variant
+    STUDY_ASSUMPTIONS = XladdinCall(Array(XladdinFolder(), "STUDY_ASSUMPTIONS", XladdinTable(listing), XladdinTable(first_day), XladdinTable(last_day), XladdinTable(prior), XladdinTable(expected), XladdinTable(only), XladdinTable(options), XladdinValue(layout)), True)
+End Function
+
+Public Function STUDY_CALIBRATE(Optional listing As Variant, Optional first_day As Variant, Optional last_day As Variant, Optional expected As Variant, Optional assumptions As Variant, Optional only As Variant, Optional options As Variant, Optional layout As Variant) As Variant
+    STUDY_CALIBRATE = XladdinCall(Array(XladdinFolder(), "STUDY_CALIBRATE", XladdinTable(listing), XladdinTable(first_day), XladdinTable(last_day), XladdinTable(expected), XladdinTable(assumptions), XladdinTable(only), XladdinTable(options), XladdinValue(layout)), True)
+End Function
+
+Public Function STUDY_CONVERTS(Optional listing As Variant, Optional first_day As Variant, Optional last_day As Variant, Optional expected As Variant, Optional prior As Variant, Optional only As Variant, Optional options As Variant, Optional layout As Variant) As Variant
+    STUDY_CONVERTS = XladdinCall(Array(XladdinFolder(), "STUDY_CONVERTS", XladdinTable(listing), XladdinTable(first_day), XladdinTable(last_day), XladdinTable(expected), XladdinTable(prior), XladdinTable(only), XladdinTable(options), XladdinValue(layout)), True)
+End Function
+
 Public Function PRICE_ASSUMPTIONS(Optional assumptions As Variant, Optional by_year As Variant, Optional more As Variant, Optional classes As Variant, Optional rate_class As Variant, Optional changes As Variant) As Variant
     PRICE_ASSUMPTIONS = XladdinCall(Array(XladdinFolder(), "PRICE_ASSUMPTIONS", XladdinTable(assumptions), XladdinTable(by_year), XladdinTable(more), XladdinTable(classes), XladdinTable(rate_class), XladdinTable(changes)), True)
 End Function

@@ -3,7 +3,7 @@ Attribute VB_Name = "XladdinHelp"
 Option Explicit
 Option Private Module
 
-Public Const XLADDIN_PREFIXES As String = "CONV_ ETI_ FORM_ LIFE_ MORT_ NF_ PLAN_ PORTFOLIO_ PRICE_ RENEW_ TAX_ TERM_ XLADDIN_"
+Public Const XLADDIN_PREFIXES As String = "CONV_ ETI_ FORM_ LIFE_ MORT_ NF_ PLAN_ PORTFOLIO_ PRICE_ RENEW_ STUDY_ TAX_ TERM_ XLADDIN_"
 
 Public Function XladdinNames() As Variant
     Dim names As String
@@ -21,6 +21,12 @@ Public Function XladdinNames() As Variant
     names = names & " MORT_BLEND"
     names = names & " MORT_SETBACK"
     names = names & " MORT_JOINT"
+    names = names & " STUDY_RATES"
+    names = names & " STUDY_POLICIES"
+    names = names & " STUDY_CREDIBILITY"
+    names = names & " STUDY_ASSUMPTIONS"
+    names = names & " STUDY_CALIBRATE"
+    names = names & " STUDY_CONVERTS"
     names = names & " PRICE_ASSUMPTIONS"
     names = names & " PRICE_PROFIT"
     names = names & " PRICE_MEASURES"
@@ -123,6 +129,7 @@ Public Sub XladdinDescribeAll()
     DescribeGroup9
     DescribeGroup10
     DescribeGroup11
+    DescribeGroup12
 End Sub
 
 Private Sub DescribeGroup0()
@@ -197,6 +204,59 @@ Private Sub DescribeGroup1()
 End Sub
 
 Private Sub DescribeGroup2()
+    XladdinDescribe "STUDY_RATES", "Exposure, events, rates and actual to expected by policy year, by count and by amount, with confidence intervals and credibility.", Array( _
+        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. ""generated"" is a made-up one.", _
+        "The study's first day.", _
+        "Its last day. Leave some months after it for late reports.", _
+        """death"", ""lapse"", ""conversion"" or ""death after conversion"".", _
+        "A mortality table, or rates by policy year; or a range with one of those for each class, headed table, lapses or conversions.", _
+        "The listing's columns, with semicolons between, and any bands: ""class; face band; issue_age: 35, 50"". Add ""all years"" to pool the policy years.", _
+        "The policies or years to keep, as in ""plan = T10, T15; face >= 250000; year <= 10"".", _
+        "Names and values, for headings and status words that are not recognized, and for the method: ""issue_date = POL_DT; death = D, DC; date_order = day first"".")
+    XladdinDescribe "STUDY_POLICIES", "A listing's rows reconciled to the policies studied and those left out, and how its headings and statuses were read.", Array( _
+        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. ""generated"" is a made-up one.", _
+        "The study's first day.", _
+        "Its last day. Leave some months after it for late reports.", _
+        "The policies or years to keep, as in ""plan = T10, T15; face >= 250000; year <= 10"".", _
+        "Names and values, for headings and status words that are not recognized, and for the method: ""issue_date = POL_DT; death = D, DC; date_order = day first"".")
+    XladdinDescribe "STUDY_CREDIBILITY", "VM-20's credibility of mortality, by limited fluctuation and by Buhlmann, and the last policy year with 50 claims.", Array( _
+        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. ""generated"" is a made-up one.", _
+        "The study's first day.", _
+        "Its last day. Leave some months after it for late reports.", _
+        "A mortality table; or a range with a column headed table, beside the listing's columns that choose it, such as sex and class.", _
+        "The listing's columns, with semicolons between, and any bands: ""class; face band; issue_age: 35, 50"". Add ""all years"" to pool the policy years.", _
+        "The policies or years to keep, as in ""plan = T10, T15; face >= 250000; year <= 10"".", _
+        "Names and values, for headings and status words that are not recognized, and for the method: ""issue_date = POL_DT; death = D, DC; date_order = day first"".")
+    XladdinDescribe "STUDY_ASSUMPTIONS", "Your assumptions with their lapses, conversions and mortality multiples blended with the experience by its credibility, as the profit test and the portfolio workbook take them.", Array( _
+        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. ""generated"" is a made-up one.", _
+        "The study's first day.", _
+        "Its last day. Leave some months after it for late reports.", _
+        "What you would assume without the study: names and values as for the profit test, or a grid by year. It must have lapses.", _
+        "A mortality table; or a range with a column headed table, beside the listing's columns that choose it, such as sex and class. If omitted, the prior's table.", _
+        "The policies or years to keep, as in ""plan = T10, T15; face >= 250000; year <= 10"".", _
+        "Names and values, for headings and status words that are not recognized, and for the method: ""issue_date = POL_DT; death = D, DC; date_order = day first"".", _
+        """list"" for names and values; ""by plan"" for a grid with rows for each level period; or ""working"" for each year's steps. Default: ""list"".")
+    XladdinDescribe "STUDY_CALIBRATE", "The behavior model's terms, fitted to the lapses and deaths at all ages and premium jumps at once, with their standard errors.", Array( _
+        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. ""generated"" is a made-up one.", _
+        "The study's first day.", _
+        "Its last day. Leave some months after it for late reports.", _
+        "A mortality table; or a range with a column headed table, beside the listing's columns that choose it, such as sex and class. If omitted, the model's own select table.", _
+        "The model to start from, as TERM_PRESET spills it. Default: ""Modern fitted"".", _
+        "The policies or years to keep, as in ""plan = T10, T15; face >= 250000; year <= 10"".", _
+        "Names and values, for headings and status words that are not recognized, and for the method: ""issue_date = POL_DT; death = D, DC; date_order = day first"".", _
+        """terms""; ""list"" for names and values to price with; or ""fit"" for actual against fitted rates. Default: ""terms"".")
+    XladdinDescribe "STUDY_CONVERTS", "The mortality of converted policies by year since conversion, blended with a prior by its credibility, as multiples that the conversion functions take.", Array( _
+        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. ""generated"" is a made-up one.", _
+        "The study's first day.", _
+        "Its last day. Leave some months after it for late reports.", _
+        "A mortality table; or a range with a column headed table, beside the listing's columns that choose it, such as sex and class.", _
+        "The multiples to assume without the study, by year since conversion. Default: ""Modern multiples"".", _
+        "The policies or years to keep, as in ""plan = T10, T15; face >= 250000; year <= 10"".", _
+        "Names and values, for headings and status words that are not recognized, and for the method: ""issue_date = POL_DT; death = D, DC; date_order = day first"".", _
+        """multiples"", or ""working"" for each year's steps. Default: ""multiples"".")
+End Sub
+
+Private Sub DescribeGroup3()
     XladdinDescribe "PRICE_ASSUMPTIONS", "One list of assumptions, from a list, a grid of rates by year, and one class's row.", Array( _
         "Two columns of names and values.", _
         "A range headed year and assumptions' names. A rate holds until the next in its column.", _
@@ -280,7 +340,7 @@ Private Sub DescribeGroup2()
         "Expected mortality, such as a range, in place of the assumption table.")
 End Sub
 
-Private Sub DescribeGroup3()
+Private Sub DescribeGroup4()
     XladdinDescribe "TERM_EXPERIENCE", "Deaths, conversions, lapses and conversion single premiums for a term plan, by year.", Array( _
         "Issue age.", _
         "Text such as ""20 year term"", or a range headed benefit and premium. It may add expense, lapse_shift, cash_value, convertible and conversion_credit.", _
@@ -374,7 +434,7 @@ Private Sub DescribeGroup3()
         """DM1"", ""DM2"", ""DM3"", ""VTP2"" or ""VTP2 revised"".")
 End Sub
 
-Private Sub DescribeGroup4()
+Private Sub DescribeGroup5()
     XladdinDescribe "CONV_OPTION", "Fassel's single premium per 1,000 for a conversion option. Without table and interest it uses his basis: a reconstruction of the O[M] select table, at 2.5%.", Array( _
         "Issue age.", _
         "Years from issue to conversion.", _
@@ -528,7 +588,7 @@ Private Sub DescribeGroup4()
         "Years after conversion; the select period if omitted.")
 End Sub
 
-Private Sub DescribeGroup5()
+Private Sub DescribeGroup6()
     XladdinDescribe "RENEW_PREMIUM", "Huntington's net premium per 1,000 for the first period of renewable and convertible term.", Array( _
         "Issue age.", _
         "Years in each term period.", _
@@ -587,7 +647,7 @@ Private Sub DescribeGroup5()
         """Huntington 1958"" or ""Modern illustrative"".")
 End Sub
 
-Private Sub DescribeGroup6()
+Private Sub DescribeGroup7()
     XladdinDescribe "LIFE_ANNUITY", "Annuity of 1 a year, by default in advance, for n more years from duration t.", Array( _
         "Issue age.", _
         "Years from duration t, or ""life"".", _
@@ -673,7 +733,7 @@ Private Sub DescribeGroup6()
         """complete"", with deaths uniform in each year, or ""curtate"", in whole years. Default: ""complete"".")
 End Sub
 
-Private Sub DescribeGroup7()
+Private Sub DescribeGroup8()
     XladdinDescribe "LIFE_RESERVE_TESTS", "Tests a reserve basis against the valuation law, over every issue age and class: its tables, interest and method, and whether a deficiency reserve is compulsory.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
@@ -690,7 +750,7 @@ Private Sub DescribeGroup7()
         "The valuation table of each class that names none.")
 End Sub
 
-Private Sub DescribeGroup8()
+Private Sub DescribeGroup9()
     XladdinDescribe "ETI_BLEND", "Years, days and pure endowment of extended term by Fassel's blend. Without table and interest it uses his basis: the 1941 CSO at 2.5%.", Array( _
         "Issue age.", _
         "Completed policy years.", _
@@ -871,7 +931,7 @@ Private Sub DescribeGroup8()
         "The floor in force, which was 0.04 before 2021. Default: 0.")
 End Sub
 
-Private Sub DescribeGroup9()
+Private Sub DescribeGroup10()
     XladdinDescribe "TAX_NSP", "Section 7702's net single premium per 1,000.", Array( _
         "Issue age.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
@@ -899,7 +959,7 @@ Private Sub DescribeGroup9()
         """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".")
 End Sub
 
-Private Sub DescribeGroup10()
+Private Sub DescribeGroup11()
     XladdinDescribe "PORTFOLIO_TABLE", "One table of a portfolio of plans, classes and size bands: its rates, profit, tests of law, sales mix or specimen. The product templates are made of it.", Array( _
         "The table, by the name of its sheet in the template, such as ""Rate book"".", _
         "Names and values: the expiry age, fee, target and basis of law.", _
@@ -922,7 +982,7 @@ Private Sub DescribeGroup10()
         "Nonforfeiture factors by policy year.")
 End Sub
 
-Private Sub DescribeGroup11()
+Private Sub DescribeGroup12()
     XladdinDescribe "XLADDIN_WHY", "Why a cell shows an error; or else the notes on its result, such as an input that was not used. Empty text if there is nothing to say.", Array( _
         "The cell to explain.")
     XladdinDescribe "XLADDIN_COMPARE", "Whether a legacy range agrees with ours: the verdict, the counts, the tolerance and the cause.", Array( _

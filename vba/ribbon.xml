@@ -7,6 +7,7 @@
             <button id="xladdinProduct" label="Level term product" tag="term-product" onAction="XladdinOnPress"/>
             <button id="xladdinPortfolio" label="Term portfolio, filled in as an example" tag="term-portfolio" onAction="XladdinOnPress"/>
             <button id="xladdinLife" label="Whole life and final expense" tag="life-product" onAction="XladdinOnPress"/>
+            <button id="xladdinStudy" label="Experience study" tag="experience-study" onAction="XladdinOnPress"/>
             <button id="xladdinConversion" label="Term conversion" tag="conversion" onAction="XladdinOnPress"/>
             <button id="xladdinRenewable" label="Renewable term" tag="renewable" onAction="XladdinOnPress"/>
             <button id="xladdinTerm" label="Term pricing" tag="term-pricing" onAction="XladdinOnPress"/>

@@ -313,6 +313,191 @@ def mort_joint(
         younger_by: The first life's age less the second's. Default: 0.
     """
 
+def study_rates(
+    listing: _Block,
+    first_day: _Block,
+    last_day: _Block,
+    cause: _Many,
+    expected: _Block | None = None,
+    group_by: _Block | None = None,
+    only: _Block | None = None,
+    options: _Block | None = None,
+    *,
+    errors: str = "raise",
+) -> pd.DataFrame:
+    """Exposure, events, rates and actual to expected by policy year, by count and by amount, with
+    confidence intervals and credibility.
+
+    Args:
+        listing: A range or a file with a row for each policy, in force or ended: its issue
+            date, status and end date, and usually its issue age and face amount. "generated" is
+            a made-up one.
+        first_day: The study's first day.
+        last_day: Its last day. Leave some months after it for late reports.
+        cause: "death", "lapse", "conversion" or "death after conversion".
+        expected: A mortality table, or rates by policy year; or a range with one of those for
+            each class, headed table, lapses or conversions.
+        group_by: The listing's columns, with semicolons between, and any bands: "class; face
+            band; issue_age: 35, 50". Add "all years" to pool the policy years.
+        only: The policies or years to keep, as in "plan = T10, T15; face >= 250000; year <=
+            10".
+        options: Names and values, for headings and status words that are not recognized, and
+            for the method: "issue_date = POL_DT; death = D, DC; date_order = day first".
+    """
+
+def study_policies(
+    listing: _Block,
+    first_day: _Block,
+    last_day: _Block,
+    only: _Block | None = None,
+    options: _Block | None = None,
+    *,
+    errors: str = "raise",
+) -> pd.DataFrame:
+    """A listing's rows reconciled to the policies studied and those left out, and how its headings
+    and statuses were read.
+
+    Args:
+        listing: A range or a file with a row for each policy, in force or ended: its issue
+            date, status and end date, and usually its issue age and face amount. "generated" is
+            a made-up one.
+        first_day: The study's first day.
+        last_day: Its last day. Leave some months after it for late reports.
+        only: The policies or years to keep, as in "plan = T10, T15; face >= 250000; year <=
+            10".
+        options: Names and values, for headings and status words that are not recognized, and
+            for the method: "issue_date = POL_DT; death = D, DC; date_order = day first".
+    """
+
+def study_credibility(
+    listing: _Block,
+    first_day: _Block,
+    last_day: _Block,
+    expected: _Block,
+    group_by: _Block | None = None,
+    only: _Block | None = None,
+    options: _Block | None = None,
+    *,
+    errors: str = "raise",
+) -> pd.DataFrame:
+    """VM-20's credibility of mortality, by limited fluctuation and by Buhlmann, and the last
+    policy year with 50 claims.
+
+    Args:
+        listing: A range or a file with a row for each policy, in force or ended: its issue
+            date, status and end date, and usually its issue age and face amount. "generated" is
+            a made-up one.
+        first_day: The study's first day.
+        last_day: Its last day. Leave some months after it for late reports.
+        expected: A mortality table; or a range with a column headed table, beside the listing's
+            columns that choose it, such as sex and class.
+        group_by: The listing's columns, with semicolons between, and any bands: "class; face
+            band; issue_age: 35, 50". Add "all years" to pool the policy years.
+        only: The policies or years to keep, as in "plan = T10, T15; face >= 250000; year <=
+            10".
+        options: Names and values, for headings and status words that are not recognized, and
+            for the method: "issue_date = POL_DT; death = D, DC; date_order = day first".
+    """
+
+def study_assumptions(
+    listing: _Block,
+    first_day: _Block,
+    last_day: _Block,
+    prior: _Block,
+    expected: _Block | None = None,
+    only: _Block | None = None,
+    options: _Block | None = None,
+    layout: _Many | None = 'list',
+    *,
+    errors: str = "raise",
+) -> pd.DataFrame:
+    """Your assumptions with their lapses, conversions and mortality multiples blended with the
+    experience by its credibility, as the profit test and the portfolio workbook take them.
+
+    Args:
+        listing: A range or a file with a row for each policy, in force or ended: its issue
+            date, status and end date, and usually its issue age and face amount. "generated" is
+            a made-up one.
+        first_day: The study's first day.
+        last_day: Its last day. Leave some months after it for late reports.
+        prior: What you would assume without the study: names and values as for the profit test,
+            or a grid by year. It must have lapses.
+        expected: A mortality table; or a range with a column headed table, beside the listing's
+            columns that choose it, such as sex and class. If omitted, the prior's table.
+        only: The policies or years to keep, as in "plan = T10, T15; face >= 250000; year <=
+            10".
+        options: Names and values, for headings and status words that are not recognized, and
+            for the method: "issue_date = POL_DT; death = D, DC; date_order = day first".
+        layout: "list" for names and values; "by plan" for a grid with rows for each level
+            period; or "working" for each year's steps. Default: "list".
+    """
+
+def study_calibrate(
+    listing: _Block,
+    first_day: _Block,
+    last_day: _Block,
+    expected: _Block | None = None,
+    assumptions: _Block | None = 'Modern fitted',
+    only: _Block | None = None,
+    options: _Block | None = None,
+    layout: _Many | None = 'terms',
+    *,
+    errors: str = "raise",
+) -> pd.DataFrame:
+    """The behavior model's terms, fitted to the lapses and deaths at all ages and premium jumps at
+    once, with their standard errors.
+
+    Args:
+        listing: A range or a file with a row for each policy, in force or ended: its issue
+            date, status and end date, and usually its issue age and face amount. "generated" is
+            a made-up one.
+        first_day: The study's first day.
+        last_day: Its last day. Leave some months after it for late reports.
+        expected: A mortality table; or a range with a column headed table, beside the listing's
+            columns that choose it, such as sex and class. If omitted, the model's own select
+            table.
+        assumptions: The model to start from, as TERM_PRESET spills it. Default: "Modern
+            fitted".
+        only: The policies or years to keep, as in "plan = T10, T15; face >= 250000; year <=
+            10".
+        options: Names and values, for headings and status words that are not recognized, and
+            for the method: "issue_date = POL_DT; death = D, DC; date_order = day first".
+        layout: "terms"; "list" for names and values to price with; or "fit" for actual against
+            fitted rates. Default: "terms".
+    """
+
+def study_converts(
+    listing: _Block,
+    first_day: _Block,
+    last_day: _Block,
+    expected: _Block,
+    prior: _Block | None = 'Modern multiples',
+    only: _Block | None = None,
+    options: _Block | None = None,
+    layout: _Many | None = 'multiples',
+    *,
+    errors: str = "raise",
+) -> pd.DataFrame:
+    """The mortality of converted policies by year since conversion, blended with a prior by its
+    credibility, as multiples that the conversion functions take.
+
+    Args:
+        listing: A range or a file with a row for each policy, in force or ended: its issue
+            date, status and end date, and usually its issue age and face amount. "generated" is
+            a made-up one.
+        first_day: The study's first day.
+        last_day: Its last day. Leave some months after it for late reports.
+        expected: A mortality table; or a range with a column headed table, beside the listing's
+            columns that choose it, such as sex and class.
+        prior: The multiples to assume without the study, by year since conversion. Default:
+            "Modern multiples".
+        only: The policies or years to keep, as in "plan = T10, T15; face >= 250000; year <=
+            10".
+        options: Names and values, for headings and status words that are not recognized, and
+            for the method: "issue_date = POL_DT; death = D, DC; date_order = day first".
+        layout: "multiples", or "working" for each year's steps. Default: "multiples".
+    """
+
 def price_assumptions(
     assumptions: _Block,
     by_year: _Block | None = None,

@@ -10,6 +10,7 @@ from xladdin.errors import LimitError
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.intp]
+Integers: TypeAlias = NDArray[np.signedinteger[Any]]  # of any width
 # One number, or one for each case. Formulas are written once and serve both.
 Cases: TypeAlias = Any
 # A figure for each policy year; the last continues.

@@ -9,11 +9,13 @@ from xladdin.behavior.fitted import FittedPolicy
 from xladdin.behavior.policy import ZiockPolicy
 from xladdin.behavior.term_policy import TermPolicy, share_of
 from xladdin.cases import Floats, require
+from xladdin.notes import note
 
 _STARTS = (-4.0, -2.0, 0.0, 2.0, 5.0, 10.0, 20.0)
 _STRETCHES = (0.15, 0.3, 0.6, 1.0, 1.7, 3.0, 6.0)
 _TRIES = 6
 _PULL = 0.003  # toward the assumed terms, which settles those that the experience cannot
+_FAR_IN_HEALTH = 0.25
 _MORTALITY_WEIGHT = 0.2  # a tenth out in mortality counts as two points of lapse
 
 
@@ -74,6 +76,11 @@ def _shock(policy: FittedPolicy, lapses: Floats, ratios: Floats) -> Fit:
         return np.concatenate([lapsing - lapses, misses, _PULL * (guess - start)])
 
     best = least_squares(errors, start, bounds=bounds).x
+    if abs(shock(best).health - assumed.health) > _FAR_IN_HEALTH:
+        note(
+            f"health moves from {assumed.health:g} to {shock(best).health:.2f}. These ratios are "
+            "taken as exact, however few deaths they rest on; STUDY_CALIBRATE weighs them."
+        )
     fitted, mortality = outcome(best)
     return Fit(shock(best).text, lapses, fitted, mortality if known.size else None)
 

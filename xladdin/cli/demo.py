@@ -16,7 +16,11 @@ from xladdin.sheets.templates import TEMPLATES
 from xladdin.sheets.templates.examples import PORTFOLIO
 from xladdin.sheets.templates.printed import figures
 
-_EXHIBITS = {"term-memorandum": "term-product", "nonforfeiture-exhibit": "nonforfeiture"}
+_EXHIBITS = {
+    "term-memorandum": "term-product",
+    "nonforfeiture-exhibit": "nonforfeiture",
+    "generated-experience-exhibit": "experience-study",
+}
 _PREVIEWS = "previews"  # the folder for copies that need no add-in
 _MODERN = "2017 CSO male composite ANB"
 

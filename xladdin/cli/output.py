@@ -52,3 +52,13 @@ def progress(doing: str, unit: str | None = None) -> Iterator[Callable[[], objec
         finally:
             done.set()
             clock.join()
+
+
+@contextmanager
+def share_done(doing: str) -> Iterator[Callable[[float], object]]:
+    """A bar on a terminal. The value yielded takes the share that is done, from 0 to 1."""
+    from tqdm import tqdm
+
+    layout = "{desc}: {percentage:3.0f}% |{bar}| {elapsed}, {remaining} to go"
+    with tqdm(desc=doing, total=1, bar_format=layout, delay=0.5, leave=False, disable=None) as bar:
+        yield lambda share: bar.update(share - bar.n)

@@ -87,10 +87,31 @@ def make_parser() -> ArgumentParser:
     one.add_argument(
         "template",
         metavar="TEMPLATE",
-        help="term-product, term-portfolio (an example), life-product, conversion, "
-        " renewable, term-pricing, nonforfeiture or selftest",
+        help="term-product, term-portfolio (an example), life-product, experience-study, "
+        "conversion, renewable, term-pricing, nonforfeiture or selftest",
     )
     output(one, "the new workbook")
+
+    one = command(
+        "study",
+        "study:study",
+        "study the deaths, lapses and conversions in a policy listing of any size",
+        force=force,
+    )
+    one.add_argument("listing", metavar="LISTING", help='a file, or "generated" for a made-up one')
+    for flag, name, which in (("from", "first_day", "first"), ("to", "last_day", "last")):
+        meaning = f"the study's {which} day, or its {which} year"
+        one.add_argument(f"--{flag}", dest=name, required=True, metavar="DATE", help=meaning)
+    for flag, form, meaning in (
+        ("expected", "TABLE", "the mortality table, or a file with a table for each class"),
+        ("prior", "FILE", "the lapses and conversions that you expected, by policy year"),
+        ("group-by", "COLUMNS", 'such as "class; face band"'),
+        ("only", "TESTS", 'such as "plan = T10; issue_age >= 18"'),
+        ("options", "OPTIONS", 'such as "death = D, DC; date_order = day first", or a file'),
+    ):
+        one.add_argument(f"--{flag}", metavar=form, help=meaning)
+    output(one, "the study as a workbook (.xlsx), or its rates (.csv)", required=False)
+    one.add_argument("--exhibit", type=Path, metavar="FILE", help="also export that workbook")
 
     one = command(
         "freeze",

@@ -5,6 +5,7 @@ from xladdin.functions.declared import (
     behavior,
     checks,
     conversion,
+    experience,
     life,
     mortality,
     nonforfeiture,
@@ -21,6 +22,7 @@ GROUPS = tuple(
     for module in (
         plans,
         mortality,
+        experience,
         pricing,
         behavior,
         conversion,

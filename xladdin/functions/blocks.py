@@ -109,29 +109,29 @@ class _AsGiven(Kind):
         return False
 
 
-def _lists_classes(grid: Grid, *beside: str) -> bool:
-    return any({"class", *beside} <= set(map(label, row)) for row in grid.rows[:10])
+def has_heading(grid: Grid, *names: str, rows: int = 10) -> bool:
+    """Whether one of its first rows has all of these."""
+    return any(set(names) <= set(map(label, row)) for row in grid.rows[:rows])
 
 
-def _classes_in_file(cell: Cell) -> Grid | None:
-    """None for a file that holds a mortality table, which is read in its own way."""
+def file_grid(cell: Cell) -> Grid | None:
+    """None for a file that cannot be read so, such as a mortality table in XML."""
     with suppress(XladdinError):
         if type(cell) is str and is_file_name(cell):
-            grid = _file_grid(find_file(cell))
-            return grid if _lists_classes(grid, "table") else None
+            return _file_grid(find_file(cell))
     return None
 
 
 class _Classes(Kind):
     def one(self, cell: Cell, name: str) -> Any:
-        if grid := _classes_in_file(cell):
+        if (grid := file_grid(cell)) and has_heading(grid, "class", "table"):
             return classes_from_grid(grid)
         return (RateClass("", TABLE.one(cell, name)),)
 
     def block(self, grid: Grid) -> Any:
-        return (
-            classes_from_grid(grid) if _lists_classes(grid) else (RateClass("", TABLE.block(grid)),)
-        )
+        if has_heading(grid, "class"):
+            return classes_from_grid(grid)
+        return (RateClass("", TABLE.block(grid)),)
 
 
 def _is_name(cell: Cell) -> bool:

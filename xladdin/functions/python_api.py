@@ -6,13 +6,14 @@ import sys
 import warnings
 from collections import namedtuple
 from collections.abc import Callable, Mapping
+from datetime import date
 from numbers import Number
 from typing import Any
 
 import numpy as np
 
 from xladdin.errors import CellError, InputError
-from xladdin.functions.arguments import Coded, coded, common_shape, read_arguments
+from xladdin.functions.arguments import AlreadyRead, Coded, coded, common_shape, read_arguments
 from xladdin.functions.declaration import Arg, Function, Gives
 from xladdin.functions.spread import Spread, no_value
 from xladdin.mortality.headers import is_age
@@ -117,6 +118,8 @@ def _as_cells(arg: Arg, value: Any) -> Any:
     if value is None or type(value) in (int, str):
         return value
     pandas = sys.modules.get("pandas")
+    if pandas and isinstance(value, pandas.DataFrame) and hasattr(arg.kind, "frame"):
+        return AlreadyRead(arg.kind.frame(value, arg.name))  # it may have millions of rows
     if (listing := _listing(arg, value)) is not None:
         return listing
     if pandas and isinstance(value, pandas.DataFrame | pandas.Series) and not arg.kind.spreads:
@@ -184,6 +187,8 @@ def _as_cell(value: Any) -> Any:
         return None if value != value else value
     if value is None or type(value) in (int, str, bool):
         return value
+    if isinstance(value, date | np.datetime64):
+        return str(value)[:10]
     if isinstance(value, np.generic | np.ndarray) and not value.ndim:
         return _as_cell(value.item())
     if isinstance(value, str | os.PathLike):

@@ -19,14 +19,20 @@ _MARKS = (
 )
 _SEPARATORS = "\t;|, "  # on a tie the earlier wins: a comma or a space may be part of a number
 _SAMPLE_LINES = 2000
+_DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    head = data[:400]
+    if encoding is None and head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return encoding
 
 
 def decode(data: bytes, name: str) -> str:
     """Text by its byte-order mark; else UTF-16, UTF-8 or Windows-1252, whichever fits."""
-    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    head = data[:400]
-    if encoding is None and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
@@ -62,6 +68,20 @@ def _separator(text: str) -> str:
     return next(separator for separator, score in scores.items() if score >= 0.7 * best)
 
 
+def dialect(start: bytes, name: str) -> tuple[str, str, list[list[str]]]:
+    """The encoding, the separator and the first rows of a file that is too large to read whole."""
+    encoding = _marked_encoding(start) or "utf-8"
+    if encoding == "utf-8" and "\ufffd" in start.decode(errors="replace")[:-3]:
+        encoding = "cp1252"
+    text = decode(start.decode(encoding, errors="replace").encode(), name)
+    declared = _DECLARED.match(text)
+    separator = declared[1] if declared else _separator(text)
+    try:
+        return encoding, separator, _split(text, separator)
+    except csv.Error as error:
+        raise FileError(f"{name} cannot be read as rows and columns: {error}") from None
+
+
 def _cell(text: str) -> Cell:
     quoted = re.fullmatch(r'="(.*)"', text)  # Excel's way of keeping a number as text
     if quoted:
@@ -71,7 +91,7 @@ def _cell(text: str) -> Cell:
 
 def read_delimited(data: bytes, name: str) -> Grid:
     text = decode(data, name)
-    declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
+    declared = _DECLARED.match(text)
     try:
         separator = declared[1] if declared else _separator(text)
         rows = _split(text[declared.end() :] if declared else text, separator)

@@ -16,6 +16,7 @@ from xladdin.outputs import check_free, guarding_inputs, is_same_file, save
 from xladdin.reading.files import paths_from
 from xladdin.sheets.exhibits import (
     conversion,
+    experience,
     nonforfeiture,
     portfolio,
     pricing_report,
@@ -36,6 +37,7 @@ CONTENTS: dict[str, tuple[Callable[[Inputs], Contents], ...]] = {
     "renewable": (renewable.contents,),
     "term-pricing": (term_pricing.contents,),
     "nonforfeiture": (nonforfeiture.contents,),
+    "experience-study": (experience.contents,),
 }
 
 

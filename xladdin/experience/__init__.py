@@ -1,0 +1,1 @@
+"""Experience studies: from a policy listing to rates, credibility and assumptions."""

@@ -1,0 +1,236 @@
+"""A listing's policies, once each is seen to make sense: when it began, and when and why it ended.
+
+No message quotes a policy's number, dates or amount.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from xladdin.cases import Floats, Integers
+from xladdin.errors import InputError
+from xladdin.experience import statuses
+from xladdin.experience.columns import ListingColumns
+from xladdin.experience.dates import NEVER, day_of, months_between, parts_of
+from xladdin.experience.extracts import Extract
+from xladdin.experience.terms import (
+    CONVERSION,
+    DEATH,
+    IN_FORCE,
+    LAPSE,
+    NEAREST,
+    NOT_TAKEN,
+    STATUSES,
+    Reading,
+)
+from xladdin.mortality.table import MAX_AGE
+from xladdin.notes import cached_with_notes, note
+from xladdin.reading.grid import as_text, label, shown
+from xladdin.resources import today
+
+_MEANINGS = (*STATUSES, statuses.UNSAID, statuses.ENDED, statuses.UNKNOWN)
+CODE = {name: code for code, name in enumerate(_MEANINGS)}
+_OWN_DATES = {DEATH: "death_date", LAPSE: "lapse_date", CONVERSION: "conversion_date"}
+_FEWEST_LAPSES, _LONGEST_GRACE = 30, 70
+
+
+class Census:
+    """`status` and `end` are the last that the listing tells, even after a conversion."""
+
+    def __init__(self, extract: Extract, reading: Reading) -> None:
+        self.columns = columns = ListingColumns(extract, reading)
+        self.name, self.count = extract.name, len(columns.rows)
+        if extract.is_generated:
+            note("The listing is generated, for illustration. It is no company's experience.")
+        if not {"end_date", *_OWN_DATES.values(), "paid_to_date"} & set(columns.places):
+            raise columns.lacking("end_date")
+        self.issue = columns.days("issue_date")
+        columns.refuse(self.issue == NEVER, "the issue date is blank")
+        self.converted = columns.days("conversion_date")
+        self.status, self.end = self._endings()
+        is_void = self.status == CODE[NOT_TAKEN]
+        columns.refuse(~is_void & (self.end < self.issue), "the policy ends before it is issued")
+        columns.refuse(self.converted < self.issue, "the policy is converted before it is issued")
+        columns.refuse(
+            (self.converted != NEVER) & (self.end < self.converted),
+            "the policy is converted after it ends",
+        )
+        self.end = np.where(is_void, self.issue, self._lapses_dated(self.end))
+        self.is_latest = self._latest_rows()
+
+    def words(self) -> Iterator[tuple[str, list[str]]]:
+        """Each column that tells a status, with what each of its values means."""
+        for name in filter(self.columns.has, ("cause", "status")):
+            cells, head = self.columns.cells(name).distinct, self.columns.head(name)
+            yield name, statuses.meanings(cells, head, self.columns.reading.words)
+
+    def _said(self) -> Integers:
+        """The cause of termination where there is one, and otherwise the status."""
+        columns, said = self.columns, np.full(self.count, CODE[statuses.UNSAID], np.int8)
+        for name, meanings in self.words():
+            cells = columns.cells(name)
+            own = cells.each([CODE[meaning] for meaning in meanings], np.int8)
+            strange = [c for c, m in zip(cells.distinct, meanings, strict=True) if m == "unknown"]
+            is_needed = said == CODE[statuses.UNSAID]
+            columns.refuse(
+                is_needed & (own == CODE[statuses.UNKNOWN]),
+                lambda at, cells=cells, strange=strange: (  # type: ignore[misc]
+                    f"the status {shown(cells.at(at))} is not known"
+                    + f", and nor are {', '.join(map(shown, strange[1:12]))}" * (len(strange) > 1)
+                    + f'; say what it means with an option, as in "lapse = {as_text(cells.at(at))}"'
+                    f". The meanings are {', '.join(STATUSES)}"
+                ),
+            )
+            columns.refuse(
+                ~is_needed & (own < len(STATUSES)) & (own != said) & (own <= CODE[DEATH]),
+                "the status and the cause of termination disagree",
+            )
+            said = np.where(is_needed, own, said)
+        return said
+
+    def _endings(self) -> tuple[Integers, Integers]:
+        """A column of dates for one cause says both that it happened, and when."""
+        columns, said, end = self.columns, self._said(), self.columns.days("end_date")
+        is_open = said >= len(STATUSES)
+        is_status_date = columns.has("end_date") and "stat" in label(columns.head("end_date"))
+        for cause, name in (pair for pair in _OWN_DATES.items() if columns.has(pair[1])):
+            own = columns.days(name)
+            is_its = (own != NEVER) & ((said == CODE[cause]) | is_open)
+            said, end, is_open = (
+                np.where(is_its, CODE[cause], said), np.where(is_its, own, end), is_open & ~is_its,
+            )  # fmt: skip
+        columns.refuse(
+            (columns.days("death_date") != NEVER) & (said == CODE[IN_FORCE]),
+            "the policy is in force, but has a date of death",
+        )
+        if columns.has("paid_to_date"):
+            end = np.where(
+                (said == CODE[LAPSE]) & (end == NEVER), columns.days("paid_to_date"), end
+            )
+        is_past = end <= day_of(today())
+        columns.refuse(
+            (said == CODE[statuses.ENDED]) | (is_open & is_past),
+            "the policy has ended, but no cause is given; name the column that has it with an "
+            'option, as in "cause = its heading"',
+        )
+        is_in_force = is_open | (said == CODE[IN_FORCE])
+        columns.refuse(
+            is_in_force & is_past & (not is_status_date),
+            "the policy is in force, but has an end date that is past",
+        )
+        columns.refuse(
+            ~is_in_force & (said != CODE[NOT_TAKEN]) & (end == NEVER),
+            "the policy has ended, but no date is given",
+        )
+        status = np.where(is_in_force, CODE[IN_FORCE], said).astype(np.int8)
+        return status, np.where(is_in_force, NEVER, end)
+
+    def _lapses_dated(self, end: Integers) -> Integers:
+        """At the date to which premiums were paid, and not at the end of grace."""
+        columns, grace = self.columns, self.columns.reading.grace_days
+        is_lapse, start = self.status == CODE[LAPSE], self.issue
+        start = np.where(self.converted == NEVER, start, self.converted)
+        dated = end - (grace or 0)
+        if columns.has("paid_to_date"):
+            paid_to = columns.days("paid_to_date")
+            # A surrender may come before the date paid to, or long after premiums have ceased.
+            is_by_default = (paid_to <= end) & (end - paid_to <= 366)
+            dated = np.where(is_by_default, paid_to, np.where(paid_to == NEVER, dated, end))
+            note(f"Lapses are dated by {shown(columns.head('paid_to_date'))}, where it is earlier.")
+        elif grace is None:
+            self._check_not_dated_at_end_of_grace(is_lapse & (self.converted == NEVER), end)
+        if grace:
+            dated = self._on_due_dates(dated, is_lapse)
+        return np.where(is_lapse, np.maximum(dated, start), end)
+
+    def _days_past_anniversary(self, among: np.ndarray, days: Integers) -> Integers:
+        issue = self.issue[among]
+        years = months_between(issue, days[among]) // 12
+        month = issue.astype("M8[D]").astype("M8[M]") + 12 * years
+        last = (month + 1).astype("M8[D]").astype(int) - 1
+        same_day = month.astype("M8[D]").astype(int) + parts_of(issue)[2]
+        return np.asarray(days[among] - np.minimum(same_day, last))
+
+    def _on_due_dates(self, days: Integers, is_lapse: np.ndarray) -> Integers:
+        """A month's grace varies in length, so a lapse within days of an anniversary is on it."""
+        past, days = self._days_past_anniversary(is_lapse, days), days.copy()
+        days[is_lapse] -= (past * (past <= 4)).astype(days.dtype)
+        return days
+
+    def _check_not_dated_at_end_of_grace(self, is_lapse: np.ndarray, end: Integers) -> None:
+        past = self._days_past_anniversary(is_lapse, end)
+        counts = np.bincount(past, minlength=367)
+        near = np.convolve(counts[1 : _LONGEST_GRACE + 3], np.ones(3), "valid")
+        on_time = counts[0] + counts[364:].sum()
+        if len(past) >= _FEWEST_LAPSES and near.max() > max(0.15 * len(past), 3 * on_time):
+            days = 1 + int(counts[1 : _LONGEST_GRACE + 3].argmax())
+            raise InputError(
+                f"{self.name}: lapses gather {days} days after the anniversary, so they seem to be "
+                "dated at the end of grace, which would put a shock lapse in the wrong year. Add a "
+                f'paid-to date, or give the option "grace_days = {days}"; or 0 if they are right'
+            )
+
+    def _latest_rows(self) -> np.ndarray:
+        """VM-51 has a row for each year in which a policy is observed. Else none may repeat."""
+        columns = self.columns
+        if "policy" not in columns.places:
+            note(f"{self.name} has no policy numbers, so a repeated policy cannot be noticed.")
+            if columns.has("observation_year") and np.ptp(columns.numbers("observation_year")):
+                raise columns.lacking("policy", ", which several observation years need")
+            return np.ones(self.count, bool)
+        keys = pd.DataFrame({"policy": columns.extract.identities(columns.places["policy"])})
+        keys = keys.iloc[columns.rows].reset_index(drop=True)
+        columns.refuse(keys.policy.to_numpy() == 0, "the policy number is blank")
+        for name in filter(columns.has, ("segment", "observation_year")):
+            keys[name] = columns.cells(name).places if name == "segment" else columns.numbers(name)
+
+        def earlier(at: int) -> str:
+            first = columns.rows[(keys == keys.iloc[at]).all(axis=1).to_numpy().argmax()]
+            return f"this policy is also in row {columns.extract.row_number(first)}"
+
+        columns.refuse(keys.duplicated().to_numpy(), earlier)
+        if "observation_year" not in keys:
+            return np.ones(self.count, bool)
+        latest = keys.groupby(list(keys)[:-1]).observation_year.transform("max")
+        is_latest: np.ndarray = (keys.observation_year == latest).to_numpy()
+        columns.refuse(
+            is_latest & (latest.to_numpy() < latest.max()) & (self.end == NEVER),
+            "the policy is in force, but is missing from the later observation years",
+        )
+        return is_latest
+
+    @property
+    def follows_converts(self) -> bool:
+        is_followed = (self.converted != NEVER) & (self.status != CODE[CONVERSION])
+        return bool(is_followed.any()) or self.columns.has("original_issue_date")
+
+    @cached_property
+    def face(self) -> Floats | None:
+        if not self.columns.has("face"):
+            return None
+        face, head = self.columns.numbers("face"), as_text(self.columns.head("face"))
+        return face * (1000 if re.search(r"(?i)000|thousand|\$?\bk\b", head) else 1)
+
+    def issue_ages(self, basis: str, on: Integers | None = None) -> Floats:
+        """NaN where there is none. With `on`, the ages on those days."""
+        columns, when = self.columns, self.issue if on is None else on
+        ages = np.full(self.count, np.nan)
+        if columns.has("birth_date"):
+            born = columns.days("birth_date")
+            months = months_between(np.minimum(born, when), when) + 6 * (basis == NEAREST)
+            ages = np.where(born <= when, months // 12, np.nan)
+        elif not columns.has("issue_age"):
+            raise columns.lacking("issue_age", ", and no birth_date")
+        if columns.has("issue_age"):
+            stated = columns.numbers("issue_age")
+            since = 0 if on is None else (months_between(self.issue, on) + 6) // 12
+            ages = np.where(np.isnan(stated), ages, stated + since)
+        return np.where((ages % 1 == 0) & (ages >= 0) & (ages <= MAX_AGE), ages, np.nan)
+
+
+@cached_with_notes(1)
+def census_of(extract: Extract, reading: Reading) -> Census:
+    return Census(extract, reading)

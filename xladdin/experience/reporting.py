@@ -1,0 +1,110 @@
+"""Whether a listing is whole: where each of its rows went, and whether its months are complete."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from xladdin.cases import Schedule
+from xladdin.experience.census import CODE
+from xladdin.experience.dates import in_words
+from xladdin.experience.exposure import policy_years
+from xladdin.experience.statuses import UNKNOWN, UNSAID
+from xladdin.experience.study import Request, Study
+from xladdin.experience.terms import CAUSES, OTHER
+from xladdin.notes import note
+from xladdin.reading.grid import shown
+
+_MONTH, _YEAR = 30, 365
+_THIN, _DEVIATIONS = 0.8, 2.6
+_Line = tuple[str, np.ndarray | None]
+
+
+def _months(study: Study, cause: str, start: int, stop: int) -> tuple[int, float]:
+    """The events in a span of days, and the days that were lived in it."""
+    issue, ends = study.issue[study.chosen], study.stop[study.chosen]
+    is_event = (study.status[study.chosen] == CODE[cause]) & (start < ends) & (ends <= stop)
+    days = np.maximum(np.minimum(ends, stop) - np.maximum(issue, start), 0)
+    return int(is_event.sum()), float(days.sum(dtype=float))
+
+
+def note_thin_months(study: Study, cause: str) -> None:
+    """Each end of the study is set against the year beside it."""
+    first, after = study.first, study.after
+    spans = {
+        "Late reports may be missing; end the study sooner, or take the listing later.": [
+            (after - days, after, max(after - days - _YEAR, first), after - days)
+            for days in (_MONTH, 3 * _MONTH, 6 * _MONTH)
+        ],
+        "The listing may lack policies that ended then; if so, start the study later.": [
+            (first, first + days, first + days, after)
+            for days in ((after - first) // 2, _YEAR, 3 * _MONTH)
+        ],
+    }
+    for place, (advice, own) in enumerate(spans.items()):
+        for start, stop, *beside in (span for span in own if span[3] - span[2] >= 3 * _MONTH):
+            (seen, days), (usual, usual_days) = (
+                _months(study, cause, start, stop),
+                _months(study, cause, *beside),
+            )
+            due = usual * days / max(usual_days, 1)
+            deviation = np.sqrt(due * (1 + days / max(usual_days, 1)))
+            # An ageing block has fewer deaths at first, so only a great shortfall there is a sign.
+            if seen < min(due * (_THIN, 0.25)[place], due - _DEVIATIONS * deviation):
+                note(
+                    f"From {in_words(start)} to {in_words(stop - 1)} there are {seen:,} {cause}s, "
+                    f"where other months suggest about {due:,.0f}. {advice}"
+                )
+                break
+
+
+def _dispositions(study: Study) -> Iterator[_Line]:
+    left = np.ones(study.census.count, bool)
+    yield "Policy rows read", left
+    reasons = {
+        "Left out: an earlier observation year's row": ~study.census.is_latest,
+        "Left out by only": ~study.is_wanted,
+        "Left out: issued after the study": study.issue >= study.after,
+        "Left out: not taken, or ended on its issue date": study.stop <= study.issue,
+        "Left out: ended before the study": study.stop <= study.first,
+    }
+    for reason, is_so in reasons.items():
+        yield reason, left & is_so
+        left = left & ~is_so
+    yield "Policies studied", left
+    ended = left & (study.stop <= study.after)
+    yield "In force at the study's end", left & ~ended
+    for cause in CAUSES:
+        counted = np.zeros(study.census.count, bool)
+        for part in policy_years(study, cause):
+            counted[part.policies[part.is_event]] = True
+        yield f"{cause.capitalize()}s counted", counted
+        yield (
+            f"{cause.capitalize()}s in a policy year that is not studied",
+            (ended & (study.status == CODE[cause]) & ~counted),
+        )
+    yield "Other endings", ended & (study.status == CODE[OTHER])
+
+
+def _readings(study: Study) -> Iterator[_Line]:
+    columns = study.census.columns
+    for name, meanings in study.census.words():
+        cells = columns.cells(name)
+        for place, (cell, meaning) in enumerate(zip(cells.distinct, meanings, strict=True)):
+            if meaning not in (UNSAID, UNKNOWN):
+                yield (
+                    f"The {name} {shown(cell)} means {meaning.replace('_', ' ')}",
+                    cells.places == place,
+                )
+    for name in columns.places:
+        yield f"The column {shown(columns.head(name))} is read as {name}", None
+    if columns.date_order:
+        yield f"Dates have the {columns.date_order}", None
+
+
+def reconciliation(request: Request) -> Schedule:
+    study = Study(request)
+    face, rows = study.face, []
+    for item, among in (*_dispositions(study), *_readings(study)):
+        amount = None if face is None or among is None else float(np.nansum(face[among]))
+        rows.append((item, None if among is None else int(among.sum()), amount))
+    return dict(zip(("item", "policies", "face_amount"), zip(*rows, strict=True), strict=True))

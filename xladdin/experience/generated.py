@@ -25,6 +25,7 @@ _STATUSES = np.array(["Death", "Lapse", "Lapse", "Active", "Active"])
 _DIES, _LAPSES_EARLY, _LAPSES, _CONVERTS, _STAYS = range(5)
 
 
+@np.errstate(all="ignore")  # reserves are worked at ages that go unused
 def _chances() -> tuple[Floats, Floats]:
     """Of each way to leave, by issue age, jump and year; and the table's rates."""
     a = read_assumptions("Modern fitted")

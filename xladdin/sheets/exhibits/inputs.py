@@ -27,7 +27,7 @@ from xladdin.sheets.templates.spec import Headline, InputRange
 
 _LONG = 200  # rows
 _SUM = re.compile(r"\bSUM\((\w+)\)")
-_COUNT = re.compile(r"\bCOUNT(A?)\((\w+)\)")
+_COUNT = re.compile(r"\bCOUNT(A?)\((?:(\w+)|INDEX\((\w+),1,0\))\)")  # of a range, or its headers
 
 
 class _Worked(NamedTuple):
@@ -101,7 +101,8 @@ class Inputs(StoredInputs):
 
     def _counted(self, count: re.Match[str]) -> str:
         kind = object if count[1] else float
-        cells = (cell for row in self.value(count[2]) or () for cell in row if cell is not None)
+        rows = (self.value(count[2] or count[3]) or ())[: 1 if count[3] else None]
+        cells = (cell for row in rows for cell in row if cell is not None)
         return str(sum(isinstance(cell, kind) for cell in cells))
 
     def _first_error(self, formula: str) -> CellError | None:

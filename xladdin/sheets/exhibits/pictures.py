@@ -58,6 +58,7 @@ class Picture(NamedTuple):
         made.title.overlay = made.x_axis.delete = made.y_axis.delete = False
         made.x_axis.tickLblPos, made.x_axis.majorGridlines = "low", None
         made.y_axis.number_format = chart.y_format
+        made.y_axis.scaling.min, made.y_axis.scaling.max = chart.y_range
         made.roundedCorners = False
         made.legend.position = "b"
         made.legend = made.legend if len(chart.series) > 1 else None

@@ -90,6 +90,7 @@ def _rates(cause: str, is_grouped: bool) -> Result:
             "column",
             rows=12,
             y_format="0%",
+            y_range=(0, None),
         )
         spills = (Spill(formula, formats, is_worded=True),)
         return Result(
@@ -104,6 +105,7 @@ def _rates(cause: str, is_grouped: bool) -> Result:
             0,
             (5, 6, 7),
             y_format="0%",
+            y_range=(0, 5 if cause == DEATH else 2),
         ),
     )
     spills = (Spill(formula, formats, is_worded=True),)

@@ -106,6 +106,7 @@ def _picture(draft: Draft, sheet: str, chart: Chart) -> Any:
         picture.add_series(data | paints.get(chart.kind, {"fill": ink, "gap": 40}))
     x_axis: dict[str, Any] = {"min": 0, "max": 1, "num_format": "0%"} if chart.x_is_share else {}
     draft.dressed(picture, chart.title, chart.x_title, chart.y_title, chart.y_format, **x_axis)
+    picture.y_axis["min"], picture.y_axis["max"] = chart.y_range
     if chart.kind == "bar":  # its axes are the other way round
         draft.dressed(picture, chart.title, chart.y_title, chart.x_title)
         picture.set_y_axis({"reverse": True, "label_position": "low", "crossing": "max"})

@@ -120,6 +120,7 @@ class Chart:
     x_is_share: bool = False
     rows: int = 125
     y_format: str = look.GENERAL
+    y_range: tuple[float | None, float | None] = (None, None)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from experience.listings import DATES, SMALL, anniversary, seeded
 from pytest import approx
 
 import xladdin
+from xladdin.experience.generated import generated_listing
 
 pytestmark = pytest.mark.filterwarnings("ignore::xladdin.ResultNote")
 PLAIN = seeded(200, 1)
@@ -182,6 +183,9 @@ def changed(**cells):
         (changed(issue_date=None), "row 8: the issue date is blank"),
         (changed(issue_date="9/10/2011"), "cannot be told apart"),
         (changed(issue_date="13/10/2011", end_date="10/13/2021"), "some with the month first"),
+        (changed(face="0"), "row 8: the policy has ended and its face amount is 0"),
+        (changed(cause="Died 2011-03-04, claim 88123"), "row 8: the status is free text"),
+        (pd.concat([changed().iloc[:1, 1:]] * 500), "only policies in force"),
         (changed(face=None), "row 8: the face amount is blank"),
         (changed(issue_age="5"), "row 8: .* no rate for issue age 5"),
         (
@@ -216,7 +220,7 @@ def test_the_reconciliation():
     counts = xladdin.study_policies(SMALL, *DATES).set_index("item").policies
     left_out = counts[counts.index.str.startswith("Left out")]
     assert (counts["Policy rows read"], counts["Policies studied"]) == (24, 20)
-    assert list(left_out) == [0, 0, 1, 1, 2] and counts.iloc[7:15].sum() == 20
+    assert list(left_out) == [0, 0, 0, 1, 1, 2] and counts.iloc[8:16].sum() == 20
     assert (counts["Deaths counted"], counts["Lapses counted"]) == (6, 6)
 
 
@@ -235,3 +239,26 @@ def test_a_table_for_other_lives_is_noted():
     assert "on females are measured against a table for males" in notes_of(
         PLAIN, *DATES, "death", 3265
     )
+
+
+def test_lapses_dated_at_the_end_of_their_month_are_refused():
+    listing = generated_listing(20_000)
+    listing["Termination date"] += pd.offsets.MonthEnd(0)
+    with pytest.raises(xladdin.InputError, match=r"grace_days = (29|30)"):
+        xladdin.study_rates(listing, 2019, 2024, "lapse")
+
+
+def test_a_block_is_exposed_from_the_year_in_which_it_is_first_observed():
+    rows = vm_51()
+    is_bought = rows["Policy Number"].str[-1] < "5"
+    late, early = rows[is_bought & (rows["Observation Year"] > 2021)], rows[~is_bought]
+    found, *parts = (
+        xladdin.study_rates(own, year, 2023, "death").exposure.sum()
+        for own, year in ((pd.concat([late, early]), 2019), (late, 2022), (early, 2019))
+    )
+    assert found == approx(sum(parts))
+
+
+def test_policies_issued_by_conversion_are_not_term_experience(plain):
+    new = PLAIN.assign(policy=PLAIN.policy + 1000, original_issue_date=date(2000, 1, 1))
+    assert results(pd.concat([PLAIN, new])) == approx(plain)

@@ -1,6 +1,6 @@
 """Assumptions from a study: what was observed, weighted by its credibility against a prior."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from typing import Any, NamedTuple
 
@@ -21,7 +21,7 @@ from xladdin.experience.expected import (
 )
 from xladdin.experience.exposure import AMOUNT, totals
 from xladdin.experience.rates import figures, note_unless_fit_for_vm_20
-from xladdin.experience.reporting import note_thin_months
+from xladdin.experience.reporting import lacks_events, note_thin_months
 from xladdin.experience.study import Request, Study, StudyOfConverts
 from xladdin.experience.terms import (
     BY_AMOUNT,
@@ -35,7 +35,7 @@ from xladdin.experience.terms import (
 from xladdin.life.plans import spans
 from xladdin.life.rate_labels import period_named
 from xladdin.mortality.names import find_table
-from xladdin.notes import note
+from xladdin.notes import collected_notes, note
 from xladdin.pricing.assumptions import Settings
 from xladdin.pricing.declared import SETTINGS
 from xladdin.pricing.variants import MULTIPLE
@@ -81,6 +81,8 @@ def blend(
     cells = totals(study, cause, expected).set_index("year")
     years = 1 + np.arange(max(cells.index.max() + 1, len(prior)))
     cells, assumed = cells.reindex(years, fill_value=0), by_year(prior, len(years))
+    if said := lacks_events(cause, cells.events.sum(), cells.expected @ assumed):
+        raise InputError(said)
     by_count = study.options.weight == BY_COUNT or study.face is None
     seen, moved = Observations.of(cells, "" if by_count else AMOUNT), assumed.copy()
     for period in (years <= (level or np.inf), years > (level or np.inf)) if expected else ():
@@ -153,20 +155,18 @@ def _text(name: str, rates: Floats) -> str:
     return text
 
 
-def _for_vm_20(study: Study, prior: Settings, expected: Expected | None) -> Settings:
-    if label(prior.get("reserve_method")) != label(VM_20) or not expected or study.face is None:  # type: ignore[arg-type]
+def _for_vm_20(study: Study, prior: Mapping[str, Any], expected: Expected | None) -> dict[str, Any]:
+    if expected is None or study.face is None:
         return {}
     table = prior.get("industry_table")
     rates = ExpectedRates(study, expected if table is None else find_table(as_text(table)), DEATH)
     note_unless_fit_for_vm_20(study, rates)
     cells = totals(study, DEATH, rates)
     seen = Observations.of(cells, AMOUNT).pooled(np.ones(len(cells)))
-    is_buhlmann = label(prior.get("credibility_method")).endswith("hlmann")  # type: ignore[arg-type]
+    is_buhlmann = label(prior.get("credibility_method")).endswith("hlmann")
     z = seen.buhlmann if is_buhlmann else seen.limited_fluctuation(StudyOptions())
-    return {
-        "credibility": float(z[0]),
-        "last_credible_year": last_credible_year(cells.year, cells.events),
-    }
+    last_year = last_credible_year(cells.year, cells.events)
+    return {"credibility": float(z[0]), "last_credible_year": last_year}
 
 
 def _working(blends: Sequence[tuple[Cell, str, Blend]]) -> Schedule:
@@ -212,7 +212,7 @@ def assumptions(request: Request, prior: Grid, expected: Expected | None, layout
     if expected is None and table is not None:
         expected = find_table(as_text(table))
     elif table is not None:
-        note(f"The {MULTIPLE} is measured against expected, and not against the prior's table.")
+        note(f"The {MULTIPLE} is of expected, so price on that in place of the prior's table.")
     study = Study(request, age_basis_of(expected))
     periods = list(_by_level_period(study))
     blends = [
@@ -222,6 +222,16 @@ def assumptions(request: Request, prior: Grid, expected: Expected | None, layout
     ]
     if not blends:
         raise InputError("no policy is exposed between first_day and last_day")
+    if layout == BY_PLAN:
+        with collected_notes():
+            measured = _for_vm_20(study, {}, expected)
+        if measured:
+            note(
+                "The grid does not carry VM-20's credibility, which is {credibility:.0%} with a "
+                "last credible year of {last_credible_year}; type those on Inputs.".format(
+                    **measured
+                )
+            )
     if layout in (WORKING, BY_PLAN):
         return _working(blends) if layout == WORKING else _by_plan(prior, blends)
     if len(periods) > 1:
@@ -232,7 +242,8 @@ def assumptions(request: Request, prior: Grid, expected: Expected | None, layout
     settings = assumed.settings(periods[0][0])
     values: dict[str, Any] = {name: value for name, value in settings.items() if value is not None}
     values |= {name: _text(name, own.blended) for _, name, own in blends}
-    values |= _for_vm_20(study, settings, expected)
+    if label(values.get("reserve_method")) == label(VM_20):
+        values |= _for_vm_20(study, settings, expected)
     return {"name": list(values), "value": list(values.values())}
 
 

@@ -197,7 +197,7 @@ class Calibration:
             terms, rows = best.x, zip(events, exposure, self.rates(best.x), strict=True)
             dispersion = np.array([[self._dispersion(*row)] for row in rows])
         for cause, (times,) in zip((LAPSE, DEATH), dispersion, strict=True):
-            if times > 3:
+            if times > 2:
                 note(
                     f"The model misses the {cause}s by {np.sqrt(times):.1f} times what chance "
                     "would explain. The standard errors allow for that; look at the fit."

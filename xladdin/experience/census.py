@@ -34,7 +34,7 @@ from xladdin.resources import today
 _MEANINGS = (*STATUSES, statuses.UNSAID, statuses.ENDED, statuses.UNKNOWN)
 CODE = {name: code for code, name in enumerate(_MEANINGS)}
 _OWN_DATES = {DEATH: "death_date", LAPSE: "lapse_date", CONVERSION: "conversion_date"}
-_FEWEST_LAPSES, _LONGEST_GRACE = 30, 70
+_FEWEST_LAPSES, _LONGEST_GRACE = 30, 115
 
 
 class Census:
@@ -59,6 +59,7 @@ class Census:
             "the policy is converted after it ends",
         )
         self.end = np.where(is_void, self.issue, self._lapses_dated(self.end))
+        self.observed_from: Integers | None = None  # where the listing says when that was
         self.is_latest = self._latest_rows()
 
     def words(self) -> Iterator[tuple[str, list[str]]]:
@@ -73,17 +74,10 @@ class Census:
         for name, meanings in self.words():
             cells = columns.cells(name)
             own = cells.each([CODE[meaning] for meaning in meanings], np.int8)
-            strange = [c for c, m in zip(cells.distinct, meanings, strict=True) if m == "unknown"]
             is_needed = said == CODE[statuses.UNSAID]
-            columns.refuse(
-                is_needed & (own == CODE[statuses.UNKNOWN]),
-                lambda at, cells=cells, strange=strange: (  # type: ignore[misc]
-                    f"the status {shown(cells.at(at))} is not known"
-                    + f", and nor are {', '.join(map(shown, strange[1:12]))}" * (len(strange) > 1)
-                    + f'; say what it means with an option, as in "lapse = {as_text(cells.at(at))}"'
-                    f". The meanings are {', '.join(STATUSES)}"
-                ),
-            )
+            is_unknown = is_needed & (own == CODE[statuses.UNKNOWN])
+            strange = [cells.distinct[at] for at in pd.unique(cells.places[is_unknown])[:12]]
+            columns.refuse(is_unknown, statuses.not_known(strange) if strange else "")
             columns.refuse(
                 ~is_needed & (own < len(STATUSES)) & (own != said) & (own <= CODE[DEATH]),
                 "the status and the cause of termination disagree",
@@ -161,17 +155,21 @@ class Census:
         return days
 
     def _check_not_dated_at_end_of_grace(self, is_lapse: np.ndarray, end: Integers) -> None:
+        """Lapses gather on anniversaries, or not at all. They do not gather just after them."""
         past = self._days_past_anniversary(is_lapse, end)
-        counts = np.bincount(past, minlength=367)
-        near = np.convolve(counts[1 : _LONGEST_GRACE + 3], np.ones(3), "valid")
-        on_time = counts[0] + counts[364:].sum()
-        if len(past) >= _FEWEST_LAPSES and near.max() > max(0.15 * len(past), 3 * on_time):
-            days = 1 + int(counts[1 : _LONGEST_GRACE + 3].argmax())
-            raise InputError(
-                f"{self.name}: lapses gather {days} days after the anniversary, so they seem to be "
-                "dated at the end of grace, which would put a shock lapse in the wrong year. Add a "
-                f'paid-to date, or give the option "grace_days = {days}"; or 0 if they are right'
-            )
+        years = months_between(self.issue[is_lapse], end[is_lapse]) // 12
+        for among in (years > 0, *(years == year for year in np.unique(years[years > 0]))):
+            counts = np.bincount(past[among], minlength=367)
+            on_time = counts[0] + np.sum((past >= 364) & np.isin(years + 1, years[among]))
+            late, others = counts[1 : _LONGEST_GRACE + 1], counts[_LONGEST_GRACE + 1 : 364]
+            if late.sum() >= max(_FEWEST_LAPSES, 3 * on_time, 2 * others.sum()):
+                days = 1 + int((late - 3 * others.mean() - 0.002 * late.sum()).cumsum().argmax())
+                raise InputError(
+                    f"{self.name}: lapses gather in the {days} days after an anniversary, so they "
+                    "seem to be dated late, as at the end of grace. That would put a shock lapse "
+                    "in the wrong year. Add a paid-to date, or give the option "
+                    f'"grace_days = {days}"; or 0 if the dates are right'
+                )
 
     def _latest_rows(self) -> np.ndarray:
         """VM-51 has a row for each year in which a policy is observed. Else none may repeat."""
@@ -194,7 +192,10 @@ class Census:
         columns.refuse(keys.duplicated().to_numpy(), earlier)
         if "observation_year" not in keys:
             return np.ones(self.count, bool)
-        latest = keys.groupby(list(keys)[:-1]).observation_year.transform("max")
+        columns.refuse(keys.observation_year.isna().to_numpy(), "the observation year is blank")
+        observed = keys.groupby(list(keys)[:-1]).observation_year
+        latest, first = observed.transform("max"), observed.transform("min").to_numpy(int)
+        self.observed_from = (first - 1970).astype("M8[Y]").astype("M8[D]").astype(np.int32)
         is_latest: np.ndarray = (keys.observation_year == latest).to_numpy()
         columns.refuse(
             is_latest & (latest.to_numpy() < latest.max()) & (self.end == NEVER),

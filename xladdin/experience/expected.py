@@ -96,9 +96,19 @@ def _class_of_each(study: Study, classes: ByClass) -> Integers:
         for column, name in ((c, name) for c, name in keys.items() if row[c] is not None):
             fits[place] &= facts.is_among(name, [row[column]], "expected")[study.chosen]
     if at is not None and parts:
-        names = [as_text(row[at]) for row in classes.rows]
+        names = [as_text(row[at]) for row in classes.rows if row[at] is not None]
         named = _classes_named(facts, parts, set(names), study.chosen)
-        fits &= np.array([named == name for name in names])
+        fits &= np.array([(named == as_text(row[at])) | (row[at] is None) for row in classes.rows])
+    given = np.array([sum(row[c] is not None for c in {*keys, at or 0}) for row in classes.rows])
+    fits &= given[:, None] == (given[:, None] * fits).max(axis=0)  # a blank serves for any other
+    for column, head in enumerate(classes.heads):
+        is_known = column in (at, *keys) or re.search(r"table|rates|ages|note", label(head))
+        if (
+            head
+            and not (is_known or label(head) in SETTINGS)
+            and any(r[column] for r in classes.rows)
+        ):
+            note(f"The column {shown(head)} of expected is not in the listing, and is not used.")
     counts, found = np.ones(study.census.count, int), np.zeros(study.census.count, np.int32)
     counts[study.chosen], found[study.chosen] = fits.sum(axis=0), fits.argmax(axis=0)
 

@@ -41,6 +41,7 @@ def has_part_years(study: Study, cause: str) -> bool:
 
 def policy_years(study: Study, cause: str) -> Iterator[Exposed]:
     first, after, with_parts = study.first, study.after, has_part_years(study, cause)
+    observed = study.census.observed_from
     for block in range(0, len(study.chosen), _AT_ONCE):
         policies = study.chosen[block : block + _AT_ONCE]
         issued, month, day = parts_of(study.issue[policies])
@@ -49,6 +50,7 @@ def policy_years(study: Study, cause: str) -> Iterator[Exposed]:
             study.stop[policies],
             study.status[policies] == CODE[cause],
         )
+        since = first if observed is None else np.maximum(observed[policies], first)
         earliest = max(date_of(first).year - 1, int(issued.min()))
         for calendar_year in range(earliest, date_of(after - 1).year + 1):
             begins, ends = (
@@ -56,9 +58,9 @@ def policy_years(study: Study, cause: str) -> Iterator[Exposed]:
                 anniversaries(calendar_year + 1)[place],
             )
             year = calendar_year - issued + 1
-            enters, leaves = np.maximum(begins, first), np.minimum(np.minimum(ends, after), stop)
+            enters, leaves = np.maximum(begins, since), np.minimum(np.minimum(ends, after), stop)
             is_event = has_cause & (stop == leaves)
-            is_whole = (begins >= first) & (ends <= after)
+            is_whole = (begins >= since) & (ends <= after)
             at = np.flatnonzero((enters < leaves) & (year > 0) & (is_whole | with_parts))
             at = at[study.has_year[year[at]]]
             # The cause under study is exposed to the next anniversary, even past the study's end.

@@ -89,7 +89,7 @@ class PolicyFacts:
             place = own[0] if len(own) == 1 else columns.headed(words, where)
             found = next((n for n, at in columns.places.items() if at == place), place)
         if found in _OF_ONE_POLICY:
-            raise InputError(f"{where}: {shown(words)} would show single policies")
+            raise InputError(f"{where}: {shown(words)} would show single policies; try issue_year")
         return found
 
     def numbers(self, words: str, where: str) -> Floats:
@@ -119,6 +119,8 @@ class PolicyFacts:
         column, name = self.cells(words, where), str(self._meant(words, where))
         keys = list(map(_key, column.distinct))
         is_period = name == "level_years"
+        if name == "face":
+            wanted = [face_named(as_text(one)) or one for one in wanted]
         meant = [_key((is_period and period_named(w)) or plain_word(name, w)) for w in wanted]
         return column.each([key in meant for key in keys], bool)
 
@@ -155,6 +157,9 @@ class Grouping(NamedTuple):
                 f"group_by: {shown(self.words)} has {len(column.distinct):,} values; give the "
                 f'edges of its bands, as in "{self.words}: 10, 20, 50"'
             )
+        texts = sum(isinstance(cell, str) for cell in column.distinct)
+        if texts > max(facts.census.count / 2, 12):
+            raise InputError(f"group_by: {shown(self.words)} would show single policies")
         names = [BLANK if cell is None else cell for cell in column.distinct]
         ordered = sorted(names, key=lambda n: (n == BLANK, isinstance(n, str), n))
         places = column.each([ordered.index(name) for name in names])

@@ -13,7 +13,7 @@ from xladdin.experience.credibility import Observations, last_credible_year
 from xladdin.experience.expected import Expected, ExpectedRates, age_basis_of
 from xladdin.experience.exposure import AMOUNT, SUMS, totals
 from xladdin.experience.keys import ALL_YEARS, ATTAINED_AGE, YEAR, Grouping, groupings
-from xladdin.experience.reporting import note_thin_months
+from xladdin.experience.reporting import lacks_events, note_thin_months
 from xladdin.experience.study import Request, Study, StudyOfConverts
 from xladdin.experience.terms import DEATH, OF_CONVERTS, StudyOptions
 from xladdin.mortality.table import Table
@@ -50,6 +50,8 @@ def _grouped(
     for group in (g for g in groups if g.name == ALL_YEARS or (g.name == YEAR and g.edges)):
         cells[YEAR] = group.banded(cells[YEAR].to_numpy(float)) if group.edges else "all"
     note_thin_months(study, cause)
+    if expected and (said := lacks_events(cause, cells.events.sum(), cells.expected.sum())):
+        note(f"In the study {said}.")
     return cells.groupby([*of_policies, YEAR], observed=True).sum()
 
 

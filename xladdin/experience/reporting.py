@@ -10,12 +10,13 @@ from xladdin.experience.dates import in_words
 from xladdin.experience.exposure import policy_years
 from xladdin.experience.statuses import UNKNOWN, UNSAID
 from xladdin.experience.study import Request, Study
-from xladdin.experience.terms import CAUSES, OTHER
+from xladdin.experience.terms import CAUSES, CONVERSION, OTHER
 from xladdin.notes import note
 from xladdin.reading.grid import shown
 
 _MONTH, _YEAR = 30, 365
-_THIN, _DEVIATIONS = 0.8, 2.6
+_DEVIATIONS, _FEWEST_EXPECTED = 2.8, 10
+_Span = tuple[int, int, int, int]  # its start and stop, and those of the days beside it
 _Line = tuple[str, np.ndarray | None]
 
 
@@ -27,34 +28,46 @@ def _months(study: Study, cause: str, start: int, stop: int) -> tuple[int, float
     return int(is_event.sum()), float(days.sum(dtype=float))
 
 
+def _shortfall(study: Study, cause: str, share: float, span: _Span) -> tuple[float, str]:
+    """In standard deviations, if the span has under that share of what nearby days suggest."""
+    start, stop, *beside = span
+    (seen, days), (usual, usual_days) = (_months(study, cause, *own) for own in (span[:2], beside))
+    due = usual * days / max(usual_days, 1)
+    if beside[1] - beside[0] < 3 * _MONTH or seen >= share * due:
+        return 0, ""
+    return (due - seen) / np.sqrt(due * (1 + days / usual_days)), (
+        f"From {in_words(start)} to {in_words(stop - 1)} there are {seen:,} {cause}s, where other "
+        f"months suggest about {due:,.0f}."
+    )
+
+
 def note_thin_months(study: Study, cause: str) -> None:
-    """Each end of the study is set against the year beside it."""
+    """Each end of the study is set against the time beside it.
+
+    A block that is growing older has fewer deaths at first, so only a great shortfall counts there.
+    """
     first, after = study.first, study.after
-    spans = {
-        "Late reports may be missing; end the study sooner, or take the listing later.": [
-            (after - days, after, max(after - days - _YEAR, first), after - days)
-            for days in (_MONTH, 3 * _MONTH, 6 * _MONTH)
-        ],
-        "The listing may lack policies that ended then; if so, start the study later.": [
-            (first, first + days, first + days, after)
-            for days in ((after - first) // 2, _YEAR, 3 * _MONTH)
-        ],
-    }
-    for place, (advice, own) in enumerate(spans.items()):
-        for start, stop, *beside in (span for span in own if span[3] - span[2] >= 3 * _MONTH):
-            (seen, days), (usual, usual_days) = (
-                _months(study, cause, start, stop),
-                _months(study, cause, *beside),
-            )
-            due = usual * days / max(usual_days, 1)
-            deviation = np.sqrt(due * (1 + days / max(usual_days, 1)))
-            # An ageing block has fewer deaths at first, so only a great shortfall there is a sign.
-            if seen < min(due * (_THIN, 0.25)[place], due - _DEVIATIONS * deviation):
-                note(
-                    f"From {in_words(start)} to {in_words(stop - 1)} there are {seen:,} {cause}s, "
-                    f"where other months suggest about {due:,.0f}. {advice}"
-                )
-                break
+    cuts = [after - months * _MONTH for months in (1, 2, 3, 6, 9, 12)]
+    last = [(cut, after, max(cut - _YEAR, first), cut) for cut in cuts]
+    cuts = [first + days for days in (3 * _MONTH, _YEAR, (after - first) // 2)]
+    opening = [(first, cut, cut, after) for cut in cuts]
+    for spans, share, advice in (
+        (
+            last,
+            0.8,
+            "Late reports may be missing; end the study sooner, or take the listing later.",
+        ),
+        (opening, 0.25, "The listing may lack policies that ended then; if so, start later."),
+    ):
+        deviations, said = max(_shortfall(study, cause, share, span) for span in spans)
+        if deviations > _DEVIATIONS:
+            note(f"{said} {advice}")
+
+
+def lacks_events(cause: str, events: float, expected: float) -> str | None:
+    if events or expected < _FEWEST_EXPECTED or cause == CONVERSION:
+        return None
+    return f"there are no {cause}s where {expected:,.0f} are expected, so they seem to be left out"
 
 
 def _dispositions(study: Study) -> Iterator[_Line]:
@@ -62,6 +75,7 @@ def _dispositions(study: Study) -> Iterator[_Line]:
     yield "Policy rows read", left
     reasons = {
         "Left out: an earlier observation year's row": ~study.census.is_latest,
+        "Left out: issued by conversion": ~study.is_followed,
         "Left out by only": ~study.is_wanted,
         "Left out: issued after the study": study.issue >= study.after,
         "Left out: not taken, or ended on its issue date": study.stop <= study.issue,

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from xladdin.experience.terms import CONVERSION, DEATH, IN_FORCE, LAPSE, NOT_TAKEN, OTHER
+from xladdin.experience.terms import CONVERSION, DEATH, IN_FORCE, LAPSE, NOT_TAKEN, OTHER, STATUSES
 from xladdin.notes import note
 from xladdin.reading.grid import Cell, as_text, label, shown
 
@@ -55,3 +55,15 @@ def meanings(cells: Sequence[Cell], head: Cell, stated: Sequence[tuple[str, str]
         if 3 in codes:
             note("VM-51's code 03 is counted as a lapse, though it may include conversions.")
     return [own.get(key) or _meaning(key) for key in keys]
+
+
+def not_known(cells: Sequence[Cell]) -> str:
+    """One that is long, or has many digits, may be a policy's own and so is not quoted."""
+    words = [as_text(cell) for cell in cells]
+    if any(len(word) > 30 or len(re.findall(r"\d", word)) > 4 for word in words):
+        return "the status is free text or a long number; name the column of statuses as status"
+    others = f", and nor are {', '.join(map(shown, words[1:]))}" if words[1:] else ""
+    return (
+        f"the status {shown(words[0])} is not known{others}; say what it means with an option, as "
+        f'in "other = {words[0]}". The meanings are {", ".join(STATUSES)}'
+    )

@@ -17,6 +17,7 @@ from xladdin.mortality.table import MAX_AGE
 from xladdin.notes import note
 from xladdin.reading.grid import label
 
+_MANY = 500  # policies
 _AGE_BASES = {NEAREST: ("0", "anb", "nearest", "n"), LAST: ("1", "alb", "last", "l")}
 
 
@@ -40,26 +41,29 @@ class Study:
         if self.first >= self.after:
             raise LimitError(f"last_day is {in_words(request.last_day)}, which is before first_day")
         self._tables_basis = age_basis
-        self.issue, self.status, self.end, is_followed = self._lives()
+        self.issue, self.status, self.end, self.is_followed = self._lives()
         self.facts = PolicyFacts(census, lambda: self.issue_ages, self.issue)
         self.is_wanted, self.has_year = kept(self.facts, request.only, np.arange(400))
-        self.is_wanted &= is_followed
         # A life is exposed for the whole of the day on which it dies.
         self.stop = self.end + (self.status == CODE[DEATH])
         is_in_study = (self.issue < self.after) & (self.stop > np.maximum(self.first, self.issue))
-        self.chosen = np.flatnonzero(census.is_latest & self.is_wanted & is_in_study)
+        is_in_study &= census.is_latest & self.is_wanted & self.is_followed
+        self.chosen = np.flatnonzero(is_in_study)
         self._check_observed()
+        self._check_both_kinds()
 
     def _lives(self) -> tuple[Integers, Integers, Integers, np.ndarray]:
         """A term policy ends at its conversion, whatever became of the new one."""
         census = self.census
         converts = census.converted != NEVER
+        if (is_new := census.columns.days("original_issue_date") < census.issue).any():
+            note(f"{is_new.sum():,} policies that were issued by conversion are left out.")
         status = np.where(converts, CODE[CONVERSION], census.status)
         return (
             census.issue,
             status,
             np.minimum(census.end, census.converted),
-            np.ones_like(converts),
+            ~is_new,
         )
 
     def _check_observed(self) -> None:
@@ -71,6 +75,17 @@ class Study:
                     f"{self.census.name} has no rows for the observation year {year}, so it lacks "
                     "the policies that ended then; add that year, or change the study's dates"
                 )
+
+    def _check_both_kinds(self) -> None:
+        in_force = self.census.status == CODE[IN_FORCE]
+        if len(self.chosen) >= _MANY and in_force.all() and (self.census.converted == NEVER).all():
+            raise InputError(
+                f"{self.census.name} has only policies in force; it needs those that ended too"
+            )
+        if len(self.chosen) >= _MANY and not in_force.any():
+            note(
+                "Every policy in the listing has ended. Without those in force, rates are too high."
+            )
 
     def refuse(self, is_wrong: np.ndarray, why: str) -> None:
         """Only among the policies that are followed."""
@@ -111,6 +126,11 @@ class Study:
     def face(self) -> Floats | None:
         if (face := self.census.face) is not None:
             self.refuse(~(face >= 0), "the face amount is blank or negative")
+            self.refuse(
+                (face == 0) & (self.status != CODE[IN_FORCE]),
+                "the policy has ended and its face amount is 0; give the amount that was in force, "
+                'or the option "face = none" to study by count alone',
+            )
         return face
 
     @cached_property

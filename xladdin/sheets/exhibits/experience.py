@@ -15,7 +15,7 @@ from xladdin.sheets.exhibits.inputs import Inputs
 from xladdin.sheets.exhibits.notation import Statement
 from xladdin.sheets.templates import experience as template
 
-_FEWEST_SHOWN = 5  # policies; the face amount of fewer could be one's own
+_FEWEST_DEATHS, _LEAST_EXPOSURE = 5, 25  # a figure that rests on less could be one policy's own
 
 
 def _source(inputs: Inputs) -> str:
@@ -29,12 +29,25 @@ def _source(inputs: Inputs) -> str:
     return f"The file {path.name}, whose SHA-256 is\n{digest}"
 
 
-def _without_small_amounts(policies: Listing) -> Listing:
+def _without_amounts(policies: Listing) -> Listing:
+    """The others' amounts could give away one policy's, if only by subtraction."""
     rows = [
-        [item, count, face if not count or count >= _FEWEST_SHOWN else "withheld"]  # type: ignore[operator]
+        [item, count, face if item == "Policies studied" else None]
         for item, count, face in policies.rows
     ]
     return replace(policies, rows=rows)
+
+
+def _without_thin_rows(table: Listing) -> Listing:
+    if "Exposure" not in table.headers:
+        return table
+    at = table.headers.index("Exposure")
+    rows = [row for row in table.rows if float(as_text(row[at])) >= _LEAST_EXPOSURE]
+    if len(rows) == len(table.rows):
+        return table
+    left_out = f"Rows with under {_LEAST_EXPOSURE} years of exposure are withheld."
+    charts = table.charts if rows else ()
+    return replace(table, rows=rows, note=f"{table.note} {left_out}", charts=charts)
 
 
 def contents(inputs: Inputs) -> Contents:
@@ -42,9 +55,12 @@ def contents(inputs: Inputs) -> Contents:
     with collected_notes() as notes:
         listed = filed_tables(inputs)
     policies, *tables = (
-        replace(table, charts=result.charts)
+        _without_thin_rows(replace(table, charts=result.charts))
         for result, table in zip(filed, listed, strict=True)
         if table.headers[0] != NOT_ASKED
+        and not (
+            result.sheet == "Credibility" and float(as_text(table.rows[0][0])) < _FEWEST_DEATHS
+        )
     )
     given, values = inputs.arguments(template.POLICIES), inputs.values
     options, names = given["options"] or StudyOptions(), [as_text(values["mortality_table"])]
@@ -72,7 +88,7 @@ def contents(inputs: Inputs) -> Contents:
         {f"Expected deaths: {name}": find_table(name) for name in names},
         basis,
         Statement("experience", tuple(tags)),
-        [_without_small_amounts(policies), *tables],
+        [_without_amounts(policies), *tables],
         [],
         warnings=notes,
         title=inputs.template.title,

@@ -164,7 +164,12 @@ def _sections(is_term: bool) -> dict[str, tuple[Input, ...]]:
                 "Lapses fitted to SOA/RGA (2014). The values below start as its own.",
                 OneOf(("Modern fitted",)),
             ),
-            _modeled("base_lapse", "In years with no rise in premium.", SHARE, PERCENT),
+            _modeled(
+                "base_lapse",
+                "In years with no rise in premium; one rate, or a list.",
+                None,
+                PERCENT,
+            ),
             _modeled("lapse_curve", "As TERM_CALIBRATE fits it to your lapses.", None, "shrink"),
             _modeled(
                 "selectivity", "How much keener impaired lives are to convert.", Between(0, 5)

@@ -1,6 +1,7 @@
 """Tables made from others: set back, closed early, blended, or for two lives."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -11,6 +12,7 @@ from xladdin.mortality.table import MAX_AGE, About, Table
 from xladdin.notes import cached_with_notes, note
 
 JOINT, LAST_SURVIVOR = "joint life", "last survivor"
+NEAREST_BIRTHDAY, LAST_BIRTHDAY = "age nearest birthday", "age last birthday"
 SIZE = MAX_AGE + 1
 ATTAINED = np.add.outer(np.arange(SIZE), np.arange(SIZE))
 
@@ -91,6 +93,29 @@ def closed_at(table: Table, age: int) -> Table:
     ultimate[age:] = ultimate[age:] * 0 + 1
     about = about_all(f"{table.name} closed at age {age}", [table])
     return from_rates(about, rates, ultimate, table.select_period)
+
+
+@lru_cache(maxsize=16)
+def on_age_basis(table: Table, to_last: bool) -> Table:
+    """Lives of an age on one basis are spread evenly over two ages on the other.
+
+    Those aged x last birthday are x or x+1 nearest birthday. A select rate is found from the same
+    policy year at two issue ages. At an end of the table, the one rate that there is serves.
+    """
+    basis = LAST_BIRTHDAY if to_last else NEAREST_BIRTHDAY
+    if table.about.age_basis == basis:
+        raise TableError(f"{table.name} is already by {basis}")
+
+    def averaged(rates: Floats) -> Floats:
+        other = np.roll(rates, -1 if to_last else 1, axis=0)
+        other[-1 if to_last else 0] = np.nan
+        other = np.where(np.isnan(other), rates, other)
+        young, old = (rates, other) if to_last else (other, rates)
+        return np.where(rates == 1, 1, (young + (1 - young) * old) / (2 - young))
+
+    about = replace(about_all(f"{table.name} converted to {basis}", [table]), age_basis=basis)
+    rates = averaged(all_rates(table))
+    return from_rates(about, rates, averaged(ultimate_rates(table)), table.select_period)
 
 
 def _combined(

@@ -104,6 +104,8 @@ def _name(heading: Heading, column: int) -> str:
     heads = heading.labels(column)
     if heads[0] is None:
         return f"column {column + 1}"
+    if sum(heading.labels(c) == heads for c in range(heading.grid.width)) > 1:
+        return f"column {column + 1}"
     return "#".join(map(as_text, heads[::-1] if heading.header.count(heads[0]) > 1 else heads[:1]))
 
 
@@ -224,7 +226,8 @@ def _one_column(sheet: RateSheet, column: int, about: About) -> Table:
 
 
 def _from_survivors(sheet: RateSheet, column: int) -> dict[int, float]:
-    rates = rates_from_survivors(sheet.numbers(column, to_the_end=True))
+    has_run_out = sheet.ages(column)[-1] >= 100  # then blanks after it are for no survivors
+    rates = rates_from_survivors(sheet.numbers(column, to_the_end=not has_run_out))
     if not rates:
         raise TableError(f"{sheet.grid.name} needs survivors at two ages or more")
     for age, rate in rates.items():

@@ -107,7 +107,7 @@ def is_age(cell: Cell) -> bool:
 
 def names_ages(cell: Cell) -> bool:
     """The same, or the word in another language, which leaves open what kind of age it is."""
-    return is_age(cell) or label(cell) in _FOREIGN_AGES
+    return is_age(cell) or label(cell).removesuffix("_x") in _FOREIGN_AGES
 
 
 def is_attained_age(cell: Cell) -> bool:

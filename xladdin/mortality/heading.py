@@ -16,6 +16,8 @@ _AGE_TEXT = re.compile(
     re.IGNORECASE,
 )
 _FIRST_YEAR = re.compile(rf"(?:< ?|under |less than |y_lt)(?:1|one){_YEARS}", re.IGNORECASE)
+_UP_TO = re.compile(r"(?:\u2264|<=) ?(\d+)")  # as the SOA's MP scales write their first age
+_TYPED = re.compile(r"\|(int|float|str)$")  # a heading may carry its column's type
 _OLD = 90  # a table that starts at birth runs at least to this age
 _MOST_ROWS = 3  # of headings above the last
 
@@ -26,6 +28,8 @@ def age_in(grid: Grid, row: int, column: int) -> float | None:
     if isinstance(cell, str):
         if _FIRST_YEAR.fullmatch(cell):
             return 0
+        if found := _UP_TO.fullmatch(cell):
+            return float(found[1])
         if found := _AGE_TEXT.fullmatch(cell):
             return float(found[1]) if int(found[2] or found[1]) - int(found[1]) in (0, 1) else None
     figure = grid.figure(row, column)
@@ -36,11 +40,38 @@ def is_open_age(cell: Cell) -> bool:
     return isinstance(cell, str) and re.search(rf"{_ONWARD}|_ge", cell, re.I) is not None
 
 
+def _panels_joined(grid: Grid) -> Grid | None:
+    """One table that is printed in panels side by side, each going on from the last one's ages."""
+    for top in grid.filled_rows()[:10]:
+        starts = [c for c, cell in enumerate(grid.rows[top]) if headers.names_ages(cell)]
+        if len(starts) > 1:
+            break
+    else:
+        return None
+    width = max(c for c in grid.filled_columns([top]) if c < starts[1]) + 1 - starts[0]
+    body = [r for r in grid.filled_rows() if r > top]
+    cells = [(r, c) for c in starts for r in body if grid.rows[r][c] is not None]
+    ages = [age for r, c in cells if (age := age_in(grid, r, c)) is not None]
+    is_alike = len({grid.rows[top][c : c + width] for c in starts}) == 1
+    is_one = len({cell for row in grid.rows[:top] for cell in row[starts[1] :]} - {None}) == 0
+    if not (is_alike and is_one and ages and ages == sorted(set(ages))):
+        return None
+    aged = [(r, c) for r, c in cells if age_in(grid, r, c) is not None]
+    rest = [at for at in cells if at not in aged]
+    rows = [grid.rows[r][c : c + width] for r, c in ((top, starts[0]), *aged, *rest)]
+    return Grid.of(f"{grid.name}, joined,", [*grid.rows[:top], *rows], grid.usual_mark)
+
+
 def upright(grid: Grid) -> Grid:
     """The grid with a column for each key, and with its ages running down."""
     if grid.rows and "age" in str(grid.rows[0][0]).split(",")[1:]:  # as Eurostat joins them
         rows = ([*str(row[0]).split(","), *row[1:]] for row in grid.rows)
         return Grid.of(grid.name, rows, grid.usual_mark)
+    if any(_TYPED.search(str(cell)) for row in grid.rows[:1] for cell in row):
+        plain = [cell and _TYPED.sub("", as_text(cell)) for cell in grid.rows[0]]
+        return Grid.of(grid.name, [plain, *grid.rows[1:]], grid.usual_mark)
+    if joined := _panels_joined(grid):
+        return joined
     for row in (filled := grid.filled_rows())[:10]:
         first, *rest = grid.filled_columns([row])
         ages = [grid.figure(row, column) for column in rest]
@@ -104,8 +135,11 @@ class Heading:
 
     def _spanning(self, top: int) -> list[int]:
         """The rows of headings over `top`, upward. A title has only its first cell."""
-        rows = []
+        rows: list[int] = []
+        heads = [cell for cell in self.grid.rows[top] if cell is not None]
         for row in range(top - 1, max(top - 1 - _MOST_ROWS, -1), -1):
+            if not rows and len(set(heads)) < len(heads) and not any(self.grid.rows[row]):
+                continue  # headings that repeat need those above them, even across a gap
             if all(cell is None for cell in self.grid.rows[row][1:]):
                 break
             rows.append(row)
@@ -146,7 +180,7 @@ class Heading:
                 if heads and any(isinstance(cell, CellError) for cell in heads[0]):
                     return top - 1, column
                 is_data = place and grid.figure(top, numbers[-1]) and not named
-                if is_data and len(numbers) == 2:  # a row of rates with a damaged age
+                if is_data and numbers[:-1] == [column]:  # a row of rates with a damaged age
                     return top - 1, column
                 return top, column
         raise TableError(f"{grid.name} has no ages; put ages in its first column, then the rates")

@@ -51,6 +51,9 @@ _CHANGES: dict[str, Callable[..., Table]] = {
         table, int(years) if way.lower() == "back" else -int(years)
     ),
     r"closed at (?:age )?(\d{1,3})": lambda table, age: derived.closed_at(table, int(age)),
+    r"converted to (ALB|ANB)": lambda table, basis: derived.on_age_basis(
+        table, basis.upper() == "ALB"
+    ),
     r"improved (?:by )?(.+) from (\d{4}) for issues in (\d{4})": lambda table, scale, *years: (
         improved(table, find_scale(scale), *map(int, years))
     ),

@@ -43,7 +43,8 @@ class RateSheet:
         self.columns = [c for c in columns if c != age_column and not self._is_aside(c, rows)]
         used = (age_column, *self.columns)
         rows = [row for row in rows if any(grid.rows[row][c] is not None for c in used)]
-        while rows and age_in(grid, rows[-1], age_column) is None and is_footer(grid, rows[-1]):
+        aged = [row for row in rows if age_in(grid, row, age_column) is not None]
+        while rows and rows[-1] not in aged and self._is_below(rows[-1], max(aged, default=0)):
             rows.pop()
         self.rows = self._rows_by_age(rows)
         for age, later in () if gaps else pairwise(self.rows):
@@ -53,6 +54,12 @@ class RateSheet:
         notes = [grid.rows[row] for row in heading.body[-20:] if row > max(rows, default=0)]
         notes = [row for row in notes if row.count(None) >= len(row) - 2]
         self.prose = [*self.titles, *(c for row in notes for c in row if isinstance(c, str))]
+
+    def _is_below(self, row: int, last: int) -> bool:
+        """Whether a row is a note; or a named figure, such as e40, that is set apart by a gap."""
+        is_apart = last and not any(cell is not None for cell in self.grid.rows[last + 1])
+        is_named = headers.is_words(self.grid.rows[row][self.age_column])
+        return is_footer(self.grid, row) or bool(is_apart and is_named)
 
     def _is_aside(self, column: int, rows: Sequence[int]) -> bool:
         """Whether a column is a note: unheaded or set apart, and with few figures or named ones."""

@@ -146,6 +146,15 @@ GROUP.declare(
     example="5,3",
 )
 GROUP.declare(
+    "MORT_AGE_BASIS",
+    lambda table, basis: description.rate_grid(derived.on_age_basis(table, basis)),
+    Gives.SCHEDULE,
+    "A table converted between age nearest birthday and age last birthday.",
+    TABLE,
+    Arg("basis", kinds.Choice({"ALB": True, "ANB": False}), 'The basis wanted: "ALB" or "ANB".'),
+    example='42,"ALB"',
+)
+GROUP.declare(
     "MORT_JOINT",
     _joint,
     Gives.SCHEDULE,

@@ -191,6 +191,8 @@ SAMPLES = {
     "period": ["5", "10"],
     "final_age": ["60", "65", "75"],
     "renewal_rates": ["0.6", "0.7", "0.8"],
+    "per_year": ["2", "12"],
+    "LIFE_IN_FORCE n": ["3", "8"],
     "deferred": ["2", "5"],
     "radix": ["1000", "10000000"],
     "base_age": ["10", "20"],

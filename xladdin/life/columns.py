@@ -1,6 +1,7 @@
 """Commutation columns for all issue ages at once, and the single premiums that they give."""
 
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -56,19 +57,29 @@ def _reaching(x: Cases, n: Cases, basis: Basis, t: Cases) -> Columns | ColumnsBy
     return ColumnsByRate(basis) if basis.has_many_rates else columns(basis)
 
 
-def annuity(x: Cases, n: Cases, basis: Basis, t: Cases = 0) -> Cases:
-    c = _reaching(x, n, basis, t)
+def annuity_from(c: Any, x: Cases, n: Cases, t: Cases) -> Cases:
+    """These three are per 1, from any columns."""
     return (c.N[x, t] - c.N[x, t + n]) / c.D[x, t]
 
 
+def insurance_from(c: Any, x: Cases, n: Cases, t: Cases) -> Cases:
+    return (c.M[x, t] - c.M[x, t + n]) / c.D[x, t]
+
+
+def pure_endowment_from(c: Any, x: Cases, n: Cases, t: Cases) -> Cases:
+    return c.D[x, t + n] / c.D[x, t]
+
+
+def annuity(x: Cases, n: Cases, basis: Basis, t: Cases = 0) -> Cases:
+    return annuity_from(_reaching(x, n, basis, t), x, n, t)
+
+
 def insurance(x: Cases, n: Cases, basis: Basis, t: Cases = 0) -> Cases:
-    c = _reaching(x, n, basis, t)
-    return PER * (c.M[x, t] - c.M[x, t + n]) / c.D[x, t]
+    return PER * insurance_from(_reaching(x, n, basis, t), x, n, t)
 
 
 def pure_endowment(x: Cases, n: Cases, basis: Basis, t: Cases = 0) -> Cases:
-    c = _reaching(x, n, basis, t)
-    return PER * c.D[x, t + n] / c.D[x, t]
+    return PER * pure_endowment_from(_reaching(x, n, basis, t), x, n, t)
 
 
 def commutation_table(x: int, basis: Basis, radix: float) -> Schedule:

@@ -20,7 +20,7 @@ from xladdin.functions.declared.common import (
 )
 from xladdin.functions.declared.needs import has_column, plans_in, reads
 from xladdin.functions.declared.nonforfeiture import SCALE
-from xladdin.life import columns, patterns, reserves
+from xladdin.life import columns, patterns, persistency, reserves
 from xladdin.life.basis import Basis
 from xladdin.nonforfeiture.scales import Scale
 from xladdin.reading import units
@@ -302,6 +302,36 @@ GROUP.declare(
     .optional(patterns.UNIFORM)
     .needing(used_if(_has_fraction, "years and t are whole")),
     example="35,10.5,3287",
+)
+GROUP.declare(
+    "LIFE_IN_FORCE",
+    persistency.in_force,
+    Gives.ARRAYS,
+    "Policies in force after t years or months, per policy issued, or the next deaths or lapses.",
+    X,
+    Arg("t", kinds.whole("a whole number of steps from 0", 0, 2000), "Steps since issue."),
+    TABLE,
+    Arg("lapses", blocks.LAPSES, "Yearly lapse rates by policy year, the last continuing."),
+    Arg(
+        "count",
+        kinds.Choice({name: name for name in persistency.COUNTS}),
+        '"in force", "deaths" or "lapses".',
+    ).optional(persistency.IN_FORCE),
+    Arg(
+        "per_year",
+        kinds.whole("a whole number of steps a year, from 1 to 12", 1, 12, in_arrays=False),
+        "Steps a year: 12 for months. Each year's rates are spread at a constant force.",
+    ).optional(1),
+    Arg(
+        "n", replace(kinds.YEARS_OR_LIFE, in_arrays=False), "The years after which none is left."
+    ).optional("life"),
+    Arg(
+        "lapses_of",
+        kinds.Choice({"survivors": False, "all": True}),
+        'Whether a lapse rate is a share of the step\'s "survivors", or of "all" who begin it.',
+        parameter="of_all",
+    ).optional("survivors"),
+    example='35,10,3287,"1: 0.1; 3: 0.05"',
 )
 GROUP.declare(
     "LIFE_EXPECTANCY",

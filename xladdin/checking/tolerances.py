@@ -43,6 +43,7 @@ class Legacy:
     decimals: int | None = None  # None for a figure that is not rounded
     is_period: bool = False
     is_typed: bool | None = None  # as against a formula's result; None if that cannot be seen
+    noise: float = 1e-12  # what arithmetic at the size of its column's figures leaves of a 0
 
     @property
     def kind(self) -> str:
@@ -53,7 +54,7 @@ class Legacy:
         if tolerance.is_set:
             return max(tolerance.absolute or 0, (tolerance.relative or 0) * size) + 1e-14 * size
         if self.decimals is None:
-            return max(FULL_PRECISION * size, 1e-12)
+            return max(FULL_PRECISION * size, self.noise if size <= self.noise else 1e-12)
         return 0.5 * 10.0**-self.decimals + 1e-12 * size
 
 
@@ -91,6 +92,8 @@ def _at_common_precision(series: Sequence[Legacy]) -> list[Legacy]:
     """The precision that four figures in five fit, so that a few typed cells do not set it."""
     places = sorted(math.inf if c.decimals is None else c.decimals for c in series if c.value)
     common = places[math.ceil(0.8 * len(places)) - 1] if places else 0
+    noise = min(1e-12 * max((abs(cell.value or 0) for cell in series), default=0), 1e-7)
+    series = [replace(cell, noise=noise) if noise > 1e-12 else cell for cell in series]
     return [
         cell
         if cell.value is None or cell.decimals is None or cell.is_period
@@ -134,7 +137,7 @@ def judge_all(
             continue
         if cell.decimals is None or abs(cell.value) * 10**cell.decimals > 9.5:
             telling += 1
-        elif states[place] == MATCH and not math.isclose(number, cell.value, abs_tol=1e-12):
+        elif states[place] == MATCH and not math.isclose(number, cell.value, abs_tol=cell.noise):
             coarse.append(place)
     for place in coarse if 4 * telling < len(coarse) else ():
         states[place] = COARSE

@@ -200,6 +200,15 @@ def make_parser() -> ArgumentParser:
     one.add_argument(
         "--save", type=Path, metavar="FILE", help="add this check to a .csv file of checks"
     )
+    one.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        metavar="INPUT",
+        help='calculate BOOK for each value of an input cell, such as "B2=20 to 70 by 10"',
+    )
+    one.add_argument("--sample", type=int, metavar="N", help="only so many cases, drawn at random")
+    one.add_argument("--seed", type=int, default=0, help="for that sample")
     output(one, "a report workbook", required=False)
 
     one = command(

@@ -131,7 +131,7 @@ def _sheets_used(formula: str, book: Book, own: str) -> set[str]:
     return {own, *(book.sheet_named(name) for name in named if name)}
 
 
-def _without_names(formula: str, book: Book, sheet: str) -> str:
+def without_names(formula: str, book: Book, sheet: str) -> str:
     """The formula with the legacy workbook's own names replaced by what they stand for."""
     names = book.defined_names(sheet)
     for _ in range(5):  # a name may use other names
@@ -159,8 +159,9 @@ def run_check(check: Check) -> Outcome:
 class Checker:
     """One legacy book, opened once for any number of checks."""
 
-    def __init__(self, path: Path) -> None:
-        self.path, self.book, self._engine = path, open_book(path), Engine()
+    def __init__(self, path: Path, book: Book | None = None) -> None:
+        self.path, self.book, self._engine = path, book or open_book(path), Engine()
+        self._calculated: set[str] = set(book.names if book else ())
         self._spare: dict[str, int] = {}  # for each sheet that is loaded, an empty column
         self.formula_cells = cache(self.book.formula_cells)
         if xlsx := self.book.xlsx:
@@ -168,21 +169,27 @@ class Checker:
             references.names = self.book.defined_names
             references.sheet_xml = cache(lambda name: SheetXml(xlsx, self.book.sheet_named(name)))
 
+    def calculate(self, sheets: Iterable[str]) -> None:
+        """If they have no saved values."""
+        new = dict.fromkeys(set(sheets) - self._calculated, (_WHOLE_SHEET,))
+        self.book = with_values(self.book, self.path.parent, new)
+        self._calculated |= set(new)
+
     def load(self, sheets: Iterable[str]) -> None:
-        """Calculate them if they have no saved values, and give them to the engine."""
-        new = [sheet for sheet in sheets if sheet not in self._spare]
-        book = with_values(self.book, self.path.parent, dict.fromkeys(new, (_WHOLE_SHEET,)))
+        """Give them to the engine."""
+        self.calculate(new := [sheet for sheet in sheets if sheet not in self._spare])
         for name in new:
-            self._engine.put_values(name, as_typed(book, name))
-            self._spare[name] = max((column for _, column in book.values(name)), default=0) + 100
-        self.book = book
+            self._engine.put_values(name, as_typed(self.book, name))
+            self._spare[name] = (
+                max((column for _, column in self.book.values(name)), default=0) + 100
+            )
 
     def run(self, check: Check, explain: bool = True) -> Outcome:
         book = self.book
         named = book.defined_names().get(check.cells.lower())
         name, cells = split_sheet(named or check.cells)
         sheet = book.sheet_named(name if book.has_sheets else None)
-        area, formula = _area(cells, book, sheet), _without_names(check.formula, book, sheet)
+        area, formula = _area(cells, book, sheet), without_names(check.formula, book, sheet)
         self.load(_sheets_used(formula, book, sheet))
         legacy = self._legacy(sheet, area)
         flat = [cell for row in legacy for cell in row]

@@ -49,10 +49,12 @@ def as_data(outcome: Outcome) -> dict[str, Any]:
     return {**about, **outcome.comparison.facts(), "unmatched": unmatched}
 
 
-def report(outcomes: Sequence[Outcome], not_run: Sequence[tuple[str, str]]) -> bytes:
+def report(
+    outcomes: Sequence[Outcome], not_run: Sequence[tuple[str, str]], note: str = ""
+) -> bytes:
     writer = Writer("xladdin comparison")
     passed = sum(outcome.comparison.verdict == AGREES for outcome in outcomes)
-    note = f"{passed} of {len(outcomes) + len(not_run)} checks match in every cell."
+    note = note or f"{passed} of {len(outcomes) + len(not_run)} checks match in every cell."
     sheet = writer.sheet("Summary", "Legacy figures against xladdin", note)
     sheet.set_column(0, 0, 22)
     sheet.set_column(1, 1, 100)

@@ -121,6 +121,11 @@ def _other_columns(given: Any) -> Iterator[Suspect]:
         yield _instead("table", text, f"the legacy figures use the file's other column, {pick}")
 
 
+def _makes_a_table(function: Function) -> bool:
+    """A suspect changes the table where it is used, and not where it is read or adjusted too."""
+    return function.name.startswith("MORT_") and function.name != "MORT_Q"
+
+
 def suspects_for(made: Call) -> list[Suspect]:
     """Those that apply to a formula whose outermost call of ours is this one."""
     function, given = made
@@ -149,7 +154,7 @@ def suspects_for(made: Call) -> list[Suspect]:
             Suspect("interest", words, ("interest", lambda _, __, value: value), (-0.01, 0.25))
         )
     with suppress(XladdinError):
-        if "table" in args:
+        if "table" in args and not _makes_a_table(function):
             found += _table_suspects(_table(*args["table"]))
             found += _other_columns(args["table"][1])
     return found
@@ -157,6 +162,8 @@ def suspects_for(made: Call) -> list[Suspect]:
 
 def call_with(suspects: Sequence[Suspect], function: Function, given: Sequence[Any]) -> Result:
     """The call as it would be if these suspects were guilty."""
+    if _makes_a_table(function):
+        return call(function, given)
     given = [*given, *[None] * (len(function.args) - len(given))]
     try:
         for suspect in suspects:

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache, partial
-from itertools import chain
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.cases import Floats, Ints
+from xladdin.cases import Floats, Ints, tail_sums
 from xladdin.identifying import families
 from xladdin.identifying.evidence import digits_in
 from xladdin.identifying.families import FAMILIES, Family, Policies, Sums
@@ -45,8 +45,10 @@ class Guess(NamedTuple):
     interest: float
     amount: float  # the sum insured or the yearly payment; for a symbol, the radix
     base_age: int = 0
+    claims: str = ""  # when they are paid, in C, M or R, if not at the year's end
 
 
+MID_YEAR, AT_DEATH = "in mid-year", "at death"
 _FOR_LIFE = PlanShape(LIFE, LIFE, 0)
 
 
@@ -86,12 +88,29 @@ class _Candidates(NamedTuple):
 class Solver:
     """`rates` are interest rates that the workbook mentions, which are tried exactly."""
 
+    _ANCHORS = 2  # figures to solve from in turn, as one may have been typed over
+
     def __init__(self, table: Table, rates: Sequence[float]) -> None:
         self.table = table
-        self.sums = Sums(table, np.unique(np.round([*_RATES, *rates], 10)))
+        self.sums = Sums(table, np.unique(np.round(self._searched(rates), 10)))
         self._at_rate = lru_cache(maxsize=32)(lambda rate: Sums(table, np.array([rate])))
         self._candidates = cache(self._candidates_for)
-        self._screen = lru_cache(maxsize=60)(self._screen_at)
+        self._screen = lru_cache(maxsize=2700 // max(len(self.sums.rates), 9))(self._screen_at)
+
+    @staticmethod
+    def _searched(rates: Sequence[float]) -> list[float]:
+        return [*_RATES, *rates]
+
+    def _settled(
+        self,
+        ours: Callable[[float], Floats],
+        figures: Figures,
+        about: float,
+        probe: int | None = None,
+    ) -> float | None:
+        """An odd rate is a sign of something else, such as lapses."""
+        rate = _rate(ours, figures, about, probe)
+        return rate if rate and (round(rate * 1e5, 6) % 1 == 0 or rate in self.sums.rates) else None
 
     def _candidates_for(self, rows: Rows) -> _Candidates:
         plans = np.array(
@@ -114,11 +133,41 @@ class Solver:
         values = [each.values(self.sums, rate, which, rows, np.array(key)) for which in groups]
         return np.concatenate(values, dtype=np.float32)
 
-    def guess(self, figures: Figures, rows: Rows, amounts: Sequence[float]) -> Guess | None:
-        """One that agrees with most of the figures."""
+    def guess(
+        self, figures: Figures, rows: Rows, amounts: Sequence[float], is_traced: bool = False
+    ) -> Guess | None:
+        """One that agrees with most of the figures. If formulas lead from the table to them, a few
+        unrounded figures are evidence enough."""
+        filled = figures.values[figures.values != 0].tolist()
+        if len(set(filled)) < 0.5 * len(filled):  # any slow curve is near a figure that repeats
+            return None
         with np.errstate(all="ignore"):
-            found = chain(self._commutation(figures, rows), self._functions(figures, rows, amounts))
-            return next((g for g in found if self._is_telling(g, figures, rows)), None)
+            is_sure = is_traced and np.median(np.abs(figures.values) / figures.room) > 1e4
+            found = chain(
+                self._life_table(figures, rows),
+                self._commutation(figures, rows),
+                self._functions(figures, rows, amounts),
+            )
+            return next((g for g in found if is_sure or self._is_telling(g, figures, rows)), None)
+
+    def _life_table(self, figures: Figures, rows: Rows) -> Iterator[Guess]:
+        x, t, table = rows.x, np.array(rows.keys), self.table
+        if x is None or t.max() >= table.lasts[x] or figures.values.min() < 0:
+            return
+        if len(probes := figures.probes(5)) < 3 or not figures.values[probes].all():
+            return
+        q, alive = table.q[x], table.alive[x]
+        lived = alive * (1 - q / 2)
+        columns = {"q": q, "p": 1 - q, "l": alive, "d": alive * q, "L": lived}
+        if table.is_whole[x]:
+            ahead = tail_sums(lived)
+            columns |= {"T": ahead, "e": ahead / alive, "k": ahead / alive - 0.5}
+        for name, column in columns.items():
+            radix = _radix(column[t], figures)
+            if radix and (
+                radix == 1 or (name in "qldLT" and digits_in(radix) <= (6 if name in "ld" else 3))
+            ):
+                yield Guess(name, _FOR_LIFE, x, 0.0, radix)
 
     def _is_telling(self, guess: Guess, figures: Figures, rows: Rows) -> bool:
         """Whether the figures say more than was chosen to fit them."""
@@ -152,7 +201,7 @@ class Solver:
             for amount in amounts
             if 0.0005 <= largest / amount <= 70
             for scaled in [Figures(figures.values / amount, figures.room / amount).at(probes)]
-            for anchor in (len(probes) // 2, len(probes) // 2 - 1)
+            for anchor in (len(probes) // 2, len(probes) // 2 - 1)[: self._ANCHORS]
             for miss, which, about in self._crossings(rows, keys, scaled, anchor)
         )
         tried: dict[tuple[int, float], float] = {}
@@ -160,7 +209,7 @@ class Solver:
             tried.setdefault((which, amount), about)
         each = self._candidates(rows)
         for (which, amount), about in list(tried.items())[:_TRIES]:
-            if rate := _rate(partial(self._values, which, rows, amount), figures, about):
+            if rate := self._settled(partial(self._values, which, rows, amount), figures, about):
                 shape, x = PlanShape(*each.shapes[which].tolist()), int(each.ages[which])
                 family = FAMILIES[each.families[which]]
                 yield Guess(family, shape, x if rows.is_duration else None, rate, amount)
@@ -207,10 +256,9 @@ class Solver:
             return
         if len(probes := figures.probes(5)) < 3 or not figures.values[probes].all():
             return
-        for name, lives in (("l", table.alive), ("d", table.dying)):
-            if radix := _radix(lives[x, t], figures):
-                yield Guess(name, _FOR_LIFE, x, 0.0, radix)
-                return
+        yield from self._discounted(figures, x, t, probes)
+
+    def _discounted(self, figures: Figures, x: int, t: Ints, probes: Ints) -> Iterator[Guess]:
         for name in "DNCMSR":
             for first, last in (probes[[0, -1]], probes[[1, -2]]) if len(probes) > 3 else ():
                 column = self.sums.column(name)[:, x]
@@ -224,15 +272,60 @@ class Solver:
                     continue
                 ours = partial(self._through, name, x, t, first, figures.values[first])
                 room = figures.room + figures.values * figures.room[first] / figures.values[first]
-                if rate := _rate(ours, Figures(figures.values, room), about, last):
+                if rate := self._settled(ours, Figures(figures.values, room), about, last):
                     yield from self._with_radix(name, x, t, rate, figures)
                     return
 
     def _with_radix(self, name: str, x: int, t: Ints, i: float, figures: Figures) -> list[Guess]:
+        """The reading whose radix is roundest."""
         shape = self._at_rate(i).column(name)[0, x, t]
-        radixes = {base: _radix(shape * (1 + i) ** (base - x), figures) for base in (0, x)}
-        found = [Guess(name, _FOR_LIFE, x, i, r, base) for base, r in radixes.items() if r]
+        timings = {"": 1, MID_YEAR: (1 + i) ** 0.5, AT_DEATH: i / np.log1p(i)}
+        found = [
+            Guess(name, _FOR_LIFE, x, i, radix, base, claims)
+            for claims, factor in list(timings.items())[: 3 if name in "CMR" else 1]
+            for base in (0, x)
+            if (radix := _radix(shape * factor * (1 + i) ** (base - x), figures))
+        ]
         return sorted(found, key=lambda guess: digits_in(guess.amount))[:1]
+
+
+class KnownRates(Solver):
+    """Only the rates that are given are tried, which is far quicker."""
+
+    _ANCHORS = 1
+
+    @staticmethod
+    def _searched(rates: Sequence[float]) -> list[float]:
+        return [*rates] or [1e-9]
+
+    def _settled(
+        self,
+        ours: Callable[[float], Floats],
+        figures: Figures,
+        about: float,
+        probe: int | None = None,
+    ) -> float | None:
+        return about if about > 1e-8 and _is_enough(figures, ours(about)) else None
+
+    def _crossings(
+        self, rows: Rows, keys: Ints, figures: Figures, anchor: int
+    ) -> list[tuple[float, int, float]]:
+        value, room = (part[anchor] for part in figures)
+        misses = np.abs(self._screen(rows, int(keys[anchor])) - value)
+        found = np.argwhere(misses <= room + 1e-6 * abs(value))
+        for probe in range(len(keys)) if len(found) > 1 else ():
+            misses = np.abs(
+                self._screen(rows, int(keys[probe]))[tuple(found.T)] - figures.values[probe]
+            )
+            if (fits := misses <= figures.room[probe] + 1e-6 * abs(figures.values[probe])).any():
+                found = found[fits]
+        return [(0.0, at, float(self.sums.rates[rate])) for at, rate in found[:_TRIES].tolist()]
+
+    def _discounted(self, figures: Figures, x: int, t: Ints, probes: Ints) -> Iterator[Guess]:
+        for name, (place, i) in product("DNCMSR", enumerate(self.sums.rates.tolist())):
+            ratios = figures.values[probes] / self.sums.column(name)[place, x, t[probes]]
+            if i > 1e-8 and np.sort(np.abs(ratios / np.median(ratios) - 1))[-2] < _NEAR:
+                yield from self._with_radix(name, x, t, i, figures)
 
 
 def _is_enough(figures: Figures, ours: Floats) -> bool:

@@ -4,13 +4,14 @@ These only screen. Whatever is claimed is calculated again by the worksheet func
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from xladdin.cases import Floats, Ints
 from xladdin.life.basis import Basis
-from xladdin.life.columns import Columns
+from xladdin.life.columns import Columns, annuity_from, insurance_from, pure_endowment_from
 from xladdin.mortality.table import LIFE, Table
 from xladdin.nonforfeiture.minimum import adjusted_1941, adjusted_1980
 from xladdin.valuation.model_820 import excess_of_a_over_b
@@ -30,6 +31,18 @@ class Sums:
         return self._stacked[name]
 
 
+@dataclass(frozen=True)
+class _AtRates:
+    """One column, with each policy's values taken at its own rate."""
+
+    values: Floats
+    rate: Ints
+
+    def __getitem__(self, at: Any) -> Any:
+        (x, t), (_, ages, years) = at, self.values.shape
+        return self.values[self.rate, np.minimum(x, ages - 1), np.clip(t, 0, years - 1)]
+
+
 class Policies:
     """Values per 1 of many policies, each at one of those rates. The arguments broadcast."""
 
@@ -39,31 +52,33 @@ class Policies:
         self.sums, self.rate, self.x = sums, rate, x
         self.term, self.paying, self.endows = term, paying, endows
 
-    def at(self, name: str, t: Ints | int) -> Floats:
-        table = self.sums.table
-        x, t = np.minimum(self.x, len(table.q) - 1), np.minimum(t, table.width - 1)
-        return np.asarray(self.sums.column(name)[self.rate, x, t])
+    def __getattr__(self, name: str) -> "_AtRates":
+        """D, N, C, M and R, as the engine's formulas take them."""
+        return _AtRates(self.sums.column(name), self.rate)
 
     def annuity(self, t: Ints | int, late: int = 0) -> Floats:
-        end = np.maximum(self.paying, t) + late
-        return (self.at("N", t + late) - self.at("N", end)) / self.at("D", t)
+        due = annuity_from(self, self.x, np.maximum(self.paying - t, 0), t + late)
+        return np.asarray(due * pure_endowment_from(self, self.x, late, t) if late else due)
 
     def deferred(self, t: Ints) -> Floats:
-        return self.at("N", self.term) / self.at("D", t)
+        return np.asarray(self.N[self.x, self.term] / self.D[self.x, t])
 
     def increasing(self, t: Ints) -> Floats:
-        ended = self.at("R", self.term) + (self.term - t) * self.at("M", self.term)
-        return (self.at("R", t) - ended) / self.at("D", t)
+        ended = self.R[self.x, self.term] + (self.term - t) * self.M[self.x, self.term]
+        return np.asarray((self.R[self.x, t] - ended) / self.D[self.x, t])
 
     def woolhouse(self, t: Ints) -> Floats:
         return (13 * self.annuity(t) + 11 * self.annuity(t, 1)) / 24
 
     def pure_endowment(self, t: Ints | int) -> Floats:
-        return self.at("D", self.term) / self.at("D", t)
+        return np.asarray(pure_endowment_from(self, self.x, self.term - t, t))
 
     def benefits(self, t: Ints | int) -> Floats:
-        insurance = (self.at("M", t) - self.at("M", self.term)) / self.at("D", t)
-        return insurance + self.endows * self.pure_endowment(t)
+        insurance = insurance_from(self, self.x, self.term - t, t)
+        return np.asarray(insurance + self.endows * self.pure_endowment(t))
+
+    def mid_year(self, t: Ints) -> Floats:
+        return np.asarray(self.benefits(t) * np.sqrt(1 + self.sums.rates[self.rate]))
 
     def at_death(self, t: Ints) -> Floats:
         i = self.sums.rates[self.rate]
@@ -92,7 +107,7 @@ class Policies:
 
     def crvm(self, t: Ints) -> Floats:
         nineteen_pay = self._life(self.x + 1, 19).premium()
-        allowance = excess_of_a_over_b(self.premium(1), nineteen_pay, self.at("C", 0))
+        allowance = excess_of_a_over_b(self.premium(1), nineteen_pay, self.C[self.x, 0])
         return np.maximum(self._held(t, self.premium() + allowance / self.annuity(0)), 0)
 
     def cash_1980(self, t: Ints) -> Floats:
@@ -146,6 +161,7 @@ FAMILIES = (
         'LIFE_INSURANCE({x},{n},{table},{i},{T},"continuous")',
         TERM,
     ),
+    Family("insurance with mid-year claims", Policies.mid_year, _DEATH + "*(1+{i})^0.5", TERM),
     Family(
         "monthly annuity by the 11/24 rule",
         Policies.woolhouse,

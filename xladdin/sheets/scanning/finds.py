@@ -8,7 +8,10 @@ from xladdin.checking.tolerances import MATCH
 from xladdin.reading.addresses import Area, on_sheet
 from xladdin.sheets.comparing.outcome import Outcome
 
-TABLE, COLUMN, TYPED = KINDS = "table", "column", "typed"
+# A derived find is the book's own arithmetic on others, and so is no independent check of it.
+TABLE, RESULT, COLUMN, DERIVED, COPY, TYPED = KINDS = (
+    "table", "result", "column", "derived", "copy", "typed",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)

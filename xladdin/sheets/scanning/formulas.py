@@ -1,18 +1,54 @@
 """The worksheet formula, and the words, for what was found in some cells."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from xladdin.identifying import tables
-from xladdin.identifying.columns import Guess, PlanShape
+from xladdin.identifying.columns import AT_DEATH, MID_YEAR, Guess, PlanShape
 from xladdin.mortality.table import LIFE
-from xladdin.reading.addresses import address
+from xladdin.reading.addresses import Area, address
+from xladdin.sheets.comparing.workings import Quantity
 from xladdin.sheets.scanning.readings import Reading
 from xladdin.sheets.scanning.runs import Run
 from xladdin.sheets.scanning.tables import Source
 
-_SYMBOLS = {"l": "survivors", "d": "deaths"}
+_COLUMN = 'LIFE_COLUMN("{symbol}x",{x},{t},{table},{i},{radix}{base})'
+_LIVING = 'LIFE_COLUMN("lx",{x},{t},{table},0,{radix})'
+_EXPECTED, _RATE = "LIFE_EXPECTANCY({x},{table},{t})", "MORT_Q({x},{table},{t})"
+_LIFE_TABLE = {
+    "q": ("death rates", _RATE + "*{radix}"),
+    "p": ("survival rates, 1 - qx", f"1-{_RATE}"),
+    "l": ("survivors", _COLUMN),
+    "d": ("deaths", _COLUMN),
+    "L": ("years lived in each year of age, Lx", f"{_LIVING}*(1-{_RATE}/2)"),
+    "T": ("years lived from each age on, Tx", f"{_LIVING}*{_EXPECTED}"),
+    "e": ("complete life expectancy", _EXPECTED),
+    "k": ("curtate life expectancy", 'LIFE_EXPECTANCY({x},{table},{t},"life","curtate")'),
+}
+_CLAIMS = {"": "", MID_YEAR: "*(1+{i})^0.5", AT_DEATH: "*{i}/LN(1+{i})"}
 
 
-def _less(text: str, offset: int) -> str:
+class Proposal(NamedTuple):
+    """A formula for some cells, which has yet to be verified."""
+
+    area: Area
+    formula: str
+    words: str
+    interest: float | None
+
+
+def cell_for(value: float, inputs: Sequence[Quantity], sheet: str) -> str:
+    """The one input that holds this value, so that the formula follows it; or else the value."""
+    found = [one for one in inputs if one.value == value and one.label]
+    return (found[0] if len(found) == 1 and value else Quantity(value)).text(sheet)
+
+
+def less(text: str, offset: int) -> str:
     return f"{text}{-offset:+}" if offset else text
+
+
+def durations(reading: Reading, spills: bool) -> str:
+    return _key(reading.run, reading.key, reading.offset, spills)
 
 
 def _key(run: Run, key: Run | None, offset: int, spills: bool) -> str:
@@ -20,8 +56,8 @@ def _key(run: Run, key: Run | None, offset: int, spills: bool) -> str:
     area = (key.cut(run.start, run.stop) if key else run).area
     cells = str(area) if spills else address(area.top, area.left)
     if key:
-        return _less(cells, offset)
-    return _less(f"{'COLUMN' if run.is_across else 'ROW'}({cells})", offset + run.start)
+        return less(cells, offset)
+    return less(f"{'COLUMN' if run.is_across else 'ROW'}({cells})", offset + run.start)
 
 
 def plan_words(shape: PlanShape) -> str:
@@ -34,21 +70,29 @@ def plan_words(shape: PlanShape) -> str:
     return f"{shape.term} year {'endowment' if shape.endows else 'term'}"
 
 
-def _times(formula: str, factor: float) -> str:
+def times(formula: str, factor: float) -> str:
     if factor < 1 and (1 / factor) % 1 < 1e-9:
         return f"{formula}/{1 / factor:.0f}"
     return formula if factor == 1 else f"{formula}*{factor:.12g}"
 
 
-def column_formula(guess: Guess, reading: Reading, source: Source) -> str:
+def column_formula(
+    guess: Guess, reading: Reading, source: Source, inputs: Sequence[Quantity]
+) -> str:
     """One that reads the workbook's own table spills, so that the table is read once."""
-    run, rows, key, offset = reading
+    (run, rows, key, offset), term = reading, guess.shape.term
     varying = _key(run, key, offset, spills=bool(source.picks))
-    x, t = (str(guess.x), varying) if rows.is_duration else (varying, "0")
-    table, i, term = source.argument(run.sheet), f"{guess.interest:.12g}", guess.shape.term
+    # Where the ages are the key, they move with an input of the issue age and so must the offset.
+    age = cell_for(guess.x or 0, inputs, run.sheet)
+    if rows.is_duration and key and offset == guess.x and offset > 1:
+        varying = f"{_key(run, key, 0, bool(source.picks))}-{age}"
+    x, t = (age, varying) if rows.is_duration else (varying, "0")
+    table, i = source.argument(run.sheet), cell_for(guess.interest, inputs, run.sheet)
     if isinstance(guess.family, str):
-        base = f",{guess.base_age}" * bool(guess.base_age)
-        return f'=LIFE_COLUMN("{guess.family}x",{x},{t},{table},{i},{guess.amount:.12g}{base})'
+        formula = _LIFE_TABLE.get(guess.family, ("", _COLUMN))[1] + _CLAIMS[guess.claims]
+        given = {"radix": f"{guess.amount:.12g}", "base": f",{age}" * bool(guess.base_age)}
+        formula = formula.format(symbol=guess.family, x=x, t=t, table=table, i=i, **given)
+        return "=" + formula.removesuffix("*1")
     if term == LIFE:
         n = '"life"'
     elif rows.is_duration:
@@ -60,7 +104,9 @@ def column_formula(guess: Guess, reading: Reading, source: Source) -> str:
         x=x, n=n, table=table, i=i, T=t, t=f",{t}" * rows.is_duration,
         plan=f'"{plan_words(guess.shape)}"',
     )  # fmt: skip
-    return "=" + _times(formula, guess.amount / guess.family.per)
+    if (face := cell_for(guess.amount, inputs, run.sheet))[-1:].isdigit() and "$" in face:
+        return f"={times(f'{face}*{formula}', 1 / guess.family.per)}"
+    return "=" + times(formula, guess.amount / guess.family.per)
 
 
 def column_words(guess: Guess, reading: Reading) -> str:
@@ -68,8 +114,12 @@ def column_words(guess: Guess, reading: Reading) -> str:
     age += f", set back {reading.offset}" * (guess.x is None and reading.offset > 0)
     interest = f" at {100 * guess.interest:.10g}%"
     if isinstance(guess.family, str):
-        named = _SYMBOLS.get(guess.family, f"commutation column {guess.family}x{interest}")
-        return f"{named}{age}"
+        named = _LIFE_TABLE.get(guess.family, [f"commutation column {guess.family}x{interest}"])[0]
+        named += f", with claims paid {guess.claims}" * bool(guess.claims)
+        size = (
+            f", times {guess.amount:g}" if guess.family == "q" else f", radix {guess.amount:,.12g}"
+        )
+        return f"{named}{age}" + size * (guess.amount != 1)
     term = guess.shape.term
     span = "for life" if term == LIFE else f"for {term} years" if term > 0 else f"to age {-term}"
     plan = plan_words(guess.shape) if "{plan}" in guess.family.formula else span
@@ -88,5 +138,5 @@ def table_formulas(source: Source) -> list[tuple[Run, str]]:
             age = _key(run, source.key, t * (fit.layout == tables.BY_ATTAINED) - shift, False)
             formula = f"MORT_Q({age},{table}{f',{t}' * bool(t)})"
         is_p = fit.seen.holds == tables.SURVIVAL
-        found.append((run, f"=1-{formula}" if is_p else f"={_times(formula, fit.unit)}"))
+        found.append((run, f"=1-{formula}" if is_p else f"={times(formula, fit.unit)}"))
     return found

@@ -1,7 +1,7 @@
 """What the rows of a run might stand for."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,9 @@ class Reading(NamedTuple):
     offset: int  # the key less the row's issue age or duration
 
 
-def readings(run: Run, keys: list[Run], source: Source, any_age: bool) -> Iterator[Reading]:
+def readings(
+    run: Run, keys: list[Run], source: Source, any_age: bool, inputs: Sequence[int] = ()
+) -> Iterator[Reading]:
     """As issue ages or one life's; or with `any_age`, from an age to be found, or set back."""
     seen = set()
     keys = sorted(keys, key=lambda key: (key.line > run.line, min(key.values) == 1))
@@ -31,7 +33,7 @@ def readings(run: Run, keys: list[Run], source: Source, any_age: bool) -> Iterat
         first = int(min(key.cut(run.start, run.stop).values)) if key else 0
         ways: list[tuple[int, bool, int | None]] = []
         if first <= 1:  # durations, or policy years
-            ages = [None] if any_age else [*_named_ages(run, key), source.first_age]
+            ages = [None] if any_age else [*_named_ages(run, key), source.first_age, *inputs]
             ways += [(offset, True, x) for x in ages for offset in range(first + 1)]
         if key and not any_age and not key.is_durations:
             ways.append((0, False, None))

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import groupby
@@ -14,10 +14,10 @@ from xladdin.mortality.table import MAX_AGE
 from xladdin.reading.addresses import Area, address
 from xladdin.reading.grid import Cell
 from xladdin.reading.numbers import read_figure
+from xladdin.sheets.comparing.workings import Values
 
-SHORTEST, _LONGEST = 5, 400
+SHORTEST, LONGEST_BY_YEAR, _LONGEST = 5, 400, 1500
 _figures = lru_cache(maxsize=256)(Figures.of)
-Values = Mapping[tuple[int, int], Cell]
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,9 @@
 """The mortality tables among a workbook's runs of numbers."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,7 +18,14 @@ from xladdin.mortality.picks import ATTAINED, ISSUE
 from xladdin.mortality.table import MAX_AGE, Table
 from xladdin.reading.addresses import Area, absolute, quoted
 from xladdin.reading.grid import Cell, Grid
-from xladdin.sheets.scanning.runs import SHORTEST, Run, Values, keys_of
+from xladdin.sheets.comparing.workings import Values
+from xladdin.sheets.scanning.runs import SHORTEST, Run, keys_of
+
+_HEADED = {
+    tables.RATES: Holds.RATES,
+    tables.SURVIVORS: Holds.SURVIVORS,
+    tables.SURVIVAL: Holds.SURVIVAL,
+}
 
 
 @dataclass
@@ -32,6 +40,8 @@ class Source:
     picks: str = ""  # how MORT_TABLE reads the workbook's own figures
     is_used: bool = False
     given: str = ""  # the text of a table that the user named, which has no cells
+    holds: str = tables.RATES
+    is_adjusted: bool = False  # its rates are worked from those of another
 
     @property
     def area(self) -> Area:
@@ -68,12 +78,35 @@ def _rises_as_ages_do(seen: SeenRates) -> bool:
     return bool(0.06 < slope < 0.15)
 
 
+def is_whole_table(rates: Sequence[float]) -> bool:
+    """Whether they span most ages, and their last forty grow by a steady factor (Gompertz)."""
+    if len(rates) <= 60 or max(rates) > 1 or min(rates[-40:]) <= 0:
+        return False
+    growth = np.diff(np.log(rates[-40:]))
+    return bool(np.mean((growth > 0.02) & (growth < 0.2)) >= 0.8 and growth.std() < growth.mean())
+
+
+def _may_hold(seen: SeenRates, said: Holds | None, heading: str) -> bool:
+    """A heading that names one kind of figure rules out the others."""
+    if said is Holds.OTHER or said is Holds.CENTRAL:
+        return said is Holds.CENTRAL or bool(re.search(r"(?i)mortality|\bq|t ?p ?[x\d]", heading))
+    return said in (None, _HEADED[seen.holds])
+
+
+def _is_enough(fit: TableFit) -> bool:
+    """A few figures are not named by a multiple of some table at other ages."""
+    needed = SHORTEST + 3 * (fit.multiple != 1) + 2 * (fit.is_setback or fit.multiple != 1)
+    return int(fit.agreeing.sum()) >= needed
+
+
 def _aligned(run: Run, key: Run | None) -> tuple[Run, dict[int, float]]:
     """The run without its padding, and its figures by age or by place."""
     run = run.cut(key.start, key.stop) if key else run
     filled = np.flatnonzero(run.values)
     if filled.size:
         run = run.cut(run.start + int(filled[0]), run.start + int(filled[-1]) + 1)
+    while len(run.values) > 1 and run.values[-1] == run.values[-2] in (1, 1000):  # past its end
+        run = run.cut(run.start, run.stop - 1)
     keys = key.cut(run.start, run.stop).values if key else range(len(run.values))
     return run, dict(zip(map(int, keys), run.values, strict=False))
 
@@ -102,29 +135,51 @@ class TableFinder:
         for block in (block for block in blocks if len(block) > 1):
             yield from self._identified(block)
 
-    def column(self, run: Run) -> Iterator[Source]:
-        yield from self._identified([run])
+    def column(self, run: Run, however_it_looks: bool) -> Iterator[Source]:
+        yield from self._identified([run], only_likely=not however_it_looks)
 
-    def _identified(self, block: list[Run]) -> Iterator[Source]:
+    def adjusted(self, run: Run) -> Iterator[Source]:
+        """Rates that are worked from a table, as with a margin, and that others may rest on."""
+        is_named = headers.holds(run.heading) is Holds.RATES
+        for source in self._identified([run], is_sought=False) if is_named else ():
+            yield replace(source, is_adjusted=True)
+
+    def _identified(
+        self, block: list[Run], is_sought: bool = True, only_likely: bool = False
+    ) -> Iterator[Source]:
+        """Unless it `is_sought`, the library is not searched."""
         key = _age_key(block[0], self.runs)
         if not key and (len(block) > 1 or len(block[0].values) > MAX_AGE):
             return
         runs, columns = map(list, zip(*(_aligned(run, key) for run in block), strict=True))
         has_ages = key is not None and not (key.is_durations and len(block) == 1)
         ways = list(filter(_is_like_mortality, observations(columns, has_ages)))
-        best = listing.equals(nearest(ways)) if ways else []
+        said = headers.holds(block[0].heading)
+        ways = [seen for seen in ways if _may_hold(seen, said, block[0].heading)]
+        if only_likely and said is None:
+            ways = [
+                seen
+                for seen in ways
+                if _rises_as_ages_do(seen)
+                or (seen.holds == tables.RATES and seen.figures.values.max() <= 1)
+            ]
+        best = list(filter(_is_enough, listing.equals(nearest(ways)))) if ways and is_sought else []
         if best:
             fit, key_age = best[0], min(columns[0])
             first = key_age + fit.shift * (not fit.is_setback)
-            yield Source(find_table(fit.text), runs, key, first, best)
+            yield Source(find_table(fit.text), runs, key, first, best, holds=fit.seen.holds)
             ways = [fit.seen]
             if fit.agreeing.all() and fit.miss < 1e-12 and _is_whole(fit, first):
                 return
         # Its own figures serve where they are rounded, mistyped, cut short or not in the library.
         for seen in ways if key and key.line < block[0].line else ():
-            is_named = headers.holds(block[0].heading) in (Holds.RATES, Holds.SURVIVORS)
-            if best or is_named or _rises_as_ages_do(seen):
-                assert key is not None
+            assert key is not None
+            is_radix = key.is_ages and np.log10(runs[0].values[0] or 2) % 1 == 0
+            is_possible = seen.holds == tables.RATES or (
+                seen.holds == tables.SURVIVORS and is_radix
+            )
+            is_likely = said is None and is_possible and _rises_as_ages_do(seen)
+            if best or said is _HEADED[seen.holds] or is_likely:
                 yield from self._own(runs, key, seen, best[0] if best else None)
 
     def _own(
@@ -148,7 +203,7 @@ class TableFinder:
         for picks in choices:
             with suppress(XladdinError):
                 table = table_from_grid(Grid.of("table", rows), picks)
-                yield Source(table, runs, key, int(key.values[0]), picks=picks)
+                yield Source(table, runs, key, int(key.values[0]), picks=picks, holds=seen.holds)
 
 
 def _is_whole(fit: TableFit, first_age: int) -> bool:

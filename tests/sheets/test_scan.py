@@ -41,7 +41,7 @@ def test_unlabelled_columns_at_an_odd_rate_and_their_checks(tmp_path, scan, cli)
         find = finds[f"Old!{column}2:{column}101"]
         assert words in find["holds"] and find["matched"] == 100
     assert cli("compare", "--checks", checks)[0] == 0 and book.read_bytes() == before
-    assert "Old!F2:F101" in saved(report.read_bytes()).values()
+    assert "Old!F2:F101" in saved(report.read_bytes(), "Finds").values()
 
 
 def test_a_slip_in_the_table_is_named_and_its_columns_still_reproduced(tmp_path, scan):

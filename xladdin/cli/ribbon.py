@@ -102,7 +102,7 @@ def _rates(copy: str, out: str, folder: str, *_: str) -> Answer:
 
 def _scan(book: str, *_: str) -> Answer:
     path = Path(_local(book)[1])
-    return "", _temporary(scan_report(path, Scan(path).finds))
+    return "", _temporary(scan_report(Scan(path)))
 
 
 def _find(words: str, *_: str) -> Answer:

@@ -54,6 +54,10 @@ Public Function MORT_SETBACK(Optional table As Variant, Optional years As Varian
     MORT_SETBACK = XladdinCall(Array(XladdinFolder(), "MORT_SETBACK", XladdinTable(table), XladdinValue(years)), True)
 End Function
 
+Public Function MORT_AGE_BASIS(Optional table As Variant, Optional basis As Variant) As Variant
+    MORT_AGE_BASIS = XladdinCall(Array(XladdinFolder(), "MORT_AGE_BASIS", XladdinTable(table), XladdinValue(basis)), True)
+End Function
+
 Public Function MORT_JOINT(Optional table As Variant, Optional other As Variant, Optional status As Variant, Optional younger_by As Variant) As Variant
     MORT_JOINT = XladdinCall(Array(XladdinFolder(), "MORT_JOINT", XladdinTable(table), XladdinTable(other), XladdinValue(status), XladdinValue(younger_by)), True)
 End Function
@@ -320,6 +324,10 @@ End Function
 
 Public Function LIFE_SURVIVAL(Optional x As Variant, Optional years As Variant, Optional table As Variant, Optional t As Variant, Optional within_year As Variant) As Variant
     LIFE_SURVIVAL = XladdinCall(Array(XladdinFolder(), "LIFE_SURVIVAL", XladdinValue(x), XladdinValue(years), XladdinTable(table), XladdinValue(t), XladdinValue(within_year)))
+End Function
+
+Public Function LIFE_IN_FORCE(Optional x As Variant, Optional t As Variant, Optional table As Variant, Optional lapses As Variant, Optional count As Variant, Optional per_year As Variant, Optional n As Variant, Optional lapses_of As Variant) As Variant
+    LIFE_IN_FORCE = XladdinCall(Array(XladdinFolder(), "LIFE_IN_FORCE", XladdinValue(x), XladdinValue(t), XladdinTable(table), XladdinTable(lapses), XladdinValue(count), XladdinValue(per_year), XladdinValue(n), XladdinValue(lapses_of)))
 End Function
 
 Public Function LIFE_EXPECTANCY(Optional x As Variant, Optional table As Variant, Optional t As Variant, Optional n As Variant, Optional kind As Variant) As Variant

@@ -20,6 +20,7 @@ Public Function XladdinNames() As Variant
     names = names & " MORT_IMPROVE"
     names = names & " MORT_BLEND"
     names = names & " MORT_SETBACK"
+    names = names & " MORT_AGE_BASIS"
     names = names & " MORT_JOINT"
     names = names & " STUDY_RATES"
     names = names & " STUDY_POLICIES"
@@ -87,6 +88,7 @@ Public Function XladdinNames() As Variant
     names = names & " LIFE_COMMUTATION"
     names = names & " LIFE_COLUMN"
     names = names & " LIFE_SURVIVAL"
+    names = names & " LIFE_IN_FORCE"
     names = names & " LIFE_EXPECTANCY"
     names = names & " LIFE_RESERVE_TESTS"
     names = names & " ETI_BLEND"
@@ -196,6 +198,9 @@ Private Sub DescribeGroup1()
     XladdinDescribe "MORT_SETBACK", "A table with the rates of a younger life.", Array( _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "The setback; a negative one sets the table forward.")
+    XladdinDescribe "MORT_AGE_BASIS", "A table converted between age nearest birthday and age last birthday.", Array( _
+        "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
+        "The basis wanted: ""ALB"" or ""ANB"".")
     XladdinDescribe "MORT_JOINT", "A table for two independent lives, by the first one's issue age.", Array( _
         "The first life's table.", _
         "The second life's table.", _
@@ -725,6 +730,15 @@ Private Sub DescribeGroup7()
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Years since issue, which may hold a fraction. Default: 0.", _
         "Deaths within a year of age: ""uniform"" or ""constant force"". Default: ""uniform"".")
+    XladdinDescribe "LIFE_IN_FORCE", "Policies in force after t years or months, per policy issued, or the next deaths or lapses.", Array( _
+        "Issue age.", _
+        "Steps since issue.", _
+        "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
+        "Yearly lapse rates by policy year, the last continuing.", _
+        """in force"", ""deaths"" or ""lapses"". Default: ""in force"".", _
+        "Steps a year: 12 for months. Each year's rates are spread at a constant force. Default: 1.", _
+        "The years after which none is left. Default: ""life"".", _
+        "Whether a lapse rate is a share of the step's ""survivors"", or of ""all"" who begin it. Default: ""survivors"".")
     XladdinDescribe "LIFE_EXPECTANCY", "The expected years of life from duration t, counting at most n.", Array( _
         "Issue age.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _

@@ -295,6 +295,20 @@ def mort_setback(
         years: The setback; a negative one sets the table forward.
     """
 
+def mort_age_basis(
+    table: _Block,
+    basis: _Many,
+    *,
+    errors: str = "raise",
+) -> pd.DataFrame:
+    """A table converted between age nearest birthday and age last birthday.
+
+    Args:
+        table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
+            range. Text may add "130% of" or "ultimate".
+        basis: The basis wanted: "ALB" or "ANB".
+    """
+
 def mort_joint(
     table: _Block,
     other: _Block,
@@ -2871,6 +2885,62 @@ def life_survival(
         t: Years since issue, which may hold a fraction. Default: 0.
         within_year: Deaths within a year of age: "uniform" or "constant force". Default:
             "uniform".
+    """
+
+@overload
+def life_in_force(
+    x: _One,
+    t: _One,
+    table: _Block,
+    lapses: _Block,
+    count: _One | None = 'in force',
+    per_year: _One | None = 1,
+    n: _One | None = 'life',
+    lapses_of: _One | None = 'survivors',
+) -> float:
+    """Policies in force after t years or months, per policy issued, or the next deaths or lapses.
+
+    Args:
+        x: Issue age.
+        t: Steps since issue.
+        table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
+            range. Text may add "130% of" or "ultimate".
+        lapses: Yearly lapse rates by policy year, the last continuing.
+        count: "in force", "deaths" or "lapses". Default: "in force".
+        per_year: Steps a year: 12 for months. Each year's rates are spread at a constant force.
+            Default: 1.
+        n: The years after which none is left. Default: "life".
+        lapses_of: Whether a lapse rate is a share of the step's "survivors", or of "all" who
+            begin it. Default: "survivors".
+    """
+
+@overload
+def life_in_force(
+    x: _Many,
+    t: _Many,
+    table: _Block,
+    lapses: _Block,
+    count: _Many | None = 'in force',
+    per_year: _Many | None = 1,
+    n: _Many | None = 'life',
+    lapses_of: _Many | None = 'survivors',
+    *,
+    errors: str = "raise",
+) -> NDArray[Any]:
+    """Policies in force after t years or months, per policy issued, or the next deaths or lapses.
+
+    Args:
+        x: Issue age.
+        t: Steps since issue.
+        table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
+            range. Text may add "130% of" or "ultimate".
+        lapses: Yearly lapse rates by policy year, the last continuing.
+        count: "in force", "deaths" or "lapses". Default: "in force".
+        per_year: Steps a year: 12 for months. Each year's rates are spread at a constant force.
+            Default: 1.
+        n: The years after which none is left. Default: "life".
+        lapses_of: Whether a lapse rate is a share of the step's "survivors", or of "all" who
+            begin it. Default: "survivors".
     """
 
 @overload

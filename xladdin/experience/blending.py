@@ -48,7 +48,7 @@ _SURE = 0.999
 _ON_TOP = ("lapse_multiple", "improved_years")
 
 
-class Blend(NamedTuple):
+class BlendedRates(NamedTuple):
     """By policy year. The last year has no experience, and its rate continues."""
 
     year: Floats
@@ -73,7 +73,7 @@ def blend(
     expected: ExpectedRates | None,
     prior: Yearly,
     level: int | None = None,
-) -> Blend:
+) -> BlendedRates:
     """Deaths are too few for each year to stand alone. So the prior is first moved toward the
     experience of all the level years together, and likewise for the years after them."""
     if study.options.weight == BY_AMOUNT and study.face is None:
@@ -97,7 +97,7 @@ def blend(
             f"The experience rules out the blended {ASSUMED_AS[cause]} {when}. It has too few "
             f"{cause}s there to move so far from the prior, so revise the prior."
         )
-    return Blend(years, cells.events.to_numpy(), seen.ratio, z, assumed, moved, blended)
+    return BlendedRates(years, cells.events.to_numpy(), seen.ratio, z, assumed, moved, blended)
 
 
 def _level_period_seen(study: Study) -> int | None:
@@ -123,7 +123,7 @@ def _by_level_period(study: Study) -> Iterator[tuple[int | None, Study]]:
 
 def _blends(
     study: Study, level: int | None, prior: Settings, expected: Expected | None
-) -> dict[str, Blend]:
+) -> dict[str, BlendedRates]:
     if prior.get("behavior") is not None:
         raise InputError("prior has a behavior model; give it lapses, or use STUDY_CALIBRATE")
     if prior.get("lapses") is None:
@@ -169,16 +169,16 @@ def _for_vm_20(study: Study, prior: Mapping[str, Any], expected: Expected | None
     return {"credibility": float(z[0]), "last_credible_year": last_year}
 
 
-def _working(blends: Sequence[tuple[Cell, str, Blend]]) -> Schedule:
+def _working(blends: Sequence[tuple[Cell, str, BlendedRates]]) -> Schedule:
     columns: dict[str, Any] = {
         "assumption": [name for _, name, own in blends for _ in own.year],
         "level_years": [level for level, _, own in blends for _ in own.year],
     }
     joined = map(np.concatenate, zip(*(own for *_, own in blends), strict=True))
-    return columns | dict(zip(Blend._fields, map(figures, joined), strict=True))
+    return columns | dict(zip(BlendedRates._fields, map(figures, joined), strict=True))
 
 
-def _by_plan(prior: Grid, blends: Sequence[tuple[Cell, str, Blend]]) -> Schedule:
+def _by_plan(prior: Grid, blends: Sequence[tuple[Cell, str, BlendedRates]]) -> Schedule:
     """The prior's own rows, and then rows that replace them for each level period studied."""
     top = next((r for r, row in enumerate(prior.rows) if "year" in map(label, row)), None)
     if top is None or blends[0][0] is None:
@@ -256,5 +256,5 @@ def converts(request: Request, expected: Expected, prior: Yearly, layout: str) -
     study = StudyOfConverts(request, age_basis_of(expected), since)
     found = blend(study, DEATH, ExpectedRates(study, expected, DEATH), prior)
     if layout == WORKING:
-        return dict(zip(Blend._fields, map(figures, found), strict=True))
+        return dict(zip(BlendedRates._fields, map(figures, found), strict=True))
     return {"year": found.year, f"multiple_since_{since}": found.blended}

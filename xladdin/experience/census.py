@@ -24,7 +24,7 @@ from xladdin.experience.terms import (
     NEAREST,
     NOT_TAKEN,
     STATUSES,
-    Reading,
+    ListingFormat,
 )
 from xladdin.mortality.table import MAX_AGE
 from xladdin.notes import cached_with_notes, note
@@ -40,7 +40,7 @@ _FEWEST_LAPSES, _LONGEST_GRACE = 30, 115
 class Census:
     """`status` and `end` are the last that the listing tells, even after a conversion."""
 
-    def __init__(self, extract: Extract, reading: Reading) -> None:
+    def __init__(self, extract: Extract, reading: ListingFormat) -> None:
         self.columns = columns = ListingColumns(extract, reading)
         self.name, self.count = extract.name, len(columns.rows)
         if extract.is_generated:
@@ -233,5 +233,5 @@ class Census:
 
 
 @cached_with_notes(1)
-def census_of(extract: Extract, reading: Reading) -> Census:
+def census_of(extract: Extract, reading: ListingFormat) -> Census:
     return Census(extract, reading)

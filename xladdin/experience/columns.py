@@ -10,7 +10,7 @@ from xladdin.cases import Floats, Integers
 from xladdin.errors import CellError, InputError, PassedError
 from xladdin.experience import dates
 from xladdin.experience.extracts import CodedColumn, Extract
-from xladdin.experience.terms import HEADINGS, Reading
+from xladdin.experience.terms import HEADINGS, ListingFormat
 from xladdin.notes import note
 from xladdin.reading.grid import Cell, as_text, label, name_key, shown
 from xladdin.reading.numbers import decimal_mark, figure_in
@@ -26,7 +26,7 @@ def _plainly(head: Cell) -> str:
 
 
 class ListingColumns:
-    def __init__(self, extract: Extract, reading: Reading) -> None:
+    def __init__(self, extract: Extract, reading: ListingFormat) -> None:
         self.extract = extract
         self.reading = reading
         self.places = dict(self._found())

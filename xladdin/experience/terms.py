@@ -98,7 +98,7 @@ _NAMES = dict.fromkeys((*HEADINGS, *STATUSES), Setting(lambda value, _: value)) 
 
 
 @dataclass(frozen=True)
-class Reading:
+class ListingFormat:
     """The options that say how a listing is to be read."""
 
     headings: tuple[tuple[str, str], ...] = ()  # a column's name here, and its heading there
@@ -110,7 +110,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class StudyOptions:
-    reading: Reading = Reading()
+    reading: ListingFormat = ListingFormat()
     ages: str | None = None
     part_years: bool | None = None
     confidence: float = 0.95
@@ -139,7 +139,7 @@ def _options(given: Mapping[str, Cell]) -> StudyOptions:
         for name, read in _MAY_BE_A_NUMBER.items()
         if re.fullmatch(r"[\d.]+", as_text(given.get(name)))
     }
-    reading = Reading(
+    reading = ListingFormat(
         tuple((n, as_text(v)) for n, v in given.items() if n in HEADINGS and n not in constants),
         tuple(constants.items()),
         tuple(

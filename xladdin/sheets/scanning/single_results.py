@@ -28,7 +28,7 @@ _METHODS = {
 }
 
 
-class Term(NamedTuple):
+class PresentValue(NamedTuple):
     """A present value, and its formula."""
 
     value: float
@@ -67,14 +67,14 @@ class Policy:
     def reaches(self, n: Quantity) -> bool:
         return n.value <= len(self._q) or bool(self._q[-1] == 1 and n is _FOR_LIFE)
 
-    def _term(self, function: str, values: Floats, n: Quantity) -> Term:
+    def _term(self, function: str, values: Floats, n: Quantity) -> PresentValue:
         years = '"life"' if n is _FOR_LIFE else n.text(self.sheet)
         given = (self._age, years, self._table, self._rate)
-        return Term(
+        return PresentValue(
             float(values[min(int(n.value), len(self._q))]), f"{function}({','.join(given)})"
         )
 
-    def _benefits(self, n: Quantity) -> Iterator[Term]:
+    def _benefits(self, n: Quantity) -> Iterator[PresentValue]:
         """Per 1."""
         i, (value, text, _) = (
             self.i.text(self.sheet),
@@ -89,12 +89,16 @@ class Policy:
             ((1 + rate) ** 0.5, f"*(1+{i})^0.5", " with mid-year claims"),
             (rate / np.log1p(rate), f"*{i}/LN(1+{i})", " with claims paid at death"),
         ):
-            yield Term(value * factor, f"{text}{more}/1000", plan + when)
+            yield PresentValue(value * factor, f"{text}{more}/1000", plan + when)
             if n is not _FOR_LIFE:
                 both = f"({text}{more}+{living.text})/1000"
-                yield Term(value * factor + living.value, both, f"{n.value:g} year endowment{when}")
+                yield PresentValue(
+                    value * factor + living.value, both, f"{n.value:g} year endowment{when}"
+                )
         if n is not _FOR_LIFE:
-            yield Term(living.value, f"{living.text}/1000", f"{n.value:g} year pure endowment")
+            yield PresentValue(
+                living.value, f"{living.text}/1000", f"{n.value:g} year pure endowment"
+            )
 
     @property
     def words(self) -> str:
@@ -156,7 +160,7 @@ class ResultSearch:
         if self._fits(size * due.value):
             yield f"{s}*{due.text}", f"annuity-due, {span}"
         for benefit in policy.benefits(n):
-            cost = Term(size * benefit.value, f"{s}*{benefit.text}", benefit.words)
+            cost = PresentValue(size * benefit.value, f"{s}*{benefit.text}", benefit.words)
             if self._fits(cost.value):
                 yield cost.text, f"net single premium, {cost.words}"
             yield from self._gross(policy, cost, n, None, face)
@@ -179,7 +183,7 @@ class ResultSearch:
             yield from self._held(policy, n, paying[1:], face)
 
     def _gross(
-        self, policy: Policy, cost: Term, n: Quantity, m: Quantity | None, face: Quantity
+        self, policy: Policy, cost: PresentValue, n: Quantity, m: Quantity | None, face: Quantity
     ) -> Iterator[tuple]:  # type: ignore[type-arg]
         """Each other input is an expense. It adds to the cost, or takes from each 1 of premium."""
         taken = (policy.x, policy.i, policy.w, n, m, face)
@@ -192,17 +196,20 @@ class ResultSearch:
             return
         if any(one.is_an_age or one.value >= max(face.value, 5000) for one in others):
             return
-        cover, premiums = policy.annuity(n), policy.annuity(m) if m else Term(1, "1")
-        spread = [Term(1, "1"), cover]
+        cover, premiums = policy.annuity(n), policy.annuity(m) if m else PresentValue(1, "1")
+        spread = [PresentValue(1, "1"), cover]
         if m and m != n:
             spread += [
                 premiums,
-                Term(cover.value - premiums.value, f"({cover.text}-{premiums.text})"),
+                PresentValue(cover.value - premiums.value, f"({cover.text}-{premiums.text})"),
             ]
         of_premium = [premiums]
         if m:
-            of_premium += [Term(1, "1"), Term(premiums.value - 1, f"({premiums.text}-1)")]
-            of_premium += [Term(m.value, m.text(self.sheet))] * (m is not _FOR_LIFE)
+            of_premium += [
+                PresentValue(1, "1"),
+                PresentValue(premiums.value - 1, f"({premiums.text}-1)"),
+            ]
+            of_premium += [PresentValue(m.value, m.text(self.sheet))] * (m is not _FOR_LIFE)
         roles = [self._roles(one, face, spread, of_premium) for one in others]
         top, bottom = np.array(cost.value), np.array(premiums.value)
         for own in roles:
@@ -220,17 +227,25 @@ class ResultSearch:
             yield re.sub(r"\*1(?![\d.])|(?<=[+(])1\*", "", formula), words, m, *others
 
     def _roles(
-        self, expense: Quantity, face: Quantity, spread: Sequence[Term], of_premium: Sequence[Term]
-    ) -> list[tuple[bool, Term]]:
+        self,
+        expense: Quantity,
+        face: Quantity,
+        spread: Sequence[PresentValue],
+        of_premium: Sequence[PresentValue],
+    ) -> list[tuple[bool, PresentValue]]:
         value, text, s = expense.value, expense.text(self.sheet), face.text(self.sheet)
-        sizes = [Term(face.value, s)] if value < 1 else [Term(1, "1")]
-        sizes += [Term(face.value / PER, f"{s}/1000")] * (0.05 <= value <= 100 and face.value > PER)
+        sizes = [PresentValue(face.value, s)] if value < 1 else [PresentValue(1, "1")]
+        sizes += [PresentValue(face.value / PER, f"{s}/1000")] * (
+            0.05 <= value <= 100 and face.value > PER
+        )
         costs = [
-            (True, Term(value * s.value * t.value, f"{text}*{s.text}*{t.text}"))
+            (True, PresentValue(value * s.value * t.value, f"{text}*{s.text}*{t.text}"))
             for s, t in product(sizes, spread)
         ]
         return costs + [
-            (False, Term(value * t.value, f"{text}*{t.text}")) for t in of_premium if value < 2
+            (False, PresentValue(value * t.value, f"{text}*{t.text}"))
+            for t in of_premium
+            if value < 2
         ]
 
     def _held(

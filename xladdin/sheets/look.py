@@ -10,6 +10,7 @@ SERIES = ("1F3864", "C55A11", "548235", "7F7F7F", "2E9BD6", "BF9000", "7030A0", 
 TEXT, LONG_TEXT, GENERAL = "text", "long text", "General"
 WHOLE, COUNT, MONEY, FINE, RATE = "0", "#,##0", "#,##0.00", "#,##0.0000", "0.000000"
 LARGE = "#,###,##0"  # as COUNT, for a column that must have room for billions
+DOLLARS = "$#,##0"
 PERCENT, FINE_PERCENT = "0.0%", "0.00%"
 
 

@@ -13,18 +13,30 @@ from typing import Any
 from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.utils.indexed_list import IndexedList
 from openpyxl.worksheet.cell_range import CellRange
 from openpyxl.worksheet.pagebreak import Break
 
 from xladdin.reading.addresses import column_letters
 from xladdin.sheets import look
-from xladdin.sheets.exhibits.strips import HEIGHT, LANDSCAPE_HEIGHT, WIDTH, Piece, Section, Strip
+from xladdin.sheets.exhibits.lettering import DIGIT, FACE, ems
+from xladdin.sheets.exhibits.strips import (
+    BOLD,
+    HEIGHT,
+    LANDSCAPE_HEIGHT,
+    SMALLEST,
+    WIDTH,
+    Piece,
+    Section,
+    Strip,
+)
 
 _HEIGHTS = {False: HEIGHT, True: LANDSCAPE_HEIGHT}
-_POINTS_PER_UNIT, _BETWEEN_SECTIONS = 5.575, 15
+_BETWEEN_SECTIONS = 15
+# A column's width is counted in the default font's digits, which at this size are 8 whole pixels.
+_DEFAULT_SIZE = 9.5
 _INKS = {"note": look.GREY, "bad": look.BAD_TEXT, "given": look.INPUT_TEXT}
 _INKS |= dict.fromkeys(("cover", "title", "section"), look.INK)
-_BOLD = ("bold", "header", "bad", "cover", "title", "section")
 _LINE = Side(style="thin", color=look.INK)
 _RULES = {
     "": Border(),
@@ -91,10 +103,18 @@ def _may_stay(leaf: Leaf, section: Section, place: int, room: float) -> bool:
     return not is_guest or sum(s.height for s in section.strips) + _BETWEEN_SECTIONS <= room
 
 
-def _in_margin(text: str, most: int = 80) -> str:
-    """Text for a page header, where & begins a code and the three parts share 255 characters."""
+def new_book() -> Workbook:
+    book: Any = Workbook()
+    book.remove(book.worksheets[0])
+    book._fonts = IndexedList([default := Font(FACE, _DEFAULT_SIZE)])
+    book._named_styles["Normal"].font = default
+    return book  # type: ignore[no-any-return]
+
+
+def _in_margin(text: str, share: float) -> str:
+    """Text for a share of a page header, where & begins a code and 255 characters are allowed."""
     text = " ".join(ILLEGAL_CHARACTERS_RE.sub(" ", text).split())
-    while len(text) + text.count("&") > most:
+    while len(text) + text.count("&") > 100 or SMALLEST * ems(text) > share * WIDTH:
         text = text[:-4] + "..."
     return text.replace("&", "&&")
 
@@ -113,8 +133,9 @@ def _set_up(sheet: Any, leaf: Leaf, margins: Sequence[str]) -> None:
         sheet.oddFooter.left,
         sheet.oddFooter.right,
     )
-    for part, text in zip(parts, [*map(_in_margin, margins), "Page &P of &N"], strict=True):
-        part.text = text
+    texts = [*map(_in_margin, margins, (0.62, 0.36, 0.7)), "Page &P of &N"]
+    for part, text in zip(parts, texts, strict=True):
+        part.text, part.font, part.size = text, f"{FACE},Regular", SMALLEST
     for row in leaf.breaks:
         sheet.row_breaks.append(Break(id=row))
 
@@ -124,7 +145,7 @@ def write_leaf(book: Workbook, leaf: Leaf, margins: Sequence[str]) -> None:
     _set_up(sheet, leaf, margins)
     edges = sorted({0, *(edge for strip in leaf.strips for edge in strip.edges)})
     for column, edge in enumerate(edges[1:], 1):
-        width = (edge - edges[column - 1]) / _POINTS_PER_UNIT
+        width = (edge - edges[column - 1]) / (DIGIT * _DEFAULT_SIZE)
         sheet.column_dimensions[column_letters(column)].width = width
 
     @cache
@@ -132,7 +153,7 @@ def write_leaf(book: Workbook, leaf: Leaf, margins: Sequence[str]) -> None:
         """Setting these on each cell is many times slower than copying them."""
         font, form, size, fill = own
         cell, is_text = Cell(sheet, 1, 1), look.is_text(form)
-        cell.font = Font(look.FONT, size, b=font in _BOLD, color=_INKS.get(font))
+        cell.font = Font(FACE, size, b=font in BOLD, color=_INKS.get(font))
         cell.number_format, cell.border = look.GENERAL if is_text else form, _RULES[rule]
         cell.alignment = Alignment(
             "left" if is_text else "right",

@@ -30,7 +30,10 @@ def _typed(stored: StoredInputs) -> Typed:
     """A list is as its labels have it, since one may have been typed over."""
     template, typed = stored.template, dict(stored.values)
     for block in template.ranges:
-        typed[block.name] = typed[block.name] or [block.headers]
+        typed[block.name] = typed[block.name] or [
+            block.headers,
+            *(block.rows() if block.has_prompts else ()),
+        ]
     for name in (name for name, own in template.lists.items() if own.takes_more):
         rows = {label(row[0]): row for row in typed[name] if any(c is not None for c in row)}
         for item in template.listed(name):

@@ -27,7 +27,7 @@ PRICING_TABLES = tuple(
     for basis in ("ANB", "ALB")
     for kind in CLASSES
 )
-OWN = "own rates"
+OWN, EXAMPLE_COMPANY = "own rates", "Example Life Insurance Company"
 NOT_SCHEDULED = Unused('plan<>"schedule"', 'the plan is not "schedule"')
 TABLE_USED = NamedFormula(
     f'IF(mortality_table="{OWN}",own_rates,IF(mortality_table="","",mortality_table))',
@@ -39,7 +39,7 @@ AGE_COLUMN = Spill(AGE_STEPS, (look.WHOLE,), ("issue_age",))
 
 def filing(form: str) -> tuple[Input, ...]:
     return (
-        Input("company", "Company", "Example Life Insurance Company", "For the exhibit's cover."),
+        Input("company", "Company", EXAMPLE_COMPANY, "For the exhibit's cover."),
         Input("form_number", "Form number", form),
         Input("exhibit_date", "Date", None, "If blank, today.", None, "yyyy-mm-dd", False),
     )

@@ -1,4 +1,4 @@
-"""A filled-in portfolio, to learn from. Its mix and its competitors are made up."""
+"""A filled-in portfolio, to learn from. Its mix, competitors and provisions are made up."""
 
 from itertools import product
 
@@ -10,6 +10,16 @@ PORTFOLIO = "term-portfolio"
 _CLASSES = {"Male preferred": (0.92, 3), "Male smoker": (2.4, 1), "Female standard": (0.98, 2)}
 _PERIODS, _FACES = {10: 0.82, 20: 1}, {150_000: 1.9, 500_000: 1}
 _COMPANIES = {"Made-up A": 0.93, "Made-up B": 1.02, "Made-up C": 1.15}
+PROVISIONS = {
+    "Underwriting": "The form is fully underwritten, and is sold to individuals through agents.",
+    "Substandard ratings": "Table ratings and flat extra premiums are not offered on this form.",
+    "Premium modes": "Premiums may be paid annually, semiannually, quarterly or monthly. The modal "
+    "factors are 1, 0.51, 0.26 and 0.0875.",
+    "Riders": "No riders are filed with this form.",
+    "Dividends": "The form is nonparticipating, and pays no dividends.",
+    "Statement of Variability": "The issue ages, classes, level periods and face amounts in the "
+    "Statement of Variability are those in this memorandum.",
+}
 
 
 def portfolio() -> Typed:
@@ -37,6 +47,10 @@ def portfolio() -> Typed:
         ],
         "bands": [rows["bands"][0], [100_000, 150_000], [250_000, 500_000]],
         "by_year": [*rows["by_year"], [1, 0.8, *[None] * 4, 10], [2, 0.02, *[None] * 4, 10]],
+        "provisions": [
+            rows["provisions"][0],
+            *([topic, PROVISIONS.get(topic), note] for topic, _, note in rows["provisions"][1:]),
+        ],
         "sales_mix": [
             rows["sales_mix"][0],
             *([*cell, 10 * _CLASSES[cell[1]][1]] for cell in cells),

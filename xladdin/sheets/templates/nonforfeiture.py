@@ -7,7 +7,7 @@ from xladdin.functions.filing import FORMULA_VALUES, NOT_SHOWN, VALUES_FILED
 from xladdin.nonforfeiture.margins import OPTIONS
 from xladdin.reading.addresses import quoted
 from xladdin.sheets.look import COUNT, FINE, LONG_TEXT, MONEY, RATE, TEXT, WHOLE
-from xladdin.sheets.templates import common, law, papers
+from xladdin.sheets.templates import common, law, papers, provisions
 from xladdin.sheets.templates.law import TERMS, one_of, optional, sheet, term
 from xladdin.sheets.templates.spec import (
     Between,
@@ -145,11 +145,10 @@ _SECTIONS = {
             term(
                 "least_face",
                 None,
-                "For the seven-pay test, if the plan has a fee or is sold for $10,000 or less.",
+                "The memorandum states it, and the seven-pay test is run at this amount.",
                 _FACE,
             ),
             2,
-            law.UNTAXED,
         ),
     ),
 }
@@ -200,6 +199,7 @@ _RANGES = (
         (),
         "Shares of the adjusted premium, for each year from 1. The last continues.",
     ),
+    provisions.sheet(3),
 )
 _TABLES = (
     law.POLICY_VALUES,

@@ -7,7 +7,7 @@ from xladdin.portfolio.classes import KEYS
 from xladdin.portfolio.plans import VALUES
 from xladdin.reading.grid import Cell
 from xladdin.sheets.look import COUNT, FINE_PERCENT, GENERAL, MONEY, PERCENT
-from xladdin.sheets.templates import common, law
+from xladdin.sheets.templates import common, law, provisions
 from xladdin.sheets.templates.product_results import MOST_CLASSES, MOST_RATES, RATE_FORMAT
 from xladdin.sheets.templates.spec import InputRange, OneOf, Unused
 
@@ -183,4 +183,4 @@ def ranges(is_term: bool) -> tuple[InputRange, ...]:
     )
     renewals = [replace(renewal, called=("renewal_rates",))] * is_term
     shared = (plans, _classes(is_term), bands, _by_year(is_term), _lapses(is_term))
-    return (*shared, *renewals, frozen, mix, competitors)
+    return (*shared, *renewals, frozen, mix, competitors, provisions.sheet(plans.since))

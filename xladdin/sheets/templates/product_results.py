@@ -27,19 +27,29 @@ _ALLOWED = f'IF(OR(measure="{NPV}",measure="{TOTAL_PROFIT}"),0.005,0.0000005)'
 _OF_TERM_ONLY = ("Premium jump", "Conversion", "Conversion price", "Exempt book", "Exempt grid")
 _HEADLINES = {
     tables.RATES_FILED: (TEXT, "Frozen rates stay as they are when an assumption changes."),
-    specimen.RATE: (FINE, "Before the fee."),
-    specimen.PREMIUM: (MONEY, "With the fee."),
-    specimen.VALUE: (MONEY, "At the hurdle rate, after tax."),
-    specimen.MARGIN: (FINE_PERCENT, ""),
-    specimen.CHARGE: (FINE, "The solved rate with the option, less that without."),
-    tables.BELOW_TARGET: (COUNT, "In every plan and band. They are red on Profit by cell."),
-    tables.VALUES_VERDICT: (TEXT, "A plan with no cash values must be exempt."),
-    specimen.RETURN: (FINE_PERCENT, "Late losses are financed at the earned rate after tax."),
-    specimen.TOTAL: (MONEY, "Per policy issued, undiscounted."),
-    tables.RESERVE_VERDICT: (TEXT, "See the Reserve tests sheet."),
-    tables.TAX_VERDICT: (TEXT, "See the Tax tests sheet."),
-    tables.BREACHES: (COUNT, "See the Rate rules sheet."),
+    specimen.RATE: (FINE, "It excludes the policy fee."),
+    specimen.PREMIUM: (MONEY, "It includes the policy fee."),
+    specimen.VALUE: (MONEY, "Profits are after tax, and are discounted at the hurdle rate."),
+    specimen.MARGIN: (FINE_PERCENT, "The present value of profit over that of premiums."),
+    specimen.CHARGE: (
+        FINE,
+        "The solved rate with the conversion privilege, less the rate without.",
+    ),
+    tables.BELOW_TARGET: (
+        COUNT,
+        "Counted over every plan and band. They are red on Profit by cell.",
+    ),
+    tables.VALUES_VERDICT: (TEXT, "A plan with no cash values must be exempt from the law."),
+    specimen.RETURN: (
+        FINE_PERCENT,
+        "Losses in later years are financed at the after-tax earned rate.",
+    ),
+    specimen.TOTAL: (MONEY, "Per policy issued, without discounting."),
+    tables.RESERVE_VERDICT: (TEXT, "The Reserve tests sheet has the details."),
+    tables.TAX_VERDICT: (TEXT, "The Tax tests sheet has the details."),
+    tables.BREACHES: (COUNT, "The Rate rules sheet lists them."),
 }
+_NEEDS_MIX = "Fill in the Sales mix sheet to see this."
 
 
 def _grid(name: str, title: str, note: str, form: str) -> Result:
@@ -50,6 +60,10 @@ def _by_plan(result: Result) -> Result:
     """A sheet of tests, with a first column for the plan."""
     spill = replace(result.spills[0], formats=(TEXT, *result.formats))
     return replace(result, spills=(spill,), verdict_column=2, tall_rows=4 * result.tall_rows)
+
+
+def _hinted(result: Result, hint: str) -> Result:
+    return replace(result, hint=hint)
 
 
 def _charted(result: Result, *charts: Chart) -> Result:
@@ -69,8 +83,8 @@ _OF_THE_BOOK = (
         _grid(
             "Rate book",
             "Solved level rates",
-            "Per 1,000 a year, before the fee. Each is the least that meets the target at its "
-            "band's face, rounded up.",
+            "Annual rates per 1,000, excluding the policy fee. Each is the lowest rate that meets "
+            "the target at its band's average face amount, rounded up.",
             RATE_FORMAT,
         ),
         _by_age("Level rates in the first six classes", "Per 1,000", *range(3, 9)),
@@ -78,9 +92,9 @@ _OF_THE_BOOK = (
     replace(
         _grid(
             "Profit by cell",
-            "The measure solved for, at the rates as they stand",
-            "A margin or return of 0.05 is 5%. Darker green is more profit, and red is below the "
-            "target.",
+            "The measure solved for, at the rates filed",
+            "A margin or IRR of 0.05 is 5%. Darker green marks more profit, and red marks a cell "
+            "that is below the target.",
             FINE,
         ),
         alarm=f"<cell><target-{_ALLOWED}",
@@ -89,15 +103,15 @@ _OF_THE_BOOK = (
     sheet(
         "Rate rules",
         "Rates that are out of order",
-        "The count for each rule, and then each cell. Of two classes of one sex, the better has "
-        "the lower expected mortality.",
+        "The first rows count the rates that break each rule, and the rest list them. Of two "
+        "classes of one sex, the better class is the one with lower expected mortality.",
         *(LONG_TEXT, COUNT, TEXT, COUNT, TEXT, WHOLE, RATE_FORMAT, FINE, LONG_TEXT),
     ),
     replace(
         _grid(
             "Smoothed rates",
             "The nearest rates that obey every rule",
-            "They are only offered. To test and file them, press Freeze rates and choose them.",
+            "These rates are used only if you press Freeze rates and choose Smoothed.",
             RATE_FORMAT,
         ),
         filed=False,
@@ -105,34 +119,43 @@ _OF_THE_BOOK = (
     sheet(
         "Smoothing cost",
         "What the smoothing would change",
-        "Averages are over the cells changed. Profit is a present value, per policy of the band's "
-        "face. The last two columns need a sales mix, which is taken not to change with the price.",
+        "Averages are over the cells that change. Profit is a present value per policy, at the "
+        "band's average face amount. The last two columns assume that the sales mix, if there is "
+        "one, does not change with the price.",
         *(TEXT, COUNT, COUNT, MONEY, PERCENT, MONEY, COUNT, COUNT, COUNT),
     ),
-    sheet(
-        "Portfolio",
-        "The sales mix as a whole, and by its parts",
-        "It needs the Sales mix sheet. Strain is the loss to the end of the first year. A subsidy "
-        "is a part's profit above what it would make at the portfolio's margin.",
-        *(TEXT, TEXT, COUNT, *[LARGE] * 3, *[FINE_PERCENT] * 3, LARGE, PERCENT, LARGE),
+    _hinted(
+        sheet(
+            "Portfolio",
+            "The sales mix as a whole, and by its parts",
+            "Strain is the loss through the end of the first policy year. A group's subsidy is its "
+            "profit less the profit that it would make at the whole portfolio's margin.",
+            *(TEXT, TEXT, COUNT, *[LARGE] * 3, *[FINE_PERCENT] * 3, LARGE, PERCENT, LARGE),
+        ),
+        _NEEDS_MIX,
     ),
     _charted(
-        sheet(
-            "Profit by year",
-            "The sales mix by policy year",
-            "It needs the Sales mix sheet. Reserves are at the year's end. As one block, VM-20 "
-            "compares its two reserves in total, and not cell by cell.",
-            *(WHOLE, COUNT, *[LARGE] * 6),
+        _hinted(
+            sheet(
+                "Profit by year",
+                "The sales mix by policy year",
+                "Reserves are at the end of the year. The block figures compare VM-20's net "
+                "premium and deterministic reserves in total, instead of cell by cell.",
+                *(WHOLE, COUNT, *[LARGE] * 6),
+            ),
+            _NEEDS_MIX,
         ),
         _by_year("Profit by year", "After tax", 6, 7, kind="column", rows=41),
     ),
     _charted(
-        sheet(
-            "Market position",
-            "Our premiums among competitors'",
-            "It needs the Competitors sheet. Premiums are a policy's for a year, with the fee. "
-            "Rank 1 is the lowest.",
-            *(TEXT, TEXT, WHOLE, COUNT, *[MONEY] * 4, WHOLE, WHOLE, MONEY, PERCENT, TEXT),
+        _hinted(
+            sheet(
+                "Market position",
+                "Our premiums among competitors'",
+                "Premiums are annual, per policy, with the policy fee. Rank 1 is the lowest.",
+                *(TEXT, TEXT, WHOLE, COUNT, *[MONEY] * 4, WHOLE, WHOLE, MONEY, PERCENT, TEXT),
+            ),
+            "Fill in the Competitors sheet to see this.",
         ),
         _by_age("Our premium against competitors'", "A year", 4, 5, 6),
         replace(_by_age("How far we are above the lowest", "", 11), y_format="0%"),
@@ -143,7 +166,8 @@ _OF_THE_SPECIMEN = (
         sheet(
             "Profit test",
             "The specimen's profit test",
-            "Money is per policy in force at the year's start; the signature is per policy issued.",
+            "Amounts are per policy in force at the start of the year, except the profit "
+            "signature, which is per policy issued.",
             *(WHOLE, WHOLE, *[RATE] * 4, *[MONEY] * 19, RATE, *[MONEY] * 10),
         ),
         charts=(
@@ -156,7 +180,7 @@ _OF_THE_SPECIMEN = (
         sheet(
             "Sensitivities",
             "The specimen's profit if an assumption is wrong",
-            "At the same premium.",
+            "Each case changes one assumption, and leaves the premium as it is.",
             *(TEXT, MONEY, MONEY, FINE_PERCENT, WHOLE, MONEY, MONEY),
         ),
         Chart("Change in the present value of profit", "", "Per policy", 0, (2,), "bar", rows=9),
@@ -165,19 +189,19 @@ _OF_THE_SPECIMEN = (
         sheet(
             "Premium jump",
             "Lapses and mortality around the rise in premium",
-            "For the specimen, by the behavior model and as stated. Mortality is a share of the "
-            "table's.",
+            "The behavior model's rates for the specimen, beside the stated rates. Mortality is a "
+            "percentage of the expected mortality table.",
             *(WHOLE, MONEY, *(FINE, PERCENT, PERCENT) * 2),
         ),
         replace(_by_year("Lapses", "", 3, 6, kind="column", rows=15), y_format="0%"),
-        _by_year("Mortality, as a share of the table's", "", 4, 7, kind="column", rows=15),
+        _by_year("Mortality, as a percentage of the table", "", 4, 7, kind="column", rows=15),
     ),
     replace(
         sheet(
             "Conversion price",
             "The specimen's level rate, with the conversion privilege costed by each method",
-            "Per 1,000 and unrounded. The cost at issue is a present value at the hurdle rate. "
-            "The Conversion sheet says what each method is good for.",
+            "Rates are per 1,000, and are not rounded. The cost at issue is a present value at the "
+            "hurdle rate. The next table says when to use each method.",
             *(TEXT, *[FINE] * 3, LONG_TEXT),
         ),
         tall_rows=14,
@@ -187,17 +211,19 @@ _OF_THE_SPECIMEN = (
         sheet(
             "Reserves",
             "The specimen's reserves",
-            "Per 1,000, by formula. The Profit test sheet has any deterministic reserve.",
+            "Formula reserves, per 1,000. Any deterministic reserve is in the profit test.",
             *(WHOLE, WHOLE, *[FINE] * 5),
         ),
         _by_year("Terminal reserve", "Per 1,000", 3),
     ),
-    replace(law.POLICY_VALUES, filed=False, note="For the specimen, as filed, at each year's end."),
+    replace(
+        law.POLICY_VALUES, filed=False, note="The specimen's values as filed, at each year-end."
+    ),
     replace(
         sheet(
             "Specimen basis",
             "The specimen's assumptions",
-            "Those of its plan, class and band together, as the PRICE_ functions take them.",
+            "The assumptions of its plan, class and band, in the list that PRICE_ functions take.",
             *(TEXT, LONG_TEXT),
         ),
         filed=False,

@@ -31,7 +31,8 @@ def _widths(result: Result) -> list[float]:
 
 def write_result(draft: Draft, result: Result, first_error: str) -> None:
     widths, top = _widths(result), HEADER_ROW
-    sheet = draft.page(result.sheet, result.title, result.note, widths, first_error)
+    note = f"{result.note} {result.hint}".strip()
+    sheet = draft.page(result.sheet, result.title, note, widths, first_error)
     wrapping = ["wrap"] * (look.LONG_TEXT in result.formats)
     for row in range(result.tall_rows):  # a spilled row does not grow to fit its text
         sheet.set_row(top + 1 + row, 46)

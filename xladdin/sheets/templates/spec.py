@@ -80,6 +80,7 @@ class InputRange:
     row_lists: Mapping[str, OneOf] = field(default_factory=dict)  # for the value beside a name
     unused: Unused | None = None
     open_since: int = 1  # the format from which a column that the user adds is read
+    has_prompts: bool = False  # its stock rows only ask, so an upgraded workbook gains them
 
     @property
     def label(self) -> str:
@@ -138,6 +139,7 @@ class Result:
     alarm: str = ""  # a condition on the number in <cell>, for which it is marked
     is_heat_map: bool = False
     tall_rows: int = 0  # how many have room for three lines
+    hint: str = ""  # for the sheet, and not for the exhibit
 
     @property
     def formats(self) -> list[str]:

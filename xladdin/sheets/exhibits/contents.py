@@ -1,19 +1,32 @@
 """What an exhibit says, before it is laid out."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Any, NamedTuple
 
 from xladdin.cases import Schedule
 from xladdin.errors import CellError
 from xladdin.functions.calls import schedule_rows
+from xladdin.life.plans import spans
 from xladdin.mortality.table import Table
 from xladdin.reading.grid import Cell, Grid, as_text
 from xladdin.reading.headings import heading
+from xladdin.reading.needs import in_words
 from xladdin.sheets import look
 from xladdin.sheets.exhibits.inputs import Inputs
 from xladdin.sheets.exhibits.notation import Statement
 from xladdin.sheets.templates.spec import Chart, Result
+
+TO_BE_STATED = "[To be stated by the company.]"
+
+
+class Prose(NamedTuple):
+    """A section of paragraphs, each with a label."""
+
+    name: str
+    title: str
+    paragraphs: Sequence[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -27,6 +40,17 @@ class Listing:
     rows: Sequence[Sequence[Cell]]
     charts: Sequence[Chart] = ()
     fill: Callable[[float], str] | None = None  # a figure's colour, in a heat map
+
+    def without_blank_columns(self, zeros: bool = False) -> "Listing":
+        """With `zeros`, a column of nothing but zeros is left out too."""
+        blank = (None, "", 0) if zeros else (None, "")
+        kept = [c for c in range(len(self.headers)) if any(r[c] not in blank for r in self.rows)]
+        if not kept:
+            return self
+        headers, formats, *rows = (
+            [r[c] for c in kept] for r in (self.headers, self.formats, *self.rows)
+        )
+        return replace(self, headers=headers, formats=formats, rows=rows)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)
@@ -42,6 +66,7 @@ class Line:
     label: str
     content: Any  # text that begins with "=" is a formula
     format: str = look.RATE
+    is_optional: bool = False  # a column that is not printed if it has only zeros
 
 
 @dataclass(frozen=True)
@@ -73,14 +98,10 @@ class Contents:
     verdict: str | None = None
     title: str = ""
     subtitle: str = "Actuarial exhibit"
-    description: list[tuple[str, str]] = field(default_factory=list)
-    summary: list[tuple[str, str]] = field(default_factory=list)
+    prose: list[Prose] = field(default_factory=list)
     certification: list[str] = field(default_factory=list)  # paragraphs
-
-    def states(self, *tags: str) -> None:
-        """Add the steps with these tags to its method."""
-        assert self.method is not None
-        self.method = self.method._replace(tags=(*self.method.tags, *tags))
+    is_signed: bool = True
+    checklist: "Contents | None" = None  # which then has its failures in full, and its warnings
 
 
 def listing(result: Result, table: Sequence[Sequence[Cell]]) -> Listing:
@@ -136,10 +157,10 @@ def filed_tables(inputs: Inputs) -> list[Listing]:
     return tables
 
 
-def agreement(name: str, filed: Cell) -> list[Line]:
+def agreement(name: str, filed: Cell, form: str = look.RATE) -> list[Line]:
     """The lines that set a demonstration's result against the figure filed."""
     return [
-        Line(f"{name}_filed", "Figure filed", filed),
+        Line(f"{name}_filed", "Figure filed", filed, form),
         Line(
             f"{name}_difference",
             "Difference",
@@ -160,16 +181,27 @@ def ahead(name: str, amount: str, rate: str = "q") -> str:
     return f"={amount}+(1-{{{rate}}})*{{{name}+1}}/(1+{{i}})"
 
 
+def percentage(share: float) -> str:
+    return f"{100 * share:.6g}%"
+
+
+def by_policy_year(values: Sequence[float], written: Callable[[float], str] = percentage) -> str:
+    """As in "120% in year 1 and 2% from year 2". The last value continues."""
+    runs = [
+        (text, [year for year, _ in run])
+        for text, run in groupby(enumerate(values, 1), lambda pair: written(pair[1]))
+    ]
+    *early, (last, (start, *_)) = runs
+    said = [f"{text} in year{'s' * (len(years) > 1)} {spans(years)}" for text, years in early]
+    return in_words([*said, f"{last} from year {start}"]) if early else last
+
+
 def yearly(values: Sequence[float] | None) -> str:
-    if not values:
-        return "None"
-    return ", ".join(f"{100 * value:.6g}%" for value in values) + (
-        "" if len(values) == 1 else " by year, the last continuing"
-    )
+    return by_policy_year(values) if values else "None"
 
 
 UNROUNDED = (
     "Rounding",
-    "Nothing is rounded in the calculation. The tables show figures to the places printed.",
+    "Nothing is rounded in the calculation. Figures are rounded only for printing.",
 )
 SPREAD_OVER_A_YEAR = "=IF({i}=0,1,{i}/(1+{i})/LN(1+{i}))"  # the value of 1 paid so

@@ -111,6 +111,11 @@ class Filing:
         }
         self.calls = {name: Once(make) for name, make in makers.items() if callable(make)}
 
+    def with_specimen(self, rate_class: str, x: int, face: float, years: int) -> "Filing":
+        own = {"specimen_class": rate_class, "issue_age": x, "face_amount": face}
+        terms = self.terms | own | {"years_shown": years}
+        return Filing(terms, self.classes, self._schedule, self._scale, self._factors)
+
     def table(self, name: str) -> Schedule | None:
         """None if the terms do not ask for it."""
         return self.calls[name]().answer if name in self.calls else None
@@ -304,9 +309,8 @@ class Filing:
         terms, is_formula = self.terms, self.values_filed != OWN_VALUES
         x, rounding = (self.arguments("Policy values")[name] for name in ("x", "rounding"))
         faults = {
-            "The Company scale sheet holds values, but Values to test and file is not set to it.": (
-                is_formula and self._scale is not None
-            ),
+            "The Company scale sheet holds values, but they were not chosen as the values to test "
+            "and file.": is_formula and self._scale is not None,
             "Cash values are rounded by more than 1 per 1,000, so they are not those tested.": (
                 is_formula and PER * rounding > self.face
             ),

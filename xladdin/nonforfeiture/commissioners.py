@@ -125,13 +125,15 @@ def serves(table: Table, business: str, year: int | None) -> Ruling:
         said = f"{table.about.multiple:.0%} of the {known.family} is below the minimum standard."
         return Ruling(TABLE, FAIL, said)
     if (use := known.use(business)) is None:
-        return Ruling(TABLE, FAIL, f"The {known.family} does not serve for {business}.")
+        return Ruling(TABLE, FAIL, f"The {known.family} is not allowed for {business} business.")
     until = f" to {use['to']}" if "to" in use else ""
-    said = f"The {known.family} serves for {business} business issued from {use['from']}{until}"
+    said = f"The {known.family} is allowed for {business} business issued from {use['from']}{until}"
     if year is not None and year not in known.years(business, year):
         return Ruling(TABLE, FAIL, f"{said}, not in {year}.")
     if year is not None and known.is_select and year >= use.get("ultimate_from", year + 1):
-        return Ruling(TABLE, FAIL, f"In {year} only its ultimate rates serve for this business.")
+        return Ruling(
+            TABLE, FAIL, f"In {year} only its ultimate rates are allowed for this business."
+        )
     return Ruling(TABLE, PASS, f"{said}.")
 
 
@@ -182,7 +184,7 @@ def _both_smoking_classes(known: _Known) -> Iterator[Ruling]:
         if not table.smoking or (table.sex, other) in kinds:
             continue
         if not use.rate_class:
-            said = f"A table for {table.smoking} serves only if the plan has separate rates for"
+            said = f"A table for {table.smoking} is allowed only if the plan has separate rates for"
             yield Ruling(TABLE, PASS, f"{said} {other}, on their own table; that was not tested.")
             continue
         # The other classes may only have been left off the list.

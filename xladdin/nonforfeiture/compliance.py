@@ -64,7 +64,7 @@ _WHY_FAILING = {
 }
 
 
-class _Tested(NamedTuple):
+class TestedClass(NamedTuple):
     name: str
     x: Ints
     t: Ints
@@ -93,9 +93,9 @@ def _options_headed(scale: Scale | None) -> str:
     return tests.PAID_UP if has_paid_up else tests.EXTENDED
 
 
-def _test_class(
+def tested_class(
     form: Form, name: str | None, ages: Sequence[int], scale: Scale | None, issue: Issue
-) -> _Tested:
+) -> TestedClass:
     shown, name = name or "", scale_class(name, scale)
     scale = scale or scale_of_plan(form.plan, ages)
     if scale is None:
@@ -124,7 +124,7 @@ def _test_class(
         whose = f"The scale for {shown}" if shown else "The scale"
         lacks = f"{whose} has no {absent}s, so the form is taken not to offer that option."
     only_warns = tests.is_within_the_law(form, x, t)
-    return _Tested(shown, x, t, values, found, missing, used, only_warns, lacks)
+    return TestedClass(shown, x, t, values, found, missing, used, only_warns, lacks)
 
 
 def _basis_note(rulings: Sequence[Ruling], forms: Sequence[Form], scale: Scale | None) -> str:
@@ -140,7 +140,7 @@ def _basis_note(rulings: Sequence[Ruling], forms: Sequence[Form], scale: Scale |
     return once([*notes, f"Unconfirmed: {doubts}" * bool(doubts)])
 
 
-def _year_verdict(tested: _Tested, cell: int, basis: Sequence[Ruling]) -> str:
+def _year_verdict(tested: TestedClass, cell: int, basis: Sequence[Ruling]) -> str:
     found, lacking = tested.margins
     verdicts = {test: tested.failure(test, cell) for test in TESTS if found[test][cell] < 0}
     verdicts |= {test: INCOMPLETE for test in TESTS if lacking[test][cell]}
@@ -156,7 +156,7 @@ def year_by_year(
     if scale is not None:
         scale.rows_of_one(rate_class, x)
     tested, basis = (
-        _test_class(form, rate_class, (x,), scale, issue),
+        tested_class(form, rate_class, (x,), scale, issue),
         basis_rulings([Chapter.of(form, x, rate_class)], issue),
     )
     count, faults = len(tested.t), [r for r in basis[:-1] if r.verdict != PASS]
@@ -191,7 +191,7 @@ def year_by_year(
     }
 
 
-def _gaps(book: _Tested, test: str) -> Iterator[Row]:
+def _gaps(book: TestedClass, test: str) -> Iterator[Row]:
     """For each issue age at which the test could not be run: where that starts, and how often."""
     cells = np.flatnonzero(book.margins.lacking[test])
     _, firsts, counts = np.unique(book.x[cells], return_index=True, return_counts=True)
@@ -199,7 +199,7 @@ def _gaps(book: _Tested, test: str) -> Iterator[Row]:
         yield book.line(test, INCOMPLETE, first, count)
 
 
-def _test_lines(books: Sequence[_Tested], test: str) -> tuple[Row, list[Row]]:
+def _test_lines(books: Sequence[TestedClass], test: str) -> tuple[Row, list[Row]]:
     """A test's summary with its smallest margin, and a line for each cell that does not pass."""
     tested = [
         (book, found) for book in books if not np.isnan(found := book.margins.found[test]).all()
@@ -231,7 +231,7 @@ def _counted(test: str, cells: int, gaps: list[Row], note: str) -> tuple[Row, li
     return gaps[0]._replace(test=test, cells=cells + absent, failures=absent, note=note), gaps
 
 
-def _coverage(books: Sequence[_Tested]) -> tuple[Row, list[Row]]:
+def _coverage(books: Sequence[TestedClass]) -> tuple[Row, list[Row]]:
     gaps = [
         Row(CELL + COVERAGE, INCOMPLETE, None, len(years), None, book.name, age, years[0])
         for book in books
@@ -241,7 +241,7 @@ def _coverage(books: Sequence[_Tested]) -> tuple[Row, list[Row]]:
 
 
 def _unused(
-    books: Sequence[_Tested], scale: Scale | None, unsold: dict[Tier, list[int]]
+    books: Sequence[TestedClass], scale: Scale | None, unsold: dict[Tier, list[int]]
 ) -> tuple[Row, list[Row]]:
     used = np.unique(np.concatenate([book.rows for book in books]))
     years: dict[tuple[str, int | None], list[int]] = {}
@@ -271,7 +271,7 @@ def certification(book: RateBook, scale: Scale | None, issue: Issue) -> Schedule
     if scale is not None:
         check_keys(scale, chapters)
     forms = [chapter.form for chapter in chapters]
-    books = [_test_class(c.form, str(c.tier), c.ages, scale, issue) for c in chapters]
+    books = [tested_class(c.form, str(c.tier), c.ages, scale, issue) for c in chapters]
     *released, possible = (_test_lines(books, test) for test in TESTS)
     parts = [*released, _coverage(books), possible, _unused(books, scale, book.left_out(chapters))]
     basis = basis_rulings(chapters, issue)

@@ -57,7 +57,9 @@ def guarantees(form: Form, ages: Sequence[int]) -> list[int]:
 
 
 def _on_your_word(interest: float, stated: float, earlier: Sequence[Limit]) -> Ruling:
-    said = f"Interest is {100 * interest:g}%, within the {100 * stated:g}% that you gave"
+    said = (
+        f"The interest rate is {100 * interest:g}%, within the stated maximum of {100 * stated:g}%"
+    )
     last = max((limit.rate for limit in earlier), default=interest)
     if interest > last + _LARGEST_MOVE + _NOISE:
         return Ruling(
@@ -70,7 +72,7 @@ def rate_ruling(
     interest: float, limits: Sequence[Limit], is_known: bool, stated: float | None, when: str
 ) -> Ruling:
     """`limits` may each be used. Unless `is_known`, there may be a higher one that we lack."""
-    said = f"Interest is {100 * interest:g}%"
+    said = f"The interest rate is {100 * interest:g}%"
     if stated is not None and interest > stated + _NOISE:
         return Ruling(RATE, FAIL, f"{said}, above the highest rate allowed, {100 * stated:g}%.")
     within = [limit for limit in limits if interest <= limit.rate + _NOISE]
@@ -85,6 +87,6 @@ def rate_ruling(
     return Ruling(
         RATE,
         PASS if within else FAIL,
-        f"{said}; the highest rate allowed {when} is {amount}.",
+        f"{said}. The highest rate allowed {when} is {amount}.",
         min(limit.unconfirmed for limit in deciding),
     )

@@ -63,7 +63,7 @@ def _table(table: Table, issue: Issue) -> Ruling:
     is_rated = table.about.multiple > 1 or table.about.flat_extra
     if ruling.verdict == PASS and is_rated and issue.business != SUBSTANDARD:
         return Ruling(
-            TABLE, INCOMPLETE, f'{table.name} serves only if business is "{SUBSTANDARD}".'
+            TABLE, INCOMPLETE, f'{table.name} is allowed only if business is "{SUBSTANDARD}".'
         )
     return ruling
 
@@ -90,7 +90,7 @@ def _rate(form: Form, guarantee: int, years: Sequence[int], issue: Issue) -> Rul
     """The 1980 method also allows the year before's rate: D.C. Code 31-4705.02(e)(16)(B)."""
     when = f"in {years[0]}" if issue.issue_year else f"in any year from {years[0]} to {years[-1]}"
     if form.provisions.law == LAW_1980:
-        when += f" for a guarantee of {GUARANTEES[guarantee]}"
+        when += f" for a guarantee duration of {GUARANTEES[guarantee]}"
         usable = (years[0] - 1, *years)
         found = [interest.calendar_year_limit(NONFORFEITURE, y, guarantee) for y in usable]
     else:

@@ -145,7 +145,9 @@ def _rates(chapter: Chapter, reserving: Reserving, company: Company) -> Iterator
     rate, for_values = chapter.form.basis.interest, reserving.cash_value_interest
     for guarantee in interest.guarantees(chapter.form, chapter.ages):
         limit = _highest_rate(reserving.method, company.year, guarantee)
-        when = f"for this method in {company.year} for a guarantee of {GUARANTEES[guarantee]}"
+        when = (
+            f"for this method in {company.year} for a guarantee duration of {GUARANTEES[guarantee]}"
+        )
         is_known, stated = bool(limit and limit.is_final), company.issue.max_interest
         yield interest.rate_ruling(rate, [limit] if limit else [], is_known, stated, when)
     if for_values is not None and rate > for_values and reserving.method != NPR:

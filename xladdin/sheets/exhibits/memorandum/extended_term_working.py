@@ -43,11 +43,9 @@ def extended_term(form: Form, x: int, years: int) -> Demonstration:
     final = f"=IF({{e}}>0,{{e}}*{{da}}/{{da[{n}]}},0)+{{final+1}}"
     return Demonstration(
         "Extended term insurance",
-        (
-            "Per 1,000. Basis B, the extended term table, applies until the switch; Basis A, the "
-            "cash value table, after it. D is discounted survivors, and M the value of the claims "
-            "to come."
-        ),
+        "Amounts are per $1,000. Basis B is the extended term table, and applies until the switch. "
+        "Basis A is the cash value table, and applies after it. D is the discounted probability "
+        "of survival, and M is the present value at issue of the claims still to come.",
         [
             Worksheet(
                 "What each cash value buys",
@@ -58,19 +56,19 @@ def extended_term(form: Form, x: int, years: int) -> Demonstration:
                     Line("switch", "Switch, at duration", switch, MONEY),
                     Line(
                         "on_b",
-                        "Cost of cover to the switch",
+                        "Cost of insurance to the switch",
                         f"=({{mb+1}}-{at('mb', '{switch}')})/{{db+1}}",
                         FINE,
                     ),
                     Line(
                         "worth",
-                        "Value of 1 in Basis A's columns",
+                        "Conversion factor to Basis A",
                         (
                             f"=IF({at('da', '{switch}')}=0,0,{at('db', '{switch}')}/{{db+1}}/"
                             f"{at('da', '{switch}')})"
                         ),
                     ),
-                    Line("spare", "Left after cover to the end", f"={spare}", FINE),
+                    Line("spare", "Left after insuring to maturity", f"={spare}", FINE),
                     Line(
                         "target",
                         "M at expiry",

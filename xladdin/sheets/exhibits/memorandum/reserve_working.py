@@ -10,7 +10,7 @@ from xladdin.life.basis import Basis
 from xladdin.life.plans import Plan
 from xladdin.life.valuation import Valuation
 from xladdin.sheets.exhibits.contents import Demonstration, Line, Worksheet, agreement_by_year
-from xladdin.sheets.exhibits.memorandum_working import basis_lines, value_line
+from xladdin.sheets.exhibits.memorandum.limits_working import basis_lines, value_line
 from xladdin.sheets.look import COUNT, FINE, MONEY, WHOLE
 from xladdin.valuation import model_820
 from xladdin.valuation.funding import Periods
@@ -31,9 +31,9 @@ class _Method(NamedTuple):
 
 def _present_values(staying: str, benefits: str) -> list[Line]:
     return [
-        Line("rp", "Staying, discounted", f"={staying}/(1+{{ri}})"),
-        value_line("rbs", "Value of benefits", benefits, "{rp}"),
-        value_line("rgs", "Value of premiums", "{rg}", "{rp}"),
+        Line("rp", "Discount and persistency factor", f"={staying}/(1+{{ri}})"),
+        value_line("rbs", "PV of benefits", benefits, "{rp}"),
+        value_line("rgs", "PV of premiums", "{rg}", "{rp}"),
     ]
 
 
@@ -55,11 +55,11 @@ def _net_premium_reserve(v: Valuation, x: int, n: int) -> _Method:
     net = f"={{rg}}*{{rcounts}}*IF({{rt}}>{shock},{{rafter}},{{rbefore}})"
     premiums = [
         Line("rt2", "Year", "={rt}", WHOLE),
-        Line("rcounts", "Share that counts", by_year(ADJUSTED_SHARES, n), FINE),
+        Line("rcounts", "Adjusted premium factor", by_year(ADJUSTED_SHARES, n), FINE),
         Line("rd", "Discounted survivors", [1, *["={rd-1}*{rp-1}"] * n]),
-        value_line("ras", "Value of adjusted premiums", "{rg}*{rcounts}", "{rp}"),
+        value_line("ras", "PV of adjusted premiums", "{rg}*{rcounts}", "{rp}"),
         Line("rnet", "Net premium", net, FINE),
-        value_line("rns", "Value of net premiums", "{rnet}", "{rp}"),
+        value_line("rns", "PV of net premiums", "{rnet}", "{rp}"),
     ]
     surrenders = "{rw}*MAX(0,{rcv}-{re})*(1-{rq})/(1+{ri})"
     return _Method(
@@ -69,8 +69,8 @@ def _net_premium_reserve(v: Valuation, x: int, n: int) -> _Method:
             *_present_values("(1-{rq})*(1-{rw})", f"{_CLAIMS}+{surrenders}")[:2],
         ],
         [
-            Line("rbefore", "Share of adjusted premiums", before),
-            Line("rafter", "The same after the shock lapse", after),
+            Line("rbefore", "Net premium ratio, applied to adjusted premiums", before),
+            Line("rafter", "Net premium ratio after the shock lapse", after),
             Worksheet("Net premiums", n, premiums),
         ],
     )
@@ -106,7 +106,7 @@ class _Funding(NamedTuple):
         periods, within, share = [], "{#p}", "={#share-1}"
         benefits, received = "{#claims}", ""
         if self.ends is not None:
-            periods.append(Line("#ends", "A period ends", self.ends, COUNT))
+            periods.append(Line("#ends", "Period ends (1 if so)", self.ends, COUNT))
             within = "{#p}*(1-{#ends})"
         if self.funds is not None:
             periods.append(Line("#fund", "Cash value provided for", self.funds, MONEY))
@@ -118,10 +118,10 @@ class _Funding(NamedTuple):
         columns = [
             Line("#t", "Year", "={rt}", WHOLE),
             *periods,
-            Line("#p", "Surviving, discounted", "=(1-{q})/(1+{ri})"),
-            Line("#claims", "Year's benefits", "={rb}*{q}*{rclaim}+{re}*{#p}", FINE),
-            value_line("#b", "Value of benefits", benefits, within),
-            value_line("#g", "Value of premiums", "{g}", within),
+            Line("#p", "Discount and survival factor", "=(1-{q})/(1+{ri})"),
+            Line("#claims", "Cost of benefits", "={rb}*{q}*{rclaim}+{re}*{#p}", FINE),
+            value_line("#b", "PV of benefits", benefits, within),
+            value_line("#g", "PV of premiums", "{g}", within),
             value_line("#a", "Annuity", "IF({g}>0,1,0)", within),
             Line("#share", "Net premium ratio", ["=({#b}+{#allowance})/{#g}", *[share] * n]),
             Line("#net", "Net premium", "={#share}*{g}", FINE),
@@ -141,7 +141,7 @@ def _nineteen_pay(v: Valuation, x: int, n: int) -> list[Line | Worksheet]:
     carried, average = "(1-{cq})/(1+{ri})", f"AVERAGE({{rb[{min(1, n - 1)}:10]}})"
     columns = [
         Line("ct", "Duration", np.arange(len(later)), WHOLE),
-        Line("cq", "Death rate, a year older", later),
+        Line("cq", "Death rate, from issue age plus 1", later),
         value_line("cinsurance", "Insurance of 1", "{cq}*{rclaim}", carried),
         value_line("cannuity", "Annuity for 19 years", "IF({ct}<19,1,0)", carried),
     ]
@@ -160,7 +160,7 @@ def _segment_ends(model: Model830, x: int, n: int) -> list[Line]:
         Line("rper", "Premium per 1,000 of face", "=IF({rb}>0,1000*{rg}/{rb},{rg})", FINE),
         Line("rrise", "Premium ratio", rise),
         Line("rratio", "Mortality ratio", ratio),
-        Line("rends", "A segment ends", "=IF({rrise}>{rratio}*1.000000001,1,0)", COUNT),
+        Line("rends", "Segment ends (1 if so)", "=IF({rrise}>{rratio}*1.000000001,1,0)", COUNT),
     ]
 
 
@@ -215,22 +215,22 @@ def reserve(
     else:
         model = reserving.model_830(v)
         own, q = _model_830(model, x, n, method), model.policy.q
-    cash = [Line("rcv", "Cash value", v.amounts("cash_value")[x, :n], MONEY)]
+    cash = [Line("rcv", "Cash value", v.amounts("cash_value")[x, :n], MONEY, is_optional=True)]
     columns = [
         Line("rt", "Year", 1 + np.arange(n), WHOLE),
         Line("rq", "Death rate", q[x, :n]),
         Line("rb", "Death benefit", v.benefit[x, :n], MONEY),
-        Line("re", "Endowment", v.endowment[x, 1 : n + 1], MONEY),
+        Line("re", "Endowment", v.endowment[x, 1 : n + 1], MONEY, is_optional=True),
         *(cash if method in (NPR, TOTAL) else ()),
-        Line("rg", "Premium", premium[x, :n], FINE),
+        Line("rg", "Gross premium" if plan.schedule else "Premium pattern", premium[x, :n], FINE),
         *own.columns,
         Line("rheld", "Terminal reserve", f"={{re}}+{own.held}", FINE),
         Line("rfiled", "Figure filed", filed, FINE),
     ]
     return Demonstration(
-        f"The reserve: {method}",
-        f"Issue age {x}, per 1,000. Present values are at each year's start; the terminal reserve "
-        "is at its end.",
+        "The net premium reserve" if method == NPR else "The reserve",
+        f"For issue age {x}, per $1,000. Present values (PV) are at the start of each policy year, "
+        "and the terminal reserve is at its end.",
         [
             *basis_lines("r", v.basis),
             *(part for part in own.parts if isinstance(part, Line)),

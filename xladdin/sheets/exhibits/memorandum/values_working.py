@@ -16,7 +16,7 @@ from xladdin.sheets.exhibits.contents import (
     Worksheet,
     ahead,
 )
-from xladdin.sheets.exhibits.extended_term_working import extended_term
+from xladdin.sheets.exhibits.memorandum.extended_term_working import extended_term
 from xladdin.sheets.look import COUNT, FINE, FINE_PERCENT, MONEY, WHOLE
 
 Rows = Sequence[Sequence[Any]]
@@ -52,36 +52,44 @@ def _premiums(form: Form, x: int) -> Demonstration:
         Line("t", "Duration", np.arange(len(rates) + 1), WHOLE),
         Line("q", "Death rate", rates),
         Line("b", "Death benefit", v.benefit[x, :n], MONEY),
-        Line("g", "Premium pattern", v.premium[x, :n] + fees, FINE),
-        Line("e", "Endowment due", v.endowment[x, : n + 1], MONEY),
-        Line("factor", "Factor", by_year(form.provisions.factors or (1.0,), n), FINE_PERCENT),
+        Line(
+            "g",
+            "Gross premium" if form.plan.schedule else "Premium pattern",
+            v.premium[x, :n] + fees,
+            FINE,
+        ),
+        Line("e", "Endowment due", v.endowment[x, : n + 1], MONEY, is_optional=True),
         Line(
             "benefits",
-            "Value of benefits",
+            "PV of benefits",
             in_term(ahead("benefits", "{e}+{b}*{q}*{claim}"), "={maturity}"),
             FINE,
         ),
         Line(
             "share",
-            "Premium less fee, per 1 in year 1",
+            "Premium ratio to year 1",
             ["=IF({g}>0,({g}-{fee})/({g[0]}-{fee}),0)"] * n,
             FINE,
         ),
-        Line("premiums", "Value of these premiums", in_term(ahead("premiums", "{share}"))),
-        Line("factors", "Value of the factors", in_term(ahead("factors", "{share}*{factor}"))),
+        Line("premiums", "PV of premium ratios", in_term(ahead("premiums", "{share}"))),
     ]
+    if factors := form.provisions.factors:
+        columns += [
+            Line("factor", "Factor", by_year(factors, n), FINE_PERCENT),
+            Line("factors", "PV of factors", in_term(ahead("factors", "{share}*{factor}"))),
+        ]
     if is_1980:
         columns.append(
             Line(
                 "annuity",
-                "Value of 1 with each premium",
+                "Annuity-due",
                 in_term(ahead("annuity", "IF({g}>0,1,0)")),
             )
         )
         steps = [
             Line(
                 "amount",
-                "Amount: the average over the first ten years",
+                "Average amount of insurance in the first ten years",
                 f"=AVERAGE({{b[0:{min(n, 10)}]}})",
                 FINE,
             ),
@@ -101,18 +109,16 @@ def _premiums(form: Form, x: int) -> Demonstration:
         columns += [
             Line(
                 "deaths",
-                "Value of death benefits",
+                "PV of death benefits",
                 in_term(ahead("deaths", "{b}*{q}*{claim}")),
                 FINE,
             ),
-            Line(
-                "level", "Value of 1 at death in the term", in_term(ahead("level", "{q}*{claim}"))
-            ),
+            Line("level", "Term insurance of 1", in_term(ahead("level", "{q}*{claim}"))),
             Line("life", "Whole life insurance of 1", [ahead("life", "{q}*{claim}")] * len(rates)),
             Line("life_annuity", "Life annuity", [ahead("life_annuity", "1")] * len(rates)),
         ]
         steps = [
-            Line("amount", "Amount: the level one of equal value", "={deaths[0]}/{level[0]}", FINE),
+            Line("amount", "Equivalent level amount of insurance", "={deaths[0]}/{level[0]}", FINE),
             Line(
                 "on_life",
                 "Whole life adjusted premium, up to 4%",
@@ -130,16 +136,16 @@ def _premiums(form: Form, x: int) -> Demonstration:
     return Demonstration(
         "The adjusted premium",
         (
-            f"Issue age {x}, per 1,000. Each value is the year's own amount plus the next value, "
-            f"discounted for interest and survival."
+            f"For issue age {x}, per $1,000. Each present value (PV) is the year's own amount plus "
+            "the next year's present value, discounted for interest and survival."
         ),
         [
             Line("i", "Interest", form.basis.interest, FINE_PERCENT),
-            Line("claim", "Value of a claim, at the start of its year", claim),
+            Line("claim", "Discount factor for a claim, to the start of its year", claim),
             Line("maturity", "Amount paid at maturity", v.maturity[x], MONEY),
             Line(
                 "fee",
-                "Any fee within the premiums below",
+                "Policy fee included in the premiums below",
                 form.provisions.policy_fee if is_1980 and form.plan.schedule else 0,
                 MONEY,
             ),
@@ -153,12 +159,14 @@ def _cash_values(form: Form, x: int, face: float, unit: float | None, filed: Row
     rounded = "=ROUNDUP(ROUND({basic}*{face}/1000/{unit},7),0)*{unit}"
     at_end = "{maturity}" if form.minimum.v.maturity[x] else "MAX({b[:]})"
     quoted = f"IF({{b+1}}>0,{{b+1}},{at_end})*{{face}}/1000"
+    charged = "factors" if form.provisions.factors else "premiums"
     full = "MAX({b[:]})*{face}/1000"
     rising = f"=MIN({full},ROUNDUP(ROUND({{part}}*{full},7),0))"
     ultimate = Line("ultimate", "Ultimate paid-up amount", rising, COUNT)
     return Demonstration(
         "Cash values and paid-up insurance",
-        "The minimum and basic values are per 1,000; the rest are for the face amount.",
+        "The minimum and basic cash values are per $1,000. The other amounts are for the face "
+        "amount shown.",
         [
             Line("face", "Face amount", face, COUNT),
             *([Line("unit", "Cash values are rounded up to", unit, FINE)] if unit else []),
@@ -175,15 +183,17 @@ def _cash_values(form: Form, x: int, face: float, unit: float | None, filed: Row
                     Line(
                         "basic",
                         "Basic cash value",
-                        f"=MAX(0,{greatest_value(form, x, 'factors', '+1')})",
+                        f"=MAX(0,{greatest_value(form, x, charged, '+1')})",
                     ),
                     Line(
                         "cash", "Cash value", rounded if unit else [row[2] for row in filed], MONEY
                     ),
-                    Line("margin", "Above the minimum", "={cash}-{minimum}*{face}/1000", FINE),
+                    Line(
+                        "margin", "Margin over the minimum", "={cash}-{minimum}*{face}/1000", FINE
+                    ),
                     Line(
                         "part",
-                        "Share of benefits bought",
+                        "Fraction of benefits purchased",
                         "=IF({benefits+1}=0,0,MIN(1,{cash}*1000/{face}/{benefits+1}))",
                     ),
                     Line(
@@ -227,6 +237,7 @@ def _again(form: Form, x: int, k: int, part: Calculation) -> Demonstration:
     def valued(name: str, label: str, amount: str) -> Line:
         return Line(f"{name}{k}", label, [*[ahead(f"{name}{k}", amount)] * n, 0])
 
+    factors = valued("factors", "PV of factors", f"{share}*{{factor}}")
     allowance = []
     if form.provisions.law == LAW_1980:
         level = f"{{benefits{k}[0]}}/{{annuity{k}[0]}}"
@@ -240,7 +251,7 @@ def _again(form: Form, x: int, k: int, part: Calculation) -> Demonstration:
     ] * part.is_current
     return Demonstration(
         f"The adjusted premium again, on {' and '.join(what)}",
-        "The minimum value is the greatest that any calculation gives. The rule is unconfirmed.",
+        "The minimum cash value is the greatest that any of these calculations gives.",
         [
             *allowance,
             Line(f"adjusted{k}", "First year's adjusted premium", adjusted),
@@ -252,14 +263,14 @@ def _again(form: Form, x: int, k: int, part: Calculation) -> Demonstration:
                     Line(f"g{k}", "Premium", scale, FINE),
                     Line(
                         f"share{k}",
-                        "Less fee, per 1 in year 1",
+                        "Premium ratio to year 1",
                         [f"=IF({g}>0,({g}-{{fee}})/({{g{k}[0]}}-{{fee}}),0)"] * n,
                         FINE,
                     ),
-                    Line(f"benefits{k}", "Value of benefits", [*[benefits] * n, "={e}"], FINE),
-                    valued("premiums", "Value of these premiums", share),
-                    valued("factors", "Value of the factors", f"{share}*{{factor}}"),
-                    valued("annuity", "Value of 1 with each premium", f"IF({g}>0,1,0)"),
+                    Line(f"benefits{k}", "PV of benefits", [*[benefits] * n, "={e}"], FINE),
+                    valued("premiums", "PV of premium ratios", share),
+                    *([factors] if form.provisions.factors else []),
+                    valued("annuity", "Annuity-due", f"IF({g}>0,1,0)"),
                 ],
             ),
         ],

@@ -76,7 +76,8 @@ def _rate_book() -> None:
 def _write(name: str, path: Path) -> list[Path]:
     if name in _EXHIBITS:
         with progress("Making the exhibit"):
-            return [*write_exhibit(WORKBOOKS / f"{_EXHIBITS[name]}.xlsx", path, force=True).files]
+            made = write_exhibit(WORKBOOKS / f"{_EXHIBITS[name]}.xlsx", path, force=True)
+        return list(filter(None, (*made.files, made.checklist)))
     data = (WORKBOOKS / f"{Path(name).name}.xlsx").read_bytes()
     save(path, preview(data, path.name) if name.startswith(_PREVIEWS) else data)
     return [path]

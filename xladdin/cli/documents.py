@@ -27,7 +27,7 @@ def exhibit(options: Namespace) -> int:
             table=options.table,
             title=options.title,
         )
-    for path in made.files:
+    for path in filter(None, (*made.files, made.checklist)):
         print(f"Wrote {path}")
     print(f"Fingerprint of the inputs: {made.fingerprint}")
     for finding in made.findings:

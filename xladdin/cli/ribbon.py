@@ -72,9 +72,10 @@ def _exhibit(copy: str, out: str, folder: str, original: str, table: str = "") -
     _check_is_another(out, original)
     report = next(path for n in count(1) if not (path := report_beside(Path(out), n)).exists())
     made = write_exhibit(copy, out, True, False, local_path(folder), report, table or None)
-    return "\n".join(
-        [*made.findings, *(f"The pricing report is {path}" for path in made.files[1:])]
-    ), ""
+    said = [*made.findings, *(f"The pricing report is {path}" for path in made.files[1:])]
+    if made.checklist:
+        said.append(f"Before signing, read the checklist in {made.checklist}")
+    return "\n".join(said), ""
 
 
 def _audit(copy: str, out: str, folder: str, original: str, cell: str) -> Answer:

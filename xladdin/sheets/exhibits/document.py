@@ -2,30 +2,35 @@
 
 import io
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
+from itertools import starmap
 from pathlib import Path
 from typing import NamedTuple
 
-from openpyxl import Workbook
 from openpyxl.worksheet.hyperlink import Hyperlink
 
+from xladdin.errors import FileError
+from xladdin.hosts.headless.calculation import calculate
 from xladdin.mortality.description import facts
 from xladdin.mortality.table import Table
 from xladdin.nonforfeiture.verdicts import is_adverse
 from xladdin.reading.addresses import on_sheet
 from xladdin.reading.grid import Cell, as_text
+from xladdin.reading.needs import in_words
+from xladdin.reading.workbooks import book_from
 from xladdin.resources import today
 from xladdin.sheets import look
-from xladdin.sheets.exhibits.contents import Contents, Listing
+from xladdin.sheets.exhibits.contents import TO_BE_STATED, Contents, Listing
 from xladdin.sheets.exhibits.demonstration_pages import Demonstrator
 from xladdin.sheets.exhibits.notation import Statement, typeset
-from xladdin.sheets.exhibits.pages import paginated, write_leaf
+from xladdin.sheets.exhibits.pages import new_book, paginated, write_leaf
 from xladdin.sheets.exhibits.pictures import Picture
 from xladdin.sheets.exhibits.strips import FORMULA_SIZE, LABEL_WIDTH, WIDTH, Piece, Section
 from xladdin.version import __version__
 
 _SEAL = b"xladdin pricing report"
+_FORMULA_EDGE, _FORMULA_HEIGHT = 20, 22.5
 _TO_SIGN = "To be completed, signed and dated by the responsible actuary."
 
 
@@ -61,15 +66,30 @@ def is_untouched_report(path: Path) -> bool:
         return False
 
 
-def assemble(filer: Filer, contents: Contents, fingerprint: str) -> bytes:
-    demonstrators = {one.policy: Demonstrator() for one in contents.demonstrations}
+def calculated(filer: Filer, contents: Contents, fingerprint: str, name: str) -> bytes:
+    """The workbook with its formulas' values. It is laid out again if any of them had no room."""
+    longest: dict[str, dict[str, float]] = {one.policy: {} for one in contents.demonstrations}
+    while True:
+        demonstrators = {policy: Demonstrator(own) for policy, own in longest.items()}
+        done = calculate(_assembled(filer, contents, fingerprint, demonstrators), name)
+        if done.problems:
+            raise FileError(f"the exhibit's demonstration fails at {done.problems[0]}")
+        book = book_from(done.data, name)
+        cramped = {policy: one.too_long(book) for policy, one in demonstrators.items()}
+        if not any(cramped.values()):
+            return done.data
+        longest = {policy: own | cramped[policy] for policy, own in longest.items()}
+
+
+def _assembled(
+    filer: Filer, contents: Contents, fingerprint: str, demonstrators: Mapping[str, Demonstrator]
+) -> bytes:
     pictures: list[Picture] = []
     sections = [
-        *[_prose("Description", "The policy", contents.description)] * bool(contents.description),
-        *[_prose("Summary", "Summary of results", contents.summary)] * bool(contents.summary),
-        _basis(contents),
+        *starmap(_prose, contents.prose),
+        *([_basis(contents)] if contents.basis or contents.mortality else ()),
         *(_method(contents.method) if contents.method else ()),
-        *[_certification(contents.certification)] * bool(contents.certification),
+        *([_certification(contents)] if contents.certification else ()),
         *(_table(f"Table {n}", table, pictures) for n, table in enumerate(contents.tables, 1)),
         *(
             demonstrators[d.policy].section(f"Demonstration {n}", d)
@@ -77,9 +97,7 @@ def assemble(filer: Filer, contents: Contents, fingerprint: str) -> bytes:
         ),
     ]
     cover, numbers = _cover(filer, contents, sections, fingerprint)
-    leaves = paginated([cover, *sections])
-    book = Workbook()
-    book.remove(book.worksheets[0])
+    book = new_book()
     book.properties.creator, book.properties.title = f"xladdin {__version__}", contents.title
     company, form = (as_text(cell or "") for cell in filer[:2])
     margins = (
@@ -87,7 +105,7 @@ def assemble(filer: Filer, contents: Contents, fingerprint: str) -> bytes:
         f"Form {form}" * bool(form),
         f"xladdin {__version__}, inputs {fingerprint[:16]}",
     )
-    for leaf in leaves:
+    for leaf in paginated([cover, *sections]):
         write_leaf(book, leaf, margins)
     for number, section in zip(numbers, sections, strict=True):
         start = section.strips[0].pieces[0].cell
@@ -121,7 +139,7 @@ def _cover(
             cover.pair(label, as_text(cell))
     cover.pair("Date", _date(filer.exhibit_date))
     if contents.verdict:
-        part("Result of the tests")
+        part("Conclusion")
         cover.pair("Overall", contents.verdict, "bad" if contents.failures else "body")
     for failure in contents.failures:
         cover.pair("FAIL", failure, "bad")
@@ -137,7 +155,7 @@ def _cover(
     part("Reproducing this exhibit")
     cover.pair("Prepared with", f"xladdin {__version__}").keep = True
     cover.pair("Fingerprint of the inputs", f"{fingerprint[:32]}\n{fingerprint[32:]} (SHA-256)")
-    if not contents.certification:
+    if contents.is_signed and not contents.certification:
         part("Certification")
         _to_sign(cover)
     return cover, numbers
@@ -146,7 +164,7 @@ def _cover(
 def _prose(name: str, title: str, pairs: Sequence[tuple[str, str]]) -> Section:
     section = Section(name, title).begin()
     for label, text in pairs:
-        section.pair(label, text)
+        section.pair(label, text, "given" if text == TO_BE_STATED else "body")
     return section
 
 
@@ -158,12 +176,13 @@ def _to_sign(section: Section) -> None:
     section.keep_whole(first)
 
 
-def _certification(paragraphs: Sequence[str]) -> Section:
+def _certification(contents: Contents) -> Section:
     section = Section("Certification", "Certification").begin()
-    for paragraph in paragraphs:
+    for paragraph in contents.certification:
         section.across(paragraph)
         section.gap()
-    _to_sign(section)
+    if not contents.failures:
+        _to_sign(section)
     section.keep_whole()
     return section
 
@@ -174,32 +193,49 @@ def _method(method: Statement) -> list[Section]:
         first = len(section.strips)
         section.pair(label, words, rule="")
         for formula in formulas:
-            section.pair("", typeset(formula, FORMULA_SIZE), rule="").height = 19.5
+            pieces = [Piece(None), Piece(typeset(formula, FORMULA_SIZE))]
+            section.add(pieces, [_FORMULA_EDGE, WIDTH], "").height = _FORMULA_HEIGHT
         section.strips[-1].rule = "hair"
         section.keep_whole(first)
     key = Section("Key", "Key to the notation").begin()
     for symbol, meaning in method.key.values():
         strip = key.pair("", meaning)
-        strip.pieces[0].value, strip.pieces[0].font = typeset(symbol, FORMULA_SIZE - 1), "body"
-        strip.height = max(strip.height, 16.5)
+        strip.pieces[0].value, strip.pieces[0].font = typeset(symbol, FORMULA_SIZE), "body"
+        strip.height = max(strip.height, _FORMULA_HEIGHT)
     key.keep_whole()
     return [section, key]
 
 
+def _uses(names: Sequence[str]) -> str:
+    """From "class: use", the classes that share each set of uses."""
+    by_class: dict[str, list[str]] = {}
+    for whose, _, use in (name.rpartition(": ") for name in names):
+        by_class.setdefault(whose, []).append(use)
+    by_uses: dict[str, list[str]] = {}
+    for whose, uses in by_class.items():
+        by_uses.setdefault(in_words(uses), []).append(whose)
+    lines = (f"{in_words(own)}: {uses}".removeprefix(": ") for uses, own in by_uses.items())
+    return "\n".join(line[:1].upper() + line[1:] for line in lines)
+
+
 def _basis(contents: Contents) -> Section:
-    section = _prose("Basis", "Statement of basis", contents.basis)
+    title = "Statement of basis" if contents.basis else "Mortality tables"
+    section = _prose("Basis" if contents.basis else "Mortality", title, contents.basis)
     uses: dict[str, tuple[Table, list[str]]] = {}
     for use, table in contents.mortality.items():
         uses.setdefault(table.name, (table, []))[1].append(use)
     for table, named in uses.values():
         known, first = facts(table), len(section.strips)
         kind = f"select for {period} years" if (period := known["select period"]) else "ultimate"
-        ages = f"{str(known['age basis']).capitalize()}; {kind}; issue ages {known['issue ages']}."
         section.gap()
-        section.across("; ".join(named), "section")
-        section.pair("Table", str(known["name"]))
+        section.across(str(known["name"]), "section")
+        section.pair("Used for", _uses(named))
         section.pair("SOA id", str(known["SOA id"]))
-        section.pair("Ages", f"{ages} {known['closing']}")
+        section.pair(
+            "Ages",
+            f"{str(known['age basis']).capitalize()}. The table is {kind}, and covers issue ages "
+            f"{known['issue ages']}. {known['closing']}",
+        )
         for item in ("notes", "caution", *["source"] * (not table.about.soa_id)):
             if item in known:
                 section.pair(item.capitalize(), str(known[item]))

@@ -12,27 +12,32 @@ from xladdin.notes import note
 from xladdin.portfolio.description import Description
 from xladdin.portfolio.rates import as_grid, below_target
 from xladdin.portfolio.specimen import VALUE
+from xladdin.pricing.measures import IRR, MARGIN, NPV, TOTAL_PROFIT
 from xladdin.reading.grid import as_text
 from xladdin.reading.headings import heading
 from xladdin.sheets import look
+from xladdin.sheets.exhibits.assumptions import as_entered, spoken
 from xladdin.sheets.exhibits.contents import (
     Contents,
     Demonstration,
     Line,
     Listing,
+    Prose,
     Worksheet,
     agreement,
-    entered,
     listings,
+    percentage,
 )
 from xladdin.sheets.exhibits.inputs import Inputs
+from xladdin.sheets.exhibits.lettering import figure
 from xladdin.sheets.exhibits.notation import Statement
-from xladdin.sheets.exhibits.portfolio import by_plan_and_band, rates_listed, title_of
+from xladdin.sheets.exhibits.rate_listings import by_plan_and_band, rates_listed, title_of
 from xladdin.sheets.look import FINE, MONEY, RATE, WHOLE
 
 _FOR_FILING = ("Exempt book", "Exempt grid", "Compliance", "Reserve tests", "Tax tests")
 _SOLVED = ("Rate book", "Conversion price")  # frozen rates can be filed without these
 _MOST_BREACHES = 40
+_MEASURES = {NPV: "Present value of profit", MARGIN: "Profit margin", IRR: "IRR"}
 _AS_ENTERED = ("plans", "classes", "bands", "by_year", "stated_lapses", "sales_mix")
 _INCOME = ("opening_reserve", "premium", "interest", "recoveries")
 _COSTS = ("commission", "expenses", "reinsurance")
@@ -52,6 +57,25 @@ def _heat(about: Description, grid: Listing) -> Callable[[float], str]:
         return bytes(round(a + share * (b - a)) for a, b in zip(pale, dark, strict=True)).hex()
 
     return fill
+
+
+def _is_in_dollars(about: Description) -> bool:
+    return about.goal.measure in (NPV, TOTAL_PROFIT)
+
+
+def _in_the_measures_unit(about: Description, grid: Listing) -> Listing:
+    form = MONEY if _is_in_dollars(about) else look.FINE_PERCENT
+    return replace(
+        grid,
+        title=f"{_measure(about)} at the rates filed",
+        note="Darker green marks more profit, and red marks a cell that is below the target.",
+        formats=[*grid.formats[:3], *[form] * len(grid.formats[3:])],
+    )
+
+
+def _measure(about: Description) -> str:
+    measure = about.goal.measure
+    return _MEASURES.get(measure, measure[0].upper() + measure[1:].replace("irr", "IRR"))
 
 
 def _tables(inputs: Inputs, portfolio: Portfolio) -> Iterator[Listing]:
@@ -79,11 +103,11 @@ def _tables(inputs: Inputs, portfolio: Portfolio) -> Iterator[Listing]:
             said = f"{table.note} The workbook lists the cells that are not printed here."
             table = replace(table, note=said, rows=table.rows[:_MOST_BREACHES])
         if result.is_heat_map:
-            table = replace(table, fill=_heat(about, table))
+            table = _in_the_measures_unit(about, replace(table, fill=_heat(about, table)))
         yield from by_plan_and_band(table) if result.keys > 1 else [table]
     for block in inputs.template.ranges:
         if block.name in _AS_ENTERED and inputs.grid(block.name):
-            yield entered(block.sheet, "As entered.", inputs.values[block.name])
+            yield as_entered(block.sheet, inputs.values[block.name]).without_blank_columns()
 
 
 def report(inputs: Inputs) -> Contents:
@@ -99,15 +123,21 @@ def report(inputs: Inputs) -> Contents:
         }
         assumed = zip(*table("Specimen basis").values(), strict=True)
         worked = _profit_test(table("Profit test"), found[VALUE])
-    goal = f"{heading(about.goal.measure)} of {about.goal.target:g}"
+    target = about.goal.target
+    goal = f"${target:,.2f} per policy" if _is_in_dollars(about) else percentage(target)
     basis = [
-        ("Target", f"{goal}, with rates rounded up to {about.rate_unit:g}"),
+        ("Target", f"{_measure(about)} of {goal}. Rates are rounded up to {about.rate_unit:g}."),
         ("Specimen", f"{specimen.line}, at issue age {specimen.x}. Its assumptions follow."),
-        *((heading(name), as_text(value)) for name, value in assumed),
+        *((heading(name), spoken(name, value)) for name, value in assumed),
     ]
+    headlines = [(h.label, _figure(found[h.label], h.format)) for h in inputs.template.headlines]
     expected = {one.name: one.own.changes.get("table") for one in about.classes}
     return Contents(
-        {f"{name}: expected": find_table(as_text(own)) for name, own in expected.items() if own},
+        {
+            f"{name}: expected mortality": find_table(as_text(own))
+            for name, own in expected.items()
+            if own
+        },
         basis,
         Statement("pricing"),
         tables,
@@ -116,7 +146,7 @@ def report(inputs: Inputs) -> Contents:
             f"{n}: {_figure(found[n], look.COUNT)}." for n in (BELOW_TARGET, BREACHES) if found[n]
         ],
         title=title_of(about),
-        summary=[(h.label, _figure(found[h.label], h.format)) for h in inputs.template.headlines],
+        prose=[Prose("Summary", "Summary of results", headlines)],
         subtitle="Pricing report (not for filing)",
     )
 
@@ -124,7 +154,7 @@ def report(inputs: Inputs) -> Contents:
 def _figure(value: Any, form: str) -> str:
     if isinstance(value, str | CellError):
         return value if isinstance(value, str) else f"None, because {value.message}."
-    return f"{value:,.{len(form.partition('.')[2].rstrip('%'))}{'%' if '%' in form else 'f'}}"
+    return figure(value, f"${form}" if form == MONEY else form)
 
 
 def _profit_test(table: Schedule, npv: float) -> Demonstration:
@@ -155,8 +185,8 @@ def _profit_test(table: Schedule, npv: float) -> Demonstration:
     ]
     return Demonstration(
         "The specimen's profit test",
-        "Money is per policy in force at the year's start. DAC tax and the present value are "
-        "per policy issued.",
+        "Amounts are per policy in force at the start of the year, except DAC tax and the present "
+        "value, which are per policy issued.",
         [
             Line("npv", "Present value of profit", "=SUM({value[:]})", FINE),
             *agreement("npv", npv),

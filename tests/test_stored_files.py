@@ -42,7 +42,12 @@ def test_an_upgraded_template_has_the_same_inputs_and_results(cli, tmp_path, pat
     if path.parent.name != "format-1" and not THOROUGH:
         pytest.skip("CI tries the later formats")
     book, out = openpyxl.load_workbook(path), tmp_path / "new.xlsx"
-    for name, value in (("issue_age", "=30+12"), ("company", "'=Acme"), ("lapse_basis", "stated")):
+    for name, value in (
+        ("issue_age", "=30+12"),
+        ("company", "'=Acme"),
+        ("lapse_basis", "stated"),
+        ("first_day", "=42000+370"),
+    ):
         for sheet, cell in (
             book.defined_names[name].destinations if name in book.defined_names else ()
         ):

@@ -82,7 +82,7 @@ Private Function SavedCopy() As String
 End Function
 
 Private Sub FromACopy(ByVal action As String, ByVal suggested As String, Optional ByVal table As String)
-    Dim target As Variant, copyPath As String, answer As Variant
+    Dim target As Variant, copyPath As String, answer As Variant, made As Object
     If ActiveWorkbook Is Nothing Then Exit Sub
     target = AskWhereToSave(suggested)
     If VarType(target) <> vbString Then Exit Sub
@@ -90,7 +90,17 @@ Private Sub FromACopy(ByVal action As String, ByVal suggested As String, Optiona
     If copyPath = "" Then Exit Sub
     answer = AskPython(action, copyPath, target, ActiveWorkbook.Path, ActiveWorkbook.FullName, table)
     XladdinFiles().DeleteFile copyPath
-    If Succeeded(answer) And action <> "rates" Then Workbooks.Open target
+    If Not Succeeded(answer) Or action = "rates" Then Exit Sub
+    Set made = Workbooks.Open(target)
+    If action = "exhibit" Then XladdinSavePdf made, Left(target, InStrRev(target, ".")) & "pdf"
+End Sub
+
+' Excel prints every sheet of the exhibit to one PDF. Its type 0 is xlTypePDF.
+Public Sub XladdinSavePdf(book As Object, ByVal path As String)
+    If XladdinFiles().FileExists(path) Then
+        If MsgBox(path & " exists. Replace it?", vbYesNo + vbQuestion, "xladdin") <> vbYes Then Exit Sub
+    End If
+    book.ExportAsFixedFormat 0, path
 End Sub
 
 Private Sub Explain()

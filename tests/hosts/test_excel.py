@@ -374,6 +374,17 @@ def test_the_export_button_replaces_no_pricing_report(app, tmp_path):
     assert "T-pricing-2.xlsx" in answer[0][1] and mine.read_text() == "mine"
 
 
+def test_the_export_button_has_excel_print_a_pdf(app, tmp_path):
+    class Exhibit(Book):
+        printed = ()
+
+        def ExportAsFixedFormat(self, *given):
+            self.printed = given
+
+    app.interpreter.run("XladdinSavePdf", [book := Exhibit(app, []), str(tmp_path / "T.pdf")])
+    assert book.printed == (0, str(tmp_path / "T.pdf"))
+
+
 def test_the_audit_button(app, tmp_path):
     """It audits the selected formula, and otherwise a term product's specimen."""
     book, out = tmp_path / "own.xlsx", tmp_path / "audit.xlsx"

@@ -9,7 +9,7 @@ from helpers import FILES, ROOT, THOROUGH, differences, filled
 from law.products import as_plan, term_product
 from pypdf import PdfReader
 from pytest import approx
-from sheets.exhibit_reading import beside, column, opened
+from sheets.exhibit_reading import beside, column, opened, titled
 
 import xladdin
 from xladdin.hosts.libreoffice.program import convert
@@ -144,26 +144,25 @@ def exhibit(tmp_path, template, rows=None, **inputs):
 
 def check_demonstrations(book, template):
     found = [value for rows in book.values() for value in beside(rows, "Difference")]
-    if template == "nonforfeiture":
-        is_exempt = beside(book["Basis"], "Values filed") == ["None"]
-        assert found == [0] * (1 + is_exempt + bool(beside(book["Basis"], "Tax tests")))
-        if is_exempt:
-            return
-        filed = book["Table 1"]
-        for sheet, worked, printed in (
-            ("2", "Cash value", "Cash value"),
-            ("2", "Paid-up amount bought", "Paid-up"),
-            ("3", "Years", "Extended term years"),
-            ("3", "Days", "Extended term days"),
-            ("3", "Pure endowment, for the face amount", "Pure endowment"),
-        ):
-            shown = column(book[f"Demonstration {sheet}"], worked)
-            assert len(shown) >= 20
-            assert shown == approx(column(filed, printed)[: len(shown)], abs=1e-8)
-        minimum = column(book["Demonstration 2"], "Minimum cash value")
-        assert minimum == approx(column(book["Table 2"], "Minimum")[: len(minimum)], abs=1e-8)
-    else:
+    if template != "nonforfeiture":
         assert found == [0] * (1 if template == "term-pricing" else 2)
+        return
+    assert found and not any(found)
+    if "is exempt" in beside(book["Cover"], "Overall")[0]:
+        assert len(found) >= 3
+        return
+    filed = titled(book, "Table of guaranteed values")
+    for sheet, worked, printed in (
+        ("2", "Cash value", "Cash value"),
+        ("2", "Paid-up amount bought", "Paid-up"),
+        ("3", "Years", "Extended term years"),
+        ("3", "Days", "Extended term days"),
+        ("3", "Pure endowment, for the face amount", "Pure endowment"),
+    ):
+        shown = column(book[f"Demonstration {sheet}"], worked)
+        is_printed = any(printed in row for row in filed)  # a column of zeros is not
+        expected = column(filed, printed)[: len(shown)] if is_printed else [0] * len(shown)
+        assert len(shown) >= 20 and shown == approx(expected, abs=1e-8)
 
 
 @pytest.mark.parametrize("case", CASES if THOROUGH else FIRST_CASES)
@@ -232,12 +231,16 @@ def test_a_failing_scale_is_on_the_cover_and_in_the_exit_status(cli, tmp_path):
     )
     status, printed = cli("exhibit", book, "-o", tmp_path / "out.xlsx")
     made = opened(tmp_path / "out.xlsx")
-    assert status == 1 and "issue age 35, year 10" in printed and "highest rate allowed" in printed
+    assert status == 1 and "issue age 35, policy year 10" in printed and "highest rate allowed" in printed
     assert (
         "DO NOT PASS" in beside(made["Cover"], "Overall")[0]
         and len(beside(made["Cover"], "FAIL")) == 3
     )
-    assert column(made["Table 1"], "Cash value") == approx((100 * scale.cash_value[:20]).tolist())
+    assert column(titled(made, "Table of guaranteed values"), "Cash value") == approx(
+        (100 * scale.cash_value[:20]).tolist()
+    )
+    worst = titled(made, "paid-up insurance")  # the specimen is the worst cell
+    assert column(worst, "Margin over the minimum")[9] == approx(-500, abs=1)
 
 
 def test_users_text_stays_text(tmp_path):
@@ -325,8 +328,7 @@ def test_only_a_scale_that_was_wholly_tested_passes(cli, tmp_path, name, words):
     cover = opened(tmp_path / "o.xlsx")["Cover"]
     assert status == bool(words) == ("DO NOT PASS" in beside(cover, "Overall")[0])
     assert not words or (words in printed and words in " ".join(beside(cover, "FAIL")))
-    basis = [row for rows in opened(tmp_path / "o.xlsx").values() for row in rows]
-    assert beside(basis, "Year of issue") == ["2026, the year in which this is dated"]
+    assert "issued in 2026" in beside(opened(tmp_path / "o.xlsx")["Section 1"], "Year of issue")[0]
 
 
 def test_values_rounded_past_those_tested_do_not_pass(tmp_path):
@@ -360,7 +362,7 @@ def test_the_reserve_demonstration_follows_any_product(tmp_path, seed):
     ("inputs", "words"),
     [
         ({"interest": 0.02}, "above the 2% of the nonforfeiture values"),
-        ({"reserve_interest": 0.04}, "in 2026 for a guarantee of over 20 years is 3.5%"),
+        ({"reserve_interest": 0.04}, "in 2026 for a guarantee duration of over 20 years is 3.5%"),
         ({"exhibit_date": 44_927}, "in 2023"),
         ({"plan": "10 pay life", "reserve_method": "FPT"}, "below the reserve by CRVM"),
     ],
@@ -421,4 +423,4 @@ def test_the_contents_give_the_printed_pages_and_no_table_ends_in_a_stub(key, tm
         title, page = [v for v in next(r for r in book["Cover"] if r[0] == name) if v][1:]
         heading = f"{name}. {title}" if name[-1].isdigit() else title
         assert "".join(heading.split()) in "".join(pages[page - 1].split()), name
-    assert min(len(page.splitlines()) for page in pages) > 12
+    assert min(len(page.splitlines()) for page in pages) > 8

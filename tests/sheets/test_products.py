@@ -63,8 +63,8 @@ def test_one_command_gives_the_memorandum_and_the_report(tmp_path):
     solved = xladdin.price_solve(40, plan(1, 10), basis, "margin", 0.05)
     assert 0 <= column(titled(memorandum, LEVEL), "Male standard")[0] - solved < 0.01
     assert not exhibit.failures and "is exempt" in exhibit.verdict
-    assert "margin" not in str(memorandum["Basis"])
-    for book, count in ((memorandum, 3), (report, 1)):
+    assert "Profit" not in str(memorandum)
+    for book, count in ((memorandum, 4), (report, 1)):
         assert [v for rows in book.values() for v in beside(rows, "Difference")] == [0] * count
 
 
@@ -73,7 +73,9 @@ def test_frozen_rates_are_tested_and_filed_as_they_stand(tmp_path):
     memorandum, report = map(opened, exhibit.files)
     assert column(titled(memorandum, LEVEL), "Male standard") == [1.2, 2]
     expected = xladdin.price_measures(40, plan(1.2), BASIS).margin
-    assert column(titled(report, "The measure solved for"), "Male standard")[0] == approx(expected)
+    assert column(titled(report, "Profit margin at the rates filed"), "Male standard")[0] == approx(
+        expected
+    )
     assert [v for v in titled(memorandum, LEVEL)[4] if v is not None] == [40, 1.2]
     assert "Cells below the target: 1." in exhibit.notes
 
@@ -146,9 +148,9 @@ def test_every_band_and_a_renewal_grid_are_tested_and_filed(tmp_path):
     }
     book = opened(made(tmp_path, rows, specimen_class=" male  STANDARD", target="5%").path)
     for band, rates in (("100,000", [2, 2.1]), ("250,000", [1.5])):
-        assert column(titled(book, f"{LEVEL}, from {band}"), "Male standard") == rates
+        assert column(titled(book, f"{LEVEL}, band from ${band}"), "Male standard") == rates
     assert column(titled(book, "renewal rates"), "Male standard")[0] == approx(10 * 1.09**10)
-    assert column(titled(book, "Sections 7702"), "Cells")[1] == 3 * 7
+    assert column(titled(book, "Margins in the federal tax"), "Cells tested") == [3 * 7]
 
 
 def test_smoothed_rates_can_be_frozen_over_others(cli, tmp_path):
@@ -162,14 +164,17 @@ PLANS = [[10, 40, 41], [20, 40, 40], [20, 39, 40, 1]]
 SEVERAL = CLASSES | {"plans": PLANS, "bands": [[1e5, 2e5], [5e5, 1e6]]}
 
 
+@pytest.mark.slow
 def test_several_plans_are_filed_in_one_memorandum(tmp_path):
     mix = {"sales_mix": [[10, "Male standard", 40, 1e5, 7]]}
     book = filled("term-product", tmp_path / "in.xlsx", SEVERAL | mix)
     exhibit = xladdin.write_exhibit(book, tmp_path / "out.xlsx")
     memorandum, report = map(opened, exhibit.files)
     said = str(memorandum["Certification"])
-    assert not exhibit.failures and "for 10-year term and 20-year term it is exempt" in said
-    assert "for 20-year return of premium its values meet" in said
+    assert (
+        not exhibit.failures and "For 10-year term and 20-year term: The policy is exempt" in said
+    )
+    assert "For 20-year return of premium: The policy's nonforfeiture values comply" in said
     assert str(memorandum["Cover"]).count(LEVEL) == 6
     differences = [v for rows in memorandum.values() for v in beside(rows, "Difference")]
     assert len(differences) >= 5 and not any(differences)

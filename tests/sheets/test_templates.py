@@ -217,7 +217,7 @@ def test_new_and_demo_replace_nothing_unasked(cli, tmp_path):
     )
     status, printed = cli("demo", tmp_path)
     assert status == 0 and "14.76" in printed and "25-266" in printed
-    assert len(list(tmp_path.iterdir())) == 11 and mine.read_bytes() == COMMITTED["conversion"]
+    assert len(list(tmp_path.iterdir())) == 15 and mine.read_bytes() == COMMITTED["conversion"]
     shutil.copy(mine, tmp_path / "~$renewable.xlsx")
     status, printed = cli("new", "renewable", "-o", mine, "--force")
     assert status == 2 and "open in Excel" in printed

@@ -51,3 +51,11 @@ def test_the_1980_cso_by_age_last_birthday_follows_from_that_by_nearest():
     assert xladdin.mort_q(range(30, 90), back) == approx(rates(42, 30)[:60], rel=0.012)
     with pytest.raises(xladdin.TableError, match="already by age last"):
         xladdin.mort_age_basis(41, "ALB")
+
+
+def test_an_age_basis_is_not_converted_without_the_next_age_or_twice(tmp_path):
+    with pytest.raises(xladdin.LimitError, match="issue ages are 0 to 94"):
+        xladdin.mort_q(95, "3287 converted to ALB")
+    (path := tmp_path / "male ALB.csv").write_text("Age,qx\n40,0.001\n41,0.002")
+    with pytest.raises(xladdin.TableError, match="already by age last birthday"):
+        xladdin.mort_q(40, f"{path} converted to ALB")

@@ -378,8 +378,9 @@ def test_the_export_button_has_excel_print_a_pdf(app, tmp_path):
     class Exhibit(Book):
         printed = ()
 
-        def ExportAsFixedFormat(self, *given):
-            self.printed = given
+        @method
+        def ExportAsFixedFormat(self, kind, path):
+            self.printed = (kind, path)
 
     app.interpreter.run("XladdinSavePdf", [book := Exhibit(app, []), str(tmp_path / "T.pdf")])
     assert book.printed == (0, str(tmp_path / "T.pdf"))

@@ -231,7 +231,11 @@ def test_a_failing_scale_is_on_the_cover_and_in_the_exit_status(cli, tmp_path):
     )
     status, printed = cli("exhibit", book, "-o", tmp_path / "out.xlsx")
     made = opened(tmp_path / "out.xlsx")
-    assert status == 1 and "issue age 35, policy year 10" in printed and "highest rate allowed" in printed
+    assert (
+        status == 1
+        and "issue age 35, policy year 10" in printed
+        and "highest rate allowed" in printed
+    )
     assert (
         "DO NOT PASS" in beside(made["Cover"], "Overall")[0]
         and len(beside(made["Cover"], "FAIL")) == 3

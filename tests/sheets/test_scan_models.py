@@ -20,7 +20,7 @@ def look_up(age, column, last=102):
     return f"VLOOKUP({age},Table!$A$2:$G${last},{column})"
 
 
-def quotation(path, last=102):
+def quotation(path, last=102, **changes):
     """With `last`, the lookups stop short of the table's end, as after rows are added."""
     book = openpyxl.Workbook()
     quote, table, steps = book.active, book.create_sheet("Table"), book.create_sheet("Steps")
@@ -40,7 +40,7 @@ def quotation(path, last=102):
                 next(sums),
             ]
         )
-    for row in INPUTS.items():
+    for row in (INPUTS | changes).items():
         quote.append(row)
     cost, annuity = (
         f"({look_up('B1', c, last)}-{look_up('B1+B2', c, last)})/{look_up('B1', 4)}" for c in (7, 5)
@@ -107,6 +107,23 @@ def test_a_calculator_that_is_wrong_only_at_high_ages(cli, book, tmp_path):
         status == 1
         and "4 of 6 cases match. Every case departs in which B1 is 70 or more" in printed
     )
+
+
+def test_inputs_that_are_equal_are_not_taken_for_each_other(cli, tmp_path):
+    book = quotation(tmp_path / "equal.xlsx", Commission=0.035, Term=40, **{"Lapse rate": 0.035})
+    finds = finds_in(cli, book)
+    for cells, vary in (("Quote!B9", "B5=0.1, 0.2"), ("Steps!C2:C16", "Quote!B7=0.1, 0.2")):
+        assert cli("compare", book, cells, finds[cells]["formula"], "--vary", vary)[0] == 0
+
+
+@pytest.mark.parametrize(("old", "words"), [("0", "INCONCLUSIVE"), ('""', "B1 is blank")])
+def test_zeros_and_blanks_are_no_match(cli, tmp_path, old, words):
+    book = openpyxl.Workbook()
+    book.active.append([40, f"=IF(A1>60,{old},A1)"])
+    book.save(path := tmp_path / "a.xlsx")
+    ours = "=A1" if old == '""' else "=A1*(A1<99)*(A1<=60)"
+    status, printed = cli("compare", path, "B1", ours, "--vary", "A1=65, 70")
+    assert status == 1 and words in printed
 
 
 def test_a_sample_is_seeded(cli, book):

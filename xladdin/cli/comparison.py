@@ -2,18 +2,19 @@
 
 import json
 from argparse import Namespace
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from xladdin.checking.tolerances import BLANK, TEXT, Tolerance
-from xladdin.checking.verdict import AGREES, DISAGREES
+from xladdin.checking.tolerances import Tolerance
+from xladdin.checking.verdict import AGREES, DISAGREES, INCONCLUSIVE
 from xladdin.cli.output import cell_text, print_rows, progress, share_done
 from xladdin.errors import FileError, InputError, XladdinError
 from xladdin.outputs import check_free, save
 from xladdin.sheets.comparing.checks import Check, append_check, read_checks
 from xladdin.sheets.comparing.outcome import Outcome, run_check
 from xladdin.sheets.comparing.report import as_data, report
-from xladdin.sheets.comparing.varying import run_cases, where_it_departs
+from xladdin.sheets.comparing.varying import Case, run_cases, where_it_departs
 
 _SHOWN, _REPORTED = 20, 50
 
@@ -50,41 +51,39 @@ def _print(data: dict[str, Any]) -> None:
         print(f"  ... and {len(rows) - _SHOWN} more; -o or --json lists them all")
 
 
+def _departure(case: Case) -> str:
+    place, found = case.departure or 0, case.outcome.comparison
+    theirs = cell_text(found.cells[place].cell) or "blank"
+    ours = "an error" if found.ours[place] is None else cell_text(found.ours[place])
+    cause = f" ({found.cause.words})" if found.cause and found.cause.explained else ""
+    return f"{case.words}: {case.outcome.addresses[place]} is {theirs}, and ours is {ours}{cause}"
+
+
 def _vary(options: Namespace, check: Check) -> int:
     with share_done("Calculating each case") as done:
         cases = run_cases(check, options.vary, options.sample, options.seed, done)
-    departing = [case for case in cases if not case.agrees]
-    named = [replace(c.outcome, check=replace(check, name=c.words)) for c in departing[:_REPORTED]]
-    lines = [
-        f"{len(cases) - len(departing)} of {len(cases)} cases match.",
-        *where_it_departs(cases),
-    ]
+    counts = Counter(case.verdict for case in cases)
+    verdict = next(one for one in (DISAGREES, AGREES, INCONCLUSIVE) if counts[one])
+    departing = [case for case in cases if case.verdict == DISAGREES]
+    lines = [f"{counts[AGREES]} of {len(cases)} cases match.", *where_it_departs(cases)]
+    if counts[INCONCLUSIVE]:
+        lines.append(f"{counts[INCONCLUSIVE]} have only zeros or blanks, which show nothing.")
     if options.output:
-        save(
-            options.output, report(named or [cases[0].outcome], [], " ".join(lines)), options.force
-        )
+        named = [
+            replace(c.outcome, check=replace(check, name=c.words)) for c in departing or cases[:1]
+        ]
+        save(options.output, report(named[:_REPORTED], [], " ".join(lines)), options.force)
     if options.json:
         for case in cases:
-            print(
-                json.dumps({"inputs": case.inputs, "agrees": case.agrees, **as_data(case.outcome)})
-            )
+            own = {"verdict": case.verdict, "agrees": case.verdict == AGREES}
+            print(json.dumps({"inputs": case.inputs, **as_data(case.outcome), **own}))
     else:
-        print(f"{check.title}: {DISAGREES if departing else AGREES},", *lines)
-        for outcome in named[:_SHOWN]:
-            data = as_data(outcome)
-            first = next(
-                row
-                for row in data["unmatched"]
-                if row["state"] not in (BLANK, TEXT) or not data["matched"]
-            )
-            ours = cell_text(first["ours"]) or first["message"]
-            said = f"{first['cell']} is {cell_text(first['legacy'])}, and ours {ours}"
-            print(
-                f"  {data['name']}: {said}" + f" ({data['cause']})" * bool(data["cells_explained"])
-            )
+        print(f"{check.title}: {verdict},", *lines)
+        for case in departing[:_SHOWN]:
+            print(f"  {_departure(case)}")
         if len(departing) > _SHOWN:
             print(f"  ... and {len(departing) - _SHOWN} more; --json lists them all")
-    return int(bool(departing))
+    return int(verdict != AGREES)
 
 
 def compare(options: Namespace) -> int:
@@ -97,8 +96,10 @@ def compare(options: Namespace) -> int:
         check_free(out, options.force)
     if options.vary and not (options.checks or options.save):
         return _vary(options, checks[0])
-    if options.vary or options.sample is not None:
-        raise InputError("--sample needs --vary, which cannot be used with --checks or --save")
+    if options.vary:
+        raise InputError("--vary cannot be used with --checks or --save")
+    if options.sample is not None:
+        raise InputError("--sample needs --vary, which says what to sample")
     outcomes: list[Outcome] = []
     not_run: list[tuple[str, str]] = []
     results: list[dict[str, Any]] = []

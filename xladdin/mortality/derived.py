@@ -1,5 +1,6 @@
 """Tables made from others: set back, closed early, blended, or for two lives."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -100,16 +101,21 @@ def on_age_basis(table: Table, to_last: bool) -> Table:
     """Lives of an age on one basis are spread evenly over two ages on the other.
 
     Those aged x last birthday are x or x+1 nearest birthday. A select rate is found from the same
-    policy year at two issue ages. At an end of the table, the one rate that there is serves.
+    policy year at two issue ages. An age whose neighbor has no rate is left out.
     """
     basis = LAST_BIRTHDAY if to_last else NEAREST_BIRTHDAY
-    if table.about.age_basis == basis:
+    is_named = re.search(
+        r"(?i)(?<![a-z])ALB\b|last b" if to_last else r"(?i)(?<![a-z])ANB\b|nearest", table.name
+    )
+    if table.about.age_basis == basis or (is_named and table.about.age_basis == "not stated"):
         raise TableError(f"{table.name} is already by {basis}")
+    if table.about.age_basis == "not stated":
+        other = NEAREST_BIRTHDAY if to_last else LAST_BIRTHDAY
+        note(f"{table.name} does not state its age basis, so it is taken to be by {other}.")
 
     def averaged(rates: Floats) -> Floats:
         other = np.roll(rates, -1 if to_last else 1, axis=0)
         other[-1 if to_last else 0] = np.nan
-        other = np.where(np.isnan(other), rates, other)
         young, old = (rates, other) if to_last else (other, rates)
         return np.where(rates == 1, 1, (young + (1 - young) * old) / (2 - young))
 

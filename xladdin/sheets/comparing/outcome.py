@@ -184,7 +184,8 @@ class Checker:
                 max((column for _, column in self.book.values(name)), default=0) + 100
             )
 
-    def run(self, check: Check, explain: bool = True) -> Outcome:
+    def run(self, check: Check, explain: bool = True, at_blanks: bool = False) -> Outcome:
+        """With `at_blanks`, ours is calculated where the book has no figure too."""
         book = self.book
         named = book.defined_names().get(check.cells.lower())
         name, cells = split_sheet(named or check.cells)
@@ -195,7 +196,7 @@ class Checker:
         flat = [cell for row in legacy for cell in row]
         with paths_from(self.path.parent):
             filler = _Filler(self._engine, sheet, self._spare[sheet], area, formula, flat)
-            ours, causes = _filled(filler)
+            ours, causes = _filled(filler, at_blanks)
             suspects = suspects_for(filler.calls[-1]) if filler.calls and explain else []
             comparison = compare(legacy, ours, check.tolerance, suspects, filler.again, explain)
         return Outcome(check, sheet if book.has_sheets else None, area, comparison, causes)
@@ -212,11 +213,11 @@ class Checker:
         return [[replace(cell, is_typed=next(typed)) for cell in row] for row in legacy]
 
 
-def _filled(filler: _Filler) -> tuple[Numbers, list[str]]:
+def _filled(filler: _Filler, at_blanks: bool) -> tuple[Numbers, list[str]]:
     """Our number for each cell, or why we have none."""
     ours: Numbers = [None] * len(filler.legacy)
     causes = [""] * len(ours)
-    wanted = [index for index, cell in enumerate(filler.legacy) if cell.value is not None]
+    wanted = [at for at, cell in enumerate(filler.legacy) if at_blanks or cell.value is not None]
     results = filler.results(wanted)
     for index, result, number in zip(wanted, results, filler.numbers(results, wanted), strict=True):
         ours[index] = number

@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from xladdin.checking.tolerances import DIFFERS, MATCH, OURS_FAILED
-from xladdin.checking.verdict import AGREES
+from xladdin.checking.verdict import AGREES, DISAGREES, INCONCLUSIVE
 from xladdin.errors import CellError, InputError, LimitError
 from xladdin.hosts.formulas import references
 from xladdin.reading.addresses import Area, on_sheet, split_sheet
@@ -20,6 +20,7 @@ from xladdin.sheets.comparing.outcome import Checker, Outcome, without_names
 from xladdin.sheets.comparing.workings import Workings, area_named
 
 _MOST_CASES, _STEPS = 2000, 4
+_NOISE = 1e-6
 _SPAN = re.compile(r"(\S+) to (\S+)(?: by (\S+))?")
 
 
@@ -39,14 +40,28 @@ class Case(NamedTuple):
         return ", ".join(f"{name} = {as_text(value)}" for name, value in self.inputs.items())
 
     @property
-    def agrees(self) -> bool:
-        """Cells that the book leaves blank in this case, as past a term's end, do not count."""
+    def departure(self) -> int | None:
+        """The place of the first cell that departs.
+
+        A cell that the book leaves blank does so only if ours has a value there, other than 0.
+        """
         c = self.outcome.comparison
-        is_broken = any(isinstance(cell.cell, CellError) for cell in c.cells)
-        is_whole = (
-            MATCH in c.states and not is_broken and not {DIFFERS, OURS_FAILED} & set(c.states)
+        for place, (cell, ours, state) in enumerate(zip(c.cells, c.ours, c.states, strict=True)):
+            is_lacking = cell.value is None and abs(ours or 0) > _NOISE
+            if is_lacking or isinstance(cell.cell, CellError) or state in (DIFFERS, OURS_FAILED):
+                return place
+        return None
+
+    @property
+    def verdict(self) -> str:
+        """Zeros that agree are no evidence."""
+        c = self.outcome.comparison
+        figures = (
+            cell.value for cell, state in zip(c.cells, c.states, strict=True) if state == MATCH
         )
-        return c.verdict == AGREES or is_whole
+        if self.departure is not None:
+            return DISAGREES
+        return AGREES if any(abs(value or 0) > _NOISE for value in figures) else INCONCLUSIVE
 
 
 def _values(text: str, where: str) -> tuple[list[Cell], bool]:
@@ -133,9 +148,8 @@ def run_cases(
     cases, found = _cases(varied, sample, seed), list[Case]()
     for values in cases:
         changes = {one.place: value for one, value in zip(varied, values, strict=True)}
-        outcome = Checker(check.book, recalculated(book, check.book.parent, changes, needed)).run(
-            check
-        )
+        changed = recalculated(book, check.book.parent, changes, needed)
+        outcome = Checker(check.book, changed).run(check, at_blanks=True)
         for cell in (c.cell for c in outcome.comparison.cells if isinstance(c.cell, CellError)):
             if "not calculated" in cell.message:
                 raise InputError(f"the workbook cannot be calculated here: {cell.message}")
@@ -155,7 +169,7 @@ def _as_a_span(failing: set[Any], agreeing: set[Any]) -> str | None:
 def where_it_departs(cases: Sequence[Case]) -> Iterator[str]:
     """For each input that tells them apart, the values at which no case agrees."""
     for name in cases[0].inputs:
-        agreeing = {case.inputs[name] for case in cases if case.agrees}
+        agreeing = {case.inputs[name] for case in cases if case.verdict != DISAGREES}
         failing = {case.inputs[name] for case in cases} - agreeing
         is_repeated = len(cases) >= 2 * len(agreeing | failing) or len(cases[0].inputs) == 1
         listed = (

@@ -86,6 +86,14 @@ class Quantity(NamedTuple):
     def is_an_age(self) -> bool:
         return bool(re.search(r"(?i)(?<![a-z])(age|\u00e2ge|alter|edad|x)(?![a-z])", self.label))
 
+    @property
+    def is_a_lapse_rate(self) -> bool:
+        return bool(re.search(r"(?i)lapse|withdraw|storno|rachat", self.label))
+
+    @property
+    def is_interest(self) -> bool:
+        return bool(re.search(r"(?i)interest|discount|yield|zins|int\u00e9r|^i$", self.label))
+
     def text(self, seen_from: str) -> str:
         if self.place is None:
             return f"{self.value:.12g}"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from xladdin.hosts.formulas import with_references
 from xladdin.reading.addresses import Area, on_sheet, split_sheet
-from xladdin.sheets.comparing.workings import Filled, area_named, with_cells
+from xladdin.sheets.comparing.workings import Filled, area_named, moved, with_cells
 from xladdin.sheets.scanning.finds import COLUMN, COPY, DERIVED, RESULT, Find
 from xladdin.sheets.scanning.survey import Survey
 
@@ -88,7 +88,9 @@ class Substitution:
                 for s in self._survey.sources
                 if s.runs
             )
-            if not is_data and self._survey.tables_under(self._survey.under(sheet, area)):
+            last = area_named(moved(cells, self._formula.area.shape[0] - 1)) or area
+            read = area._replace(bottom=max(area.bottom, last.bottom))  # as it is filled down
+            if not is_data and self._survey.tables_under(self._survey.under(sheet, read)):
                 raise _UnexplainedError
             return reference
         ends = re.findall(r"(\$?)(\d+)", cells)

@@ -1,10 +1,15 @@
 """The worksheet formula, and the words, for what was found in some cells."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from xladdin.cases import Ints
 from xladdin.identifying import tables
 from xladdin.identifying.columns import AT_DEATH, MID_YEAR, Guess, PlanShape
+from xladdin.identifying.evidence import digits_in
 from xladdin.mortality.table import LIFE
 from xladdin.reading.addresses import Area, address
 from xladdin.sheets.comparing.workings import Quantity
@@ -25,6 +30,7 @@ _LIFE_TABLE = {
     "e": ("complete life expectancy", _EXPECTED),
     "k": ("curtate life expectancy", 'LIFE_EXPECTANCY({x},{table},{t},"life","curtate")'),
 }
+_RADIX = r"(?i)radix|basis|lives|cohort|\bl_?[0x]\b"
 _CLAIMS = {"": "", MID_YEAR: "*(1+{i})^0.5", AT_DEATH: "*{i}/LN(1+{i})"}
 
 
@@ -37,9 +43,14 @@ class Proposal(NamedTuple):
     interest: float | None
 
 
-def cell_for(value: float, inputs: Sequence[Quantity], sheet: str) -> str:
-    """The one input that holds this value, so that the formula follows it; or else the value."""
+def cell_for(value: float, inputs: Sequence[Quantity], sheet: str, role: str = "") -> str:
+    """The one input that holds this value, so that the formula follows it; or else the value.
+
+    `role` names the property, such as is_an_age, that picks among inputs that are equal.
+    """
     found = [one for one in inputs if one.value == value and one.label]
+    if len(found) > 1 and role:
+        found = [one for one in found if getattr(one, role)]
     return (found[0] if len(found) == 1 and value else Quantity(value)).text(sheet)
 
 
@@ -83,11 +94,14 @@ def column_formula(
     (run, rows, key, offset), term = reading, guess.shape.term
     varying = _key(run, key, offset, spills=bool(source.picks))
     # Where the ages are the key, they move with an input of the issue age and so must the offset.
-    age = cell_for(guess.x or 0, inputs, run.sheet)
+    age = cell_for(guess.x or 0, inputs, run.sheet, "is_an_age")
     if rows.is_duration and key and offset == guess.x and offset > 1:
         varying = f"{_key(run, key, 0, bool(source.picks))}-{age}"
     x, t = (age, varying) if rows.is_duration else (varying, "0")
-    table, i = source.argument(run.sheet), cell_for(guess.interest, inputs, run.sheet)
+    table, i = (
+        source.argument(run.sheet),
+        cell_for(guess.interest, inputs, run.sheet, "is_interest"),
+    )
     if isinstance(guess.family, str):
         formula = _LIFE_TABLE.get(guess.family, ("", _COLUMN))[1] + _CLAIMS[guess.claims]
         given = {"radix": f"{guess.amount:.12g}", "base": f",{age}" * bool(guess.base_age)}
@@ -104,7 +118,9 @@ def column_formula(
         x=x, n=n, table=table, i=i, T=t, t=f",{t}" * rows.is_duration,
         plan=f'"{plan_words(guess.shape)}"',
     )  # fmt: skip
-    if (face := cell_for(guess.amount, inputs, run.sheet))[-1:].isdigit() and "$" in face:
+    # A radix cancels out of these functions, so it is not their amount even if it is equal to it.
+    faces = [one for one in inputs if one.value != 1 and not re.search(_RADIX, one.label)]
+    if (face := cell_for(guess.amount, faces, run.sheet))[-1:].isdigit() and "$" in face:
         return f"={times(f'{face}*{formula}', 1 / guess.family.per)}"
     return "=" + times(formula, guess.amount / guess.family.per)
 
@@ -116,6 +132,8 @@ def column_words(guess: Guess, reading: Reading) -> str:
     if isinstance(guess.family, str):
         named = _LIFE_TABLE.get(guess.family, [f"commutation column {guess.family}x{interest}"])[0]
         named += f", with claims paid {guess.claims}" * bool(guess.claims)
+        if digits_in(guess.amount) > 8:  # that is no radix, but a premium or the like
+            return f"a multiple of {named}{age}"
         size = (
             f", times {guess.amount:g}" if guess.family == "q" else f", radix {guess.amount:,.12g}"
         )
@@ -126,11 +144,20 @@ def column_words(guess: Guess, reading: Reading) -> str:
     return f"{guess.family.words}, {plan}{age}, per {guess.amount:,.0f},{interest}"
 
 
+def _within(run: Run, key: Run, ages: Ints) -> Run:
+    """The part of a column at these ages. At any other, the library has nothing to compare."""
+    key = key.cut(run.start, run.stop)
+    rows = key.start + np.flatnonzero(np.isin(key.values, ages))
+    return run.cut(int(rows[0]), int(rows[-1]) + 1) if rows.size else run
+
+
 def table_formulas(source: Source) -> list[tuple[Run, str]]:
     """For each of a library table's columns of rates."""
     fit, table, found = source.fits[0], source.argument(""), []
     shift = fit.shift * (not fit.is_setback)
     for t, run in enumerate(source.runs if fit.seen.holds != tables.SURVIVORS else ()):
+        if source.key and fit.layout == tables.BY_ISSUE:
+            run = _within(run, source.key, np.flatnonzero(source.table.years.all > t) - shift)
         if fit.layout == tables.PATH:
             since = _key(run, source.key, source.first_age - shift, False)
             formula = f"MORT_Q({source.first_age},{table},{since})"

@@ -81,7 +81,7 @@ def _lapses(
             if per_year > 1 and len(rates) <= 30:
                 yield Lapsing(tuple(rates), '"' + "; ".join(f"{w:.12g}" for w in rates) + '"')
     yield from (
-        Lapsing((n.value,), n.text(run.sheet))
+        Lapsing((n.value,), cell_for(n.value, numbers, run.sheet, "is_a_lapse_rate"))
         for n in numbers
         if 0.001 < n.value < 0.6 and digits_in(n.value) < 5
     )
@@ -148,7 +148,7 @@ def proposed(
         if per_year * len(q) < SHORTEST:
             continue
         step = less(str(counter.area), int(counter.values[0]))
-        age, argument = cell_for(x, inputs, sheet), source.argument(sheet)
+        age, argument = cell_for(x, inputs, sheet, "is_an_age"), source.argument(sheet)
         if per_year > 1 and (
             size := _is_multiple(figures[: 12 * len(q)], room[: 12 * len(q)], q.repeat(12))
         ):
@@ -169,7 +169,7 @@ def proposed(
                 figures, room, q, lapsing, per_year, numbers, bool(under)
             ):
                 if amount := _amount(size, numbers, sheet):
-                    rate = cell_for(interest or 0, inputs, sheet)
+                    rate = cell_for(interest or 0, inputs, sheet, "is_interest")
                     formula = call.format(x=age, t=step, table=argument, n=n, i=rate)
                     said = f"{words}, with {lapsing.words}, from age {x}" + ", by month" * (
                         per_year > 1

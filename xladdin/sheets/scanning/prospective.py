@@ -88,9 +88,15 @@ def _fit(
             basis = np.array(list(map(annuity, own))).T
             multiples = np.linalg.pinv(basis[used]) @ left
             misses = np.abs(basis[used] @ multiples - left) - 1e-11 * np.abs(values).max()
-            for at in np.flatnonzero((misses <= 1.5 * room[:, None]).all(axis=0))[:1].tolist():
+            fits = (misses <= 1.5 * room[:, None]).all(axis=0)
+            fits[: len(_BENEFITS)] &= len(own) == 1  # with no benefit, as the first amount is 0
+            if len({one.years for one in own}) < len(own):
+                # These two add up to term insurance of any amount, so they cannot show its amount.
+                fits &= np.tile(_SHARES[:, 2] > 0, len(amounts))
+            for at in np.flatnonzero(fits)[:1].tolist():
                 amount, benefit = divmod(at, len(_BENEFITS))
-                fitted = dict(zip(own, multiples[:, at].tolist(), strict=True))
+                pairs = zip(own, multiples[:, at].tolist(), strict=True)
+                fitted = {one: m for one, m in pairs if abs(m) > 1e-10 * amounts[amount]}
                 at_issue = held[0, at] + basis[0] @ multiples[:, at]
                 return ReserveFit(n, list(_BENEFITS)[benefit], amounts[amount], fitted, at_issue)
     return None
@@ -121,8 +127,10 @@ def proposed(
     digits = np.abs(run.figures.values) / run.figures.room
     if np.median(digits[digits > 0]) < _SHARP:
         return
-    faces = (n.value for n in numbers if n.value >= 100 and n.value % 100 == 0)
-    amounts = np.array([*dict.fromkeys((0, *faces, 1, PER))][:12], float)
+    faces = [n.value for n in numbers if n.value >= 100 and n.value % 100 == 0]
+    largest = sorted(set(faces))[::-1][:5]
+    with_claim_cost = (largest[0] + cost for cost in largest[1:])
+    amounts = np.array([*[*dict.fromkeys((0, *faces, 1, PER))][:12], *with_claim_cost], float)
     whole = (int(n.value) for n in numbers if n.value in range(3, 101) and not n.is_an_age)
     stated, inputs = [*dict.fromkeys(whole)][:4], [n for n in numbers if n.place]
     found = [r for r in readings(run, survey.keys(run), source, False, ages) if r.rows.is_duration]
@@ -136,9 +144,11 @@ def proposed(
 def _words(fit: ReserveFit) -> str:
     multiples, allowance = fit.multiples.values(), -fit.at_issue
     if not fit.amount:
-        return "a multiple of a life annuity" if len(multiples) == 1 else "a sum of life annuities"
-    if min(multiples) > 0:
-        kind = "paid-up reserve with future expenses"
+        return "a multiple of a life annuity"
+    if not multiples:
+        kind = "present value of benefits"
+    elif min(multiples) > 0:
+        kind = "present value of benefits and expenses"
     elif allowance > 1e-7 * fit.amount:
         kind = f"Zillmer or gross premium reserve, which is {-allowance:,.6g} at issue"
     elif allowance > -1e-7 * fit.amount and len(multiples) == 1:

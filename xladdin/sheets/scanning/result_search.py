@@ -1,7 +1,8 @@
 """The search for single results and for derived columns, and their test on other inputs."""
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
@@ -21,17 +22,30 @@ from xladdin.sheets.scanning.survey import Survey, likeliest
 from xladdin.sheets.scanning.tables import Source
 
 CONFIRMED, DEPARTS, UNTRIED = "confirmed", "departs", "not calculated"
-_MOST_READINGS, _MOST_RESULTS = 3, 200
+_MOST_READINGS, _MOST_WITH_TIES, _MOST_RESULTS = 3, 18, 200
 _CHANCE, _SOUGHT = 1e-3, 2e-5  # of a fit by luck; and how near a goal seek comes, relatively
+_SHORTER = r"(?i)pay|prem|duration|elapsed|zahl"  # of two equal periods, this one is shortened more
 _A_RESULT = r"(?i)premium|prime\b|pr\u00e4mie|reserve|cash value"
 
 
-def _changed(quantity: Quantity, trial: int) -> float:
-    """A little, so that a term still fits its table and a duration its term."""
-    value = quantity.value
-    if value % 1 == 0 and 0 <= value <= 120:
-        return value + trial if quantity.is_an_age else max(value - trial, 1)
-    return float(f"{value * (1 + 0.1 * trial):.6g}")
+def _changed(inputs: Iterable[Quantity], trial: int) -> dict[Place, float]:
+    """A little, so that a term still fits its table and a duration its term.
+
+    Inputs that are equal are drawn apart, or else one could be taken for another.
+    """
+    changed, seen = {}, Counter[float]()
+    for one in sorted(inputs, key=lambda one: (bool(re.search(_SHORTER, one.label)), one.place)):
+        assert one.place is not None
+        if one.value % 1 or not 0 <= one.value <= 120:
+            more = 0.1 * trial + 0.03 * seen[one.value]
+            changed[one.place] = float(f"{one.value * (1 + more):.6g}")
+        elif one.is_an_age:
+            changed[one.place] = one.value + trial
+            continue
+        else:
+            changed[one.place] = max(one.value - trial - 2 * seen[one.value], 1)
+        seen[one.value] += 1
+    return changed
 
 
 class Results:
@@ -99,10 +113,12 @@ class Results:
             return
         label = survey.workings.label(sheet, *area[:2])
         search = ResultSearch(sheet, value, room, under, label)
+        has_ties = len({one.value for one in under.inputs}) < len(under.inputs)
+        most = _MOST_WITH_TIES if has_ties and len(under.inputs) < 20 else _MOST_READINGS
 
         def found() -> Iterator[tuple[Find, tuple[Quantity, ...]]]:
             for source in likeliest(survey.tables_under(under), under):
-                for one in islice(search.candidates(source), _MOST_READINGS):
+                for one in islice(search.candidates(source), most):
                     if find := self._result(sheet, area, one, label, is_typed=bool(near)):
                         chance = search.tries * room / abs(value) / 5
                         facts = {
@@ -112,7 +128,7 @@ class Results:
                         self._sources[find.place] = source
                         yield replace(find, facts=find.facts | facts), one.used
 
-        if readings := list(islice(found(), _MOST_READINGS)):
+        if readings := list(islice(found(), most)):
             self._readings[sheet, *area[:2]] = sorted(readings, key=lambda one: -len(one[1]))
 
     def _result(
@@ -146,10 +162,8 @@ class Results:
             return []
         path, book = survey.checker.path, survey.checker.book
         try:
-            changes = (
-                {at: _changed(q, trial) for at, q in inputs.items() if at[0] in needed}
-                for trial in (1, 2)
-            )
+            moving = [one for at, one in inputs.items() if at[0] in needed]
+            changes = (_changed(moving, trial) for trial in (1, 2))
             return [Checker(path, recalculated(book, path.parent, own, needed)) for own in changes]
         except XladdinError:
             return []

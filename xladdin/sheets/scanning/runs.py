@@ -17,6 +17,7 @@ from xladdin.reading.numbers import read_figure
 from xladdin.sheets.comparing.workings import Values
 
 SHORTEST, LONGEST_BY_YEAR, _LONGEST = 5, 400, 1500
+_YEAR_OF_AGE = re.compile(r"(\d{1,3})[-\u2013](\d{1,3})")  # as a national life table writes it
 _figures = lru_cache(maxsize=256)(Figures.of)
 
 
@@ -92,6 +93,8 @@ class Run:
 
 def number(cell: Cell) -> float | None:
     if isinstance(cell, str):
+        if (span := _YEAR_OF_AGE.fullmatch(cell.strip())) and int(span[2]) == int(span[1]) + 1:
+            return float(span[1])
         figure = read_figure(cell, ".") if cell[-1:].isdigit() else None
         return figure.value if figure else None
     return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else None

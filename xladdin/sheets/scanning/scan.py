@@ -82,6 +82,11 @@ class Scan:
             for run, formula in formulas.table_formulas(source)
         ]
         outcomes = list(filter(None, each)) if all(each) else []
+        if outcomes and (
+            unmet := sum(len(r.values) for r in source.runs)
+            - sum(len(o.addresses) for o in outcomes)
+        ):
+            words += f". {unmet:,} rates are at ages that the library lacks, and are not compared"
         whole = f"=MORT_TABLE({source.argument(sheet)})"
         formula = outcomes[0].check.formula if len(outcomes) == 1 else whole
         return Find(TABLE, sheet, source.area, words, formula, outcomes, facts)

@@ -16,9 +16,9 @@ from xladdin.mortality.table import LIFE
 from xladdin.sheets.comparing.workings import Precedents, Quantity, interest_rates
 from xladdin.sheets.scanning.tables import Source
 
-_LAPSE = r"(?i)lapse|withdraw|storno|rachat"
 _HELD = r"(?i)^$|reserv|value|valeur|cash|surrender|provision|deckung|\b(\w?V\w?|CSV|PM)\b"
 _MOST_EXPENSES, _MOST_OF_EACH = 5, 5
+_MOST_ALIKE = 6  # readings of the expenses that fit alike, as when two inputs are equal
 _FOR_LIFE, _ONE = Quantity(LIFE), Quantity(1)
 _METHODS = {
     "net level reserve": ("LIFE_RESERVE", "net level"),
@@ -106,6 +106,12 @@ class Policy:
         return f"at age {self.x.value:g}, at {100 * self.i.value:.10g}%{lapses}"
 
 
+def _holding(rate: float, inputs: Sequence[Quantity]) -> list[Quantity]:
+    """Each input that may be this interest rate, or else the rate itself."""
+    found = [one for one in inputs if one.value == rate and not one.is_a_lapse_rate]
+    return [one for one in found if one.is_interest] or found or [Quantity(rate)]
+
+
 class ResultSearch:
     """`tries` counts the readings tested, as a measure of how easily one could fit by chance."""
 
@@ -125,10 +131,8 @@ class ResultSearch:
         ages = [n for n in inputs if n.value in source.table.issue_ages]
         ages = [n for n in ages if n.is_an_age] or ages
         ages += [Quantity(source.first_age)] * bool(source.table.years[source.first_age])
-        rates = [
-            next((n for n in inputs if n.value == i), Quantity(i)) for i in interest_rates(numbers)
-        ]
-        lapses = [None, *(n for n in inputs if 0 < n.value < 1 and re.search(_LAPSE, n.label))]
+        rates = [one for i in interest_rates(numbers) for one in _holding(i, inputs)]
+        lapses = [None, *(n for n in inputs if 0 < n.value < 1 and n.is_a_lapse_rate)]
         for x, i, w in product(ages[-_MOST_OF_EACH:], rates[: _MOST_OF_EACH + 1], lapses[:2]):
             yield Policy(self.sheet, source, x, i, w)
 
@@ -217,7 +221,7 @@ class ResultSearch:
             bottom = np.subtract.outer(
                 bottom, [term.value * (not is_cost) for is_cost, term in own]
             )
-        for picked in np.argwhere(self._fits(top / bottom))[:1].tolist():
+        for picked in np.argwhere(self._fits(top / bottom))[:_MOST_ALIKE].tolist():
             chosen = [own[at] for own, at in zip(roles, picked, strict=True)]
             costs, shares = (
                 [term.text for is_cost, term in chosen if is_cost == side] for side in (True, False)

@@ -120,6 +120,11 @@ def _is_durations(key: Run) -> bool:
     return not key.is_ages and min(key.values) <= 1
 
 
+def _counts_policy_years(key: Run) -> bool:
+    """By its heading; or because it runs from 1 over no more than a select period."""
+    return key.is_durations or (not key.is_ages and key.values[0] == 1 and max(key.values) <= 30)
+
+
 class TableFinder:
     def __init__(self, runs: list[Run], values: dict[str, Values]) -> None:
         self.runs, self.values = runs, values
@@ -152,7 +157,7 @@ class TableFinder:
         if not key and (len(block) > 1 or len(block[0].values) > MAX_AGE):
             return
         runs, columns = map(list, zip(*(_aligned(run, key) for run in block), strict=True))
-        has_ages = key is not None and not (key.is_durations and len(block) == 1)
+        has_ages = key is not None and not (len(block) == 1 and _counts_policy_years(key))
         ways = list(filter(_is_like_mortality, observations(columns, has_ages)))
         said = headers.holds(block[0].heading)
         ways = [seen for seen in ways if _may_hold(seen, said, block[0].heading)]

@@ -20,7 +20,7 @@ def scan(cli):
 def test_a_commutation_workbook(scan):
     finds = scan(public_file("CommutationFuncs.xlsx"))
     assert finds["vbt!K7:K97"]["id"] == 1118
-    assert finds["vbt!L7:L97"]["formula"] == '=LIFE_INSURANCE(30,"life",1118,0.05,A7)/1000'
+    assert finds["vbt!L7:L97"]["formula"] == '=LIFE_INSURANCE(30,"life",1118,$C$1,A7)/1000'
 
 
 def test_random_numbers_hold_nothing(tmp_path, cli):

@@ -119,11 +119,12 @@ def test_a_target_that_needs_no_premium_says_so():
 
 
 def test_the_level_period_ends_where_renewal_rates_begin_even_if_they_are_lower():
-    def tail(level):
-        plan = {"benefit": [1000] * 15, "premium": [level] * 10 + [1, 0.98, 1.1, 1.2, 1.3]}
+    def tail(level, renewal=(1, 0.98, 1.1, 1.2, 1.3)):
+        plan = {"benefit": [1000] * (10 + len(renewal)), "premium": [level] * 10 + list(renewal)}
         return len(xladdin.price_profit(25, plan, LEVEL | {"tail": "ignore"}))
 
-    assert tail(1.05) == tail(0.9) == 11
+    assert tail(1.05) == tail(0.9) == tail(2, (1, 1, 1, 1.2, 1.3)) == 11
+    assert tail(2, (1, 1, 1, 1, 1, 3, 4)) == 16  # five years at one rate are a level period
 
 
 @pytest.mark.parametrize("reserves", [{}, NPR, {"reserves": 1}])

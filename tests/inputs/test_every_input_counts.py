@@ -54,6 +54,8 @@ INVARIANT = {
     "NF_FACTORS law": "the scale decides the values",
     "LIFE_RESERVE (interest|timing)": "term has no reserve when it expires",
     "LIFE_RESERVE_TESTS .*": "a verdict need not change with every input",
+    "LIFE_IN_FORCE (count|lapses|lapses_of)": "the step is after the plan has ended",
+    "PRICE_RATE_BOOK target": "a few cents of present value need not move a rounded rate",
     "TAX_TESTS timing": "no cash value is tested",
 }
 

@@ -73,7 +73,7 @@ def test_no_days_and_no_years_are_a_blank_and_not_a_period_of_0():
 def test_the_rulings_state_the_rate_and_the_lives():
     classes = {"class": ["Female"], "table": [CSO]}
     notes = xladdin.nf_certify(45, PLAN, classes, 0.04, issue_year=2026).set_index("test").note
-    assert notes["interest rate"].startswith("Interest is 4%;")
+    assert notes["interest rate"].startswith("The interest rate is 4%.")
     assert "named as one of females, but its table is for males" in notes["mortality table"]
 
 

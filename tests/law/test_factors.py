@@ -86,7 +86,8 @@ def test_a_scale_passes_just_when_some_lawful_pattern_fits_it(seed):
         cash[t] += (0, 0.9, 1.6, 3)[seed % 4] * plan.band * draw.uniform(-1, 1) * (cash[t] > 9)
     changes = [plan.least_change(cash, starts) for starts in plan.patterns(plan.level_to(cash))]
     found = plan.found(cash)
-    assert (set(found.verdict) == {"pass"}) == (min(changes) < 1e-6)
+    margin = min(c - plan.loop.formula(t + 1) for t, c in enumerate(cash))
+    assert (set(found.verdict) == {"pass"}) == (min(changes) < 1e-6 and margin > -1e-9)
     factors = list(found.factor.fillna(0))
     begins = [t for t in range(3, plan.paying) if factors[t] != factors[t - 1]]
     (pattern,) = (
@@ -101,9 +102,8 @@ def test_a_scale_passes_just_when_some_lawful_pattern_fits_it(seed):
     # A cure is the least for its own pattern, and is no larger than with one level percentage.
     if min(changes) > 1e-6:
         total, own = found.change_needed.abs().sum(), plan.least_change(cash, pattern)
-        is_above = min(c - plan.loop.formula(t + 1) for t, c in enumerate(cash)) > 0
         assert own - 1e-4 <= total
-        assert total <= min(own, changes[0]) + 0.01 * plan.n or not is_above
+        assert total <= min(own, changes[0]) + 0.01 * plan.n or margin <= 0
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -57,7 +57,7 @@ GI = {"business": "guaranteed issue", "tables": "1136 ultimate"}
             {"year": 2027, "interest": 0.04, "max_interest": 0.04},
             "interest rate",
             "pass",
-            "you gave",
+            "stated maximum of 4%",
         ),
         ({"year": 2028}, "interest rate", "INCOMPLETE", "max_interest"),
         (VALUES | {"cash_value_interest": 0.035}, "interest rate", "pass", "is 3.5%"),

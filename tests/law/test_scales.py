@@ -175,7 +175,7 @@ def test_one_class_alone_is_not_taken_for_the_whole_list():
 def test_a_highest_rate_that_is_given_is_noted_as_unchecked():
     found = xladdin.nf_certify(45, "WL", CSO, 0.05, issue_year=2027, max_interest=0.0525)
     note = found.set_index("test").note["interest rate"]
-    assert "Interest is 5%, within the 5.25% that you gave. Unconfirmed" in note
+    assert "is 5%, within the stated maximum of 5.25%. Unconfirmed" in note
 
 
 def test_the_profit_tests_cash_values_are_the_minimum_ones():

@@ -199,13 +199,14 @@ def test_the_command_on_a_term_product(tmp_path, cli):
     )
     for name, flags in (
         ("b", ["--age", 41, "--class", "female smoker"]),
-        ("c", ["--cell", "'Rate book'!G7"]),
+        ("c", ["--cell", "'Rate book'!I7"]),
     ):
         assert cli("audit", book, "-o", tmp_path / f"{name}.xlsx", *flags)[0] == 0
         data = (tmp_path / f"{name}.xlsx").read_bytes()
-        assert result(data, "premium") == saved(worked, "Rate book")["G7"]
-        assert result(data, "margin") == approx(saved(worked, "Profit by cell")["G7"])
-    assert "has no class" in cli("audit", book, "-o", tmp_path / "d.xlsx", "--class", "Elite")[1]
+        assert result(data, "premium") == saved(worked, "Rate book")["I7"]
+        assert result(data, "margin") == approx(saved(worked, "Profit by cell")["I7"])
+    said = cli("audit", book, "-o", tmp_path / "d.xlsx", "--class", "Elite")[1]
+    assert 'the class is "Elite"; it must be one of' in said
     assert "already exists" in cli("audit", book, "-o", tmp_path / "a.xlsx")[1]
 
 

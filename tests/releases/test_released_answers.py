@@ -18,6 +18,7 @@ from xladdin.functions import FUNCTIONS
 
 RECORDS = {path.name.partition(".")[0]: path for path in Path(__file__).parent.glob("*.json.gz")}
 PARTS = 8
+CURVE = re.compile(r"(-?\d+\.\d{4,}: [\d.]+(; |$)){3,}")  # as TERM_CALIBRATE writes Ziock's
 EVERY = 1 if THOROUGH else 5  # the README's test command asks one in five
 
 
@@ -32,6 +33,11 @@ def is_same(was, now):
         return True  # many sets of factors may serve, and rounding error decides which is shown
     if isinstance(was, list):
         return isinstance(now, list) and len(was) <= len(now) and all(map(is_same, was, now))
+    if CURVE.fullmatch(str(was)) and CURVE.fullmatch(str(now)):
+        # The best fit lies in a flat valley, so rounding error decides where its search stops.
+        # The errors of the fit, in the rows below the curve, are held to the usual precision.
+        was, now = ([float(part) for part in re.split("[:;]", text)] for text in (was, now))
+        return was == pytest.approx(now, rel=1e-3)
     if type(was) is float and type(now) in (int, float):
         return math.isclose(was, now, rel_tol=1e-7, abs_tol=1e-7)
     return was == now or str(was).startswith("#")  # a cell that was an error may be mended

@@ -64,7 +64,7 @@ def test_one_command_gives_the_memorandum_and_the_report(tmp_path):
     assert 0 <= column(titled(memorandum, LEVEL), "Male standard")[0] - solved < 0.01
     assert not exhibit.failures and "is exempt" in exhibit.verdict
     assert "Profit" not in str(memorandum)
-    for book, count in ((memorandum, 4), (report, 1)):
+    for book, count in ((memorandum, 3), (report, 1)):
         assert [v for rows in book.values() for v in beside(rows, "Difference")] == [0] * count
 
 
@@ -150,7 +150,9 @@ def test_every_band_and_a_renewal_grid_are_tested_and_filed(tmp_path):
     for band, rates in (("100,000", [2, 2.1]), ("250,000", [1.5])):
         assert column(titled(book, f"{LEVEL}, band from ${band}"), "Male standard") == rates
     assert column(titled(book, "renewal rates"), "Male standard")[0] == approx(10 * 1.09**10)
-    assert column(titled(book, "Margins in the federal tax"), "Cells tested") == [3 * 7]
+    # These renewal rates lose the exemption, so the formula's values are tested in every year.
+    tested = column(titled(book, "Margins in the federal tax"), "Cells tested")
+    assert tested == [55 + 54 + 55, 3 * 7]
 
 
 def test_smoothed_rates_can_be_frozen_over_others(cli, tmp_path):
@@ -177,7 +179,7 @@ def test_several_plans_are_filed_in_one_memorandum(tmp_path):
     assert "For 20-year return of premium: The policy's nonforfeiture values comply" in said
     assert str(memorandum["Cover"]).count(LEVEL) == 6
     differences = [v for rows in memorandum.values() for v in beside(rows, "Difference")]
-    assert len(differences) >= 5 and not any(differences)
+    assert differences == [0] * 4  # the 2.5% test, two reserves and the seven-pay premium
     assert column(titled(report, "The sales mix as a whole"), "Policies")[0] == 7
     assert "xl/charts/chart2.xml" in Package(exhibit.files[1].read_bytes(), "report").parts
 

@@ -26,7 +26,7 @@ from xladdin.nonforfeiture.policy import (
     with_benefits_bought,
 )
 from xladdin.nonforfeiture.scales import Scale, scale_from_grid, scale_of_plan
-from xladdin.nonforfeiture.verdicts import INCOMPLETE, UNTESTED
+from xladdin.nonforfeiture.verdicts import INCOMPLETE, PASS, UNTESTED
 from xladdin.notes import Once, collected_notes
 from xladdin.portfolio.terms import Terms
 from xladdin.reading.grid import Cell, Grid, as_text, named, shown
@@ -38,11 +38,12 @@ FORMULA_VALUES, OWN_VALUES, NO_VALUES = VALUES_FILED = (
     "formula values", "company scale", "none: exempt term",
 )  # fmt: skip
 SCHEDULED, NOT_SHOWN, CVAT = "schedule", "none", "CVAT"
-PREMIUM, ALLOWANCE, VALUES_VERDICT, RESERVE_VERDICT = RESULTS = (
+PREMIUM, ALLOWANCE, VALUES_VERDICT, RESERVE_VERDICT, TAX_VERDICT = RESULTS = (
     "Adjusted premium per 1,000",
     "Expense allowance per 1,000",
     "All ages, classes and durations",
     "Reserve basis",
+    "Tax tests",
 )
 REQUIRED = ("plan", "lowest_age", "highest_age", "issue_age", "face_amount", "interest")
 _CALLED = {f.name: f for one in (life, nonforfeiture, tax, valuation) for f in one.GROUP.functions}
@@ -324,7 +325,17 @@ class Filing:
         verdict = self.verdict("Exempt book" if self.is_exempt else "Compliance")
         return f"{INCOMPLETE}: {' '.join(self.untested)}" if self.untested else verdict
 
+    def tax_verdict(self) -> str:
+        """The accumulation test's, unless it passes and the seven-pay test does not."""
+        with collected_notes():
+            table = self.table("Tax tests")
+        accumulation, seven_pay = table["verdict"][:2] if table else (UNTESTED, UNTESTED)
+        if accumulation == PASS and seven_pay == UNTESTED:
+            return f"{PASS}; seven-pay {UNTESTED}"
+        return str(seven_pay if accumulation == PASS else accumulation)
+
     def summary(self) -> Schedule:
         _, allowance, adjusted, _ = self.calls["Premiums"].quietly().answer
-        verdicts = or_error(self.values_verdict), or_error(partial(self.verdict, "Reserve tests"))
+        reserves = partial(self.verdict, "Reserve tests")
+        verdicts = or_error(self.values_verdict), or_error(reserves), or_error(self.tax_verdict)
         return {"Result": RESULTS, "Value": [adjusted, allowance, *verdicts]}

@@ -15,7 +15,7 @@ from xladdin.mortality.names import find_table
 from xladdin.nonforfeiture.exemptions import EXEMPT, NOT_EXEMPT
 from xladdin.nonforfeiture.margins import CALCULATED
 from xladdin.nonforfeiture.verdicts import FAIL, INCOMPLETE, PASS, UNTESTED, WARNING
-from xladdin.notes import Once, collected_notes
+from xladdin.notes import Once
 from xladdin.portfolio import rates, rules, terms
 from xladdin.portfolio.competitors import comparison
 from xladdin.portfolio.description import Description, InputSheets
@@ -171,13 +171,6 @@ class Portfolio:
 
         return min(map(verdict_of, self.filings.quietly().values()), key=rank)
 
-    def _tax_verdict(self, own: Filing) -> str:
-        """The accumulation test's, unless it passes and the seven-pay test does not."""
-        with collected_notes():
-            table = own.table("Tax tests")
-        verdicts = table["verdict"][:2] if table else [UNTESTED]
-        return next((verdict for verdict in verdicts if verdict != PASS), PASS)
-
     def summary(self) -> Schedule:
         results: list[Callable[[], Any]] = [
             lambda: "frozen" if self.about.own_rates else "solved",
@@ -194,7 +187,7 @@ class Portfolio:
         return {
             VALUES_VERDICT: partial(self._verdict, Filing.values_verdict),
             RESERVE_VERDICT: partial(self._verdict, lambda own: own.verdict("Reserve tests")),
-            TAX_VERDICT: partial(self._verdict, self._tax_verdict),
+            TAX_VERDICT: partial(self._verdict, Filing.tax_verdict),
         }
 
     def failures(self) -> list[str]:

@@ -37,7 +37,7 @@ def notes_on(
         return ""
     with collected_notes() as notes:
         result = calculated_again(formula, value_of)
-    return " ".join(filter(None, (cut_short(result, room), *notes)))
+    return cut_short(result, room) or " ".join(notes)
 
 
 def calculated_again(formula: str, value_of: Callable[[str], Any]) -> list[list[Cell]] | None:

@@ -209,7 +209,8 @@ def level_years(premiums: Floats, years: Cases) -> Cases:
     first_rise, first_change = rises.argmax(axis=-1) + 1, changes.argmax(axis=-1) + 1
     changes_before = (changes & (rises.cumsum(axis=-1) == 0)).sum(axis=-1)
     years_between = first_rise - first_change
-    is_yearly = (first_change >= _SHORTEST_LEVEL) & (2 * changes_before >= years_between)
+    is_second_level = (years_between >= _SHORTEST_LEVEL) & (2 * changes_before < years_between)
+    is_yearly = (first_change >= _SHORTEST_LEVEL) & ~is_second_level
     level = np.where(is_yearly, first_change, first_rise)
     return np.where(rises.any(axis=-1) & ~rises[..., 0], level, years)
 

@@ -301,7 +301,7 @@ TEMPLATE = Template(
             form,
             has_notes=False,
         )
-        for label, form in zip(filing.RESULTS, (FINE, FINE, TEXT, TEXT), strict=True)
+        for label, form in zip(filing.RESULTS, (FINE, FINE, TEXT, TEXT, TEXT), strict=True)
     ),
     _RANGES,
     (

@@ -11,7 +11,7 @@ from xladdin.sheets.exhibits.memorandum.filed import EXEMPTION, RESERVES, TAX, V
 from xladdin.sheets.exhibits.memorandum.words import LAW, cell_named, dollars
 
 
-class Failure(NamedTuple):
+class Shortfall(NamedTuple):
     fact: str  # for the cover
     advice: str = ""
 
@@ -27,46 +27,46 @@ def counted(row: Row) -> str:
     return f"not met in {cells}. The worst margin is {row.margin:,.4f}, at {cell_named(row)}."
 
 
-def _failure(subject: str, row: Row) -> Failure:
+def _failure(subject: str, row: Row) -> Shortfall:
     note = row.note or ""
     if row.failures:
-        return Failure(f"{subject}: {counted(row)}", note)
+        return Shortfall(f"{subject}: {counted(row)}", note)
     if row.verdict == FAIL:
         fact, doubt, rest = note.partition(" Unconfirmed:")
-        return Failure(f"{subject}: {fact}", f"{doubt}{rest}".strip())
-    return Failure(f"{subject}: the test could not be completed.", note)
+        return Shortfall(f"{subject}: {fact}", f"{doubt}{rest}".strip())
+    return Shortfall(f"{subject}: the test could not be completed.", note)
 
 
-def _of_exemption(plan: FiledPlan) -> Iterator[Failure]:
+def _of_exemption(plan: FiledPlan) -> Iterator[Shortfall]:
     report = plan.filing.table(EXEMPTION) or {}
     _, verdict, name, x, year, largest, _, note = (column[0] for column in report.values())
     if lost := len(report["verdict"]) - 1:
         cell = cell_named(Row("", "", rate_class=name, issue_age=x, year=year))
         said = f"{NOT_EXEMPT} in {lost:,} of its combinations of class, band and issue age."
         largest = f"The largest value is {dollars(largest)} per $1,000, at {cell}."
-        yield Failure(f"Exemption: {said} {largest}", note)
+        yield Shortfall(f"Exemption: {said} {largest}", note)
     elif verdict != EXEMPT:
         said = "its basis does not comply" if verdict == NOT_EXEMPT else "it was not fully tested"
-        yield Failure(f"Exemption: the policy is not shown to be exempt, because {said}.", note)
+        yield Shortfall(f"Exemption: the policy is not shown to be exempt, because {said}.", note)
 
 
-def of_nonforfeiture(plan: FiledPlan) -> list[Failure]:
+def of_nonforfeiture(plan: FiledPlan) -> list[Shortfall]:
     rows = () if plan.is_exempt else plan.tests(VALUES).values()
     # The year of issue only repeats the worst verdict on the basis.
     failing = (r for r in rows if r.verdict in (FAIL, INCOMPLETE, UNTESTED) and r.test != YEAR)
     return [
         *(_of_exemption(plan) if plan.is_exempt else ()),
         *(_failure(row.test.capitalize(), row) for row in failing),
-        *map(Failure, plan.filing.untested),
+        *map(Shortfall, plan.filing.untested),
     ]
 
 
-def _of_table(plan: FiledPlan, table: str, subject: str) -> list[Failure]:
+def _of_table(plan: FiledPlan, table: str, subject: str) -> list[Shortfall]:
     rows = (row for row in plan.tests(table).values() if row.verdict in (FAIL, INCOMPLETE))
     return [_failure(subject.format(row.test), row) for row in rows]
 
 
-def failures(plan: FiledPlan) -> list[Failure]:
+def failures(plan: FiledPlan) -> list[Shortfall]:
     return [
         *of_nonforfeiture(plan),
         *_of_table(plan, RESERVES, "Reserves, {}"),

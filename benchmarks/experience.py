@@ -7,11 +7,12 @@ import sys
 import tempfile
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 
-from run import row
-
 FIRST, LAST, CAUSES = "2019-01-01", "2023-12-31", ("death", "lapse", "conversion")
+TABLE_FILE = "table.csv"
+PEERS = {"actxps": "The same in actxps", "counts": "actxps by count alone, with no expected deaths"}
 
 
 def ours(path: str) -> list[float]:
@@ -22,23 +23,36 @@ def ours(path: str) -> list[float]:
     return [found[0].events.sum(), found[0].exposure.sum()]
 
 
-def actxps(path: str) -> list[float]:
-    """By count and with no expected deaths, which is less than ours does."""
+def actxps(path: str, in_full: bool = True) -> list[float]:
+    """In full, it gives what ours does: count and amount, expected deaths, bounds, credibility."""
     import polars as pl
     from actxps import ExposedDF
 
     names = {"Policy number": "pol_num", "Issue date": "issue_date", "End date": "term_date"}
     data = pl.read_csv(path, try_parse_dates=True).rename(names | {"Status": "status"})
-    found = [
-        ExposedDF.expose_py(
+    found = []
+    for cause in CAUSES:
+        exposed = ExposedDF.expose_py(
             data, LAST, start_date=FIRST, target_status=cause, default_status="active"
         )
-        .group_by("pol_yr")
-        .exp_stats()
-        .data
-        for cause in CAUSES
-    ]
+        options = {"conf_int": in_full, "credibility": in_full}
+        if in_full and cause == "death":
+            rates = pl.read_csv(Path(path).with_name(TABLE_FILE))
+            rates = rates.cast({"pol_yr": exposed.data["pol_yr"].dtype})
+            exposed.data = exposed.data.join(rates, on=["Issue age", "pol_yr"], how="left")
+            options["expected"] = "q"
+        for weight in (None, "Face amount") if in_full else (None,):
+            found.append(exposed.group_by("pol_yr").exp_stats(wt=weight, **options).data)
     return [found[0]["n_claims"].sum(), found[0]["exposure"].sum()]
+
+
+def write_table(path: Path) -> None:
+    """For actxps, which has no library."""
+    import xladdin
+
+    cells = ((x, t) for x in range(18, 81) for t in range(30))
+    rows = (f"{x},{t + 1},{xladdin.mort_q(x, 3265, t)}\n" for x, t in cells)
+    path.write_text("Issue age,pol_yr,q\n" + "".join(rows))
 
 
 def write_listing(path: Path, millions: int) -> None:
@@ -62,28 +76,32 @@ def measured(who: str, path: Path) -> tuple[float, float, list[float]]:
 
 if __name__ == "__main__" and len(sys.argv) == 3:
     warnings.simplefilter("ignore")
-    deaths = {"ours": ours, "actxps": actxps}[sys.argv[1]](sys.argv[2])
+    studies = {"ours": ours, "actxps": actxps, "counts": partial(actxps, in_full=False)}
+    deaths = studies[sys.argv[1]](sys.argv[2])
     status = Path("/proc/self/status")  # getrusage would count the parent's memory too
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     peak = int(status.read_text().split("VmHWM:")[1].split()[0]) if status.exists() else peak
     print(json.dumps([peak / 1000, list(map(float, deaths))]))
 elif __name__ == "__main__":
+    from run import row  # not in the timed processes, since it imports every peer
+
     with tempfile.TemporaryDirectory() as folder:
+        write_table(Path(folder, TABLE_FILE))
         for millions in (1, 10) if "--large" in sys.argv else (1,):
             write_listing(path := Path(folder, f"{millions}.csv"), millions)
-            seconds, megabytes, (deaths, exposure) = min(measured("ours", path) for _ in range(2))
+            seconds, megabytes, (deaths, exposure) = min(measured("ours", path) for _ in range(3))
             row(
                 f"{millions},000,000 policies, three causes",
                 f"{seconds:.1f} s, {megabytes:,.0f} MB",
             )
-            if millions == 1:
-                theirs, memory, (claims, exposed) = min(measured("actxps", path) for _ in range(2))
+            for peer, work in PEERS.items() if millions == 1 else ():
+                theirs, memory, (claims, exposed) = min(measured(peer, path) for _ in range(3))
                 # It leaves out the part year with which the study opens.
                 assert (
                     0.8 < exposed / exposure < 1
                     and abs(claims / exposed / (deaths / exposure) - 1) < 0.1
                 )
                 row(
-                    "The same in actxps",
+                    work,
                     f"{theirs:.1f} s, {memory:,.0f} MB; {theirs / seconds:.1f} times as long",
                 )

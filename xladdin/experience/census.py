@@ -14,7 +14,7 @@ from xladdin.cases import Floats, Integers
 from xladdin.errors import InputError
 from xladdin.experience import statuses
 from xladdin.experience.columns import ListingColumns
-from xladdin.experience.dates import NEVER, day_of, months_between, parts_of
+from xladdin.experience.dates import NEVER, day_of, first_of_month, months_between, parts_of
 from xladdin.experience.extracts import Extract
 from xladdin.experience.terms import (
     CONVERSION,
@@ -140,27 +140,29 @@ class Census:
             dated = self._on_due_dates(dated, is_lapse)
         return np.where(is_lapse, np.maximum(dated, start), end)
 
-    def _days_past_anniversary(self, among: np.ndarray, days: Integers) -> Integers:
-        issue = self.issue[among]
-        years = months_between(issue, days[among]) // 12
-        month = issue.astype("M8[D]").astype("M8[M]") + 12 * years
-        last = (month + 1).astype("M8[D]").astype(int) - 1
-        same_day = month.astype("M8[D]").astype(int) + parts_of(issue)[2]
-        return np.asarray(days[among] - np.minimum(same_day, last))
+    def _since_anniversary(self, among: np.ndarray, days: Integers) -> tuple[Integers, Integers]:
+        """The whole years since issue, and the days beyond them."""
+        issue, days = self.issue[among], days[among]
+        years, (issued, month, day) = months_between(issue, days) // 12, parts_of(issue)
+        last = first_of_month(issued + years, month + 1) - 1
+        return years, days - np.minimum(first_of_month(issued + years, month) + day, last)
 
     def _on_due_dates(self, days: Integers, is_lapse: np.ndarray) -> Integers:
         """A month's grace varies in length, so a lapse within days of an anniversary is on it."""
-        past, days = self._days_past_anniversary(is_lapse, days), days.copy()
+        past, days = self._since_anniversary(is_lapse, days)[1], days.copy()
         days[is_lapse] -= (past * (past <= 4)).astype(days.dtype)
         return days
 
     def _check_not_dated_at_end_of_grace(self, is_lapse: np.ndarray, end: Integers) -> None:
         """Lapses gather on anniversaries, or not at all. They do not gather just after them."""
-        past = self._days_past_anniversary(is_lapse, end)
-        years = months_between(self.issue[is_lapse], end[is_lapse]) // 12
-        for among in (years > 0, *(years == year for year in np.unique(years[years > 0]))):
-            counts = np.bincount(past[among], minlength=367)
-            on_time = counts[0] + np.sum((past >= 364) & np.isin(years + 1, years[among]))
+        years, past = self._since_anniversary(is_lapse, end)
+        lapses = np.zeros((years.max(initial=0) + 1, 367), int)
+        np.add.at(lapses, (years[years >= 0], past[years >= 0]), 1)
+        just_before = lapses[:, 364:].sum(axis=1)
+        later = [year for year in range(1, len(lapses)) if lapses[year].any()]
+        for among in (later, *([year] for year in later)):
+            counts = lapses[among].sum(axis=0)
+            on_time = counts[0] + sum(just_before[year - 1] for year in among)
             late, others = counts[1 : _LONGEST_GRACE + 1], counts[_LONGEST_GRACE + 1 : 364]
             if late.sum() >= max(_FEWEST_LAPSES, 3 * on_time, 2 * others.sum()):
                 days = 1 + int((late - 3 * others.mean() - 0.002 * late.sum()).cumsum().argmax())

@@ -128,9 +128,18 @@ def read_day(cell: Cell, name: str) -> int:
 
 def parts_of(days: Integers) -> tuple[Integers, Integers, Integers]:
     """The year, the month from 0, and the day of the month from 0."""
-    months = days.astype("M8[D]").astype("M8[M]")
-    count = months.astype(np.int32)
-    return 1970 + count // 12, count % 12, days - months.astype("M8[D]").astype(np.int32)
+    if days.size and (first := int(days.min())) + days.size // 2 > (last := int(days.max())):
+        # A long listing has far fewer dates than policies.
+        years, months, rest = parts_of(np.arange(first, last + 1, dtype=days.dtype))
+        return years[places := days - first], months[places], rest[places]
+    month = days.astype("M8[D]").astype("M8[M]")
+    count = month.astype(np.int32)
+    return 1970 + count // 12, count % 12, days - month.astype("M8[D]").astype(np.int32)
+
+
+def first_of_month(year: Integers, month: Integers) -> Integers:
+    """The month is from 0, and may run on into the next year."""
+    return (12 * (year - 1970) + month).astype("M8[M]").astype("M8[D]").astype(np.int32)
 
 
 def months_between(earlier: Integers, later: Integers) -> Integers:

@@ -56,20 +56,24 @@ def _coded(parts: Iterable[Any]) -> CodedColumn:
     """From a column in one or more pieces."""
     known: dict[Cell, int] = {}
     places = []
+
+    @lru_cache(maxsize=None, typed=True)
+    def place_of(value: Any) -> int:
+        return known.setdefault(_cell(value), len(known))
+
     for part in parts:
         own, distinct = pd.factorize(part, use_na_sentinel=False)
-        numbers = [known.setdefault(_cell(value), len(known)) for value in distinct.tolist()]
+        numbers = list(map(place_of, distinct.tolist()))
         places.append(np.array(numbers, np.int32)[own])
     return CodedColumn(np.concatenate(places), list(known))
 
 
 def _identities(part: Any) -> np.ndarray:
     """A number that stands for each policy's own, which is not kept. It is 0 for a blank."""
-    texts = [
-        value.strip() if type(value) is str else "" if pd.isna(value) else as_text(value)
-        for value in part.tolist()
-    ]
-    return np.fromiter(map(hash, texts), np.int64, len(texts))
+    values = part.tolist()
+    if set(map(type, values)) != {str}:
+        values = [v if type(v) is str else "" if pd.isna(v) else as_text(v) for v in values]
+    return np.fromiter(map(hash, map(str.strip, values)), np.int64, len(values))
 
 
 def _header_row(rows: Sequence[Sequence[Cell]], name: str) -> int:
@@ -165,7 +169,7 @@ class TextExtract(Extract):
         kinds: dict[int, Any] = dict.fromkeys(range(width), "S1")
         kinds |= dict.fromkeys((*coded, width), "category") | dict.fromkeys(identifying, object)
         with self._opened() as file:
-            for piece in pd.read_csv(
+            pieces = pd.read_csv(
                 file,
                 sep=self._separator,
                 encoding=self._encoding,
@@ -178,7 +182,8 @@ class TextExtract(Extract):
                 skipinitialspace=True,
                 chunksize=_ROWS_AT_ONCE,
                 low_memory=False,
-            ):
+            )
+            for piece in pieces:
                 beyond = [value for value in piece[width].cat.categories if value.strip(" \x1a")]
                 if beyond or not isinstance(piece.index, pd.RangeIndex):
                     row = piece.index[piece[width].isin(beyond).argmax()]

@@ -1,10 +1,11 @@
 """Whether a listing is whole: where each of its rows went, and whether its months are complete."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.cases import Schedule
+from xladdin.cases import Integers, Schedule
 from xladdin.experience.census import CODE
 from xladdin.experience.dates import in_words
 from xladdin.experience.exposure import policy_years
@@ -20,18 +21,35 @@ _Span = tuple[int, int, int, int]  # its start and stop, and those of the days b
 _Line = tuple[str, np.ndarray | None]
 
 
-def _months(study: Study, cause: str, start: int, stop: int) -> tuple[int, float]:
-    """The events in a span of days, and the days that were lived in it."""
-    issue, ends = study.issue[study.chosen], study.stop[study.chosen]
-    is_event = (study.status[study.chosen] == CODE[cause]) & (start < ends) & (ends <= stop)
-    days = np.maximum(np.minimum(ends, stop) - np.maximum(issue, start), 0)
-    return int(is_event.sum()), float(days.sum(dtype=float))
+class _ByDay(NamedTuple):
+    """Running totals from the study's first day."""
+
+    first: int
+    events: Integers
+    days_lived: Integers
+
+    @classmethod
+    def of(cls, study: Study, cause: str) -> "_ByDay":
+        count = study.after - study.first
+
+        def on_each_day(days: Integers) -> Integers:
+            return np.bincount((days - study.first).clip(0, count + 1), minlength=count + 2)
+
+        issue, stop = study.issue[study.chosen], study.stop[study.chosen]
+        living = (on_each_day(issue) - on_each_day(np.maximum(stop, issue))).cumsum()
+        events = on_each_day(stop[study.status[study.chosen] == CODE[cause]])
+        return cls(study.first, events.cumsum(), np.append(0, living.cumsum()))
+
+    def between(self, start: int, stop: int) -> tuple[int, float]:
+        """The events in a span of days, and the days that were lived in it."""
+        a, b = np.clip([start - self.first, stop - self.first], 0, len(self.events) - 2)
+        return int(self.events[b] - self.events[a]), float(self.days_lived[b] - self.days_lived[a])
 
 
-def _shortfall(study: Study, cause: str, share: float, span: _Span) -> tuple[float, str]:
+def _shortfall(totals: _ByDay, cause: str, share: float, span: _Span) -> tuple[float, str]:
     """In standard deviations, if the span has under that share of what nearby days suggest."""
     start, stop, *beside = span
-    (seen, days), (usual, usual_days) = (_months(study, cause, *own) for own in (span[:2], beside))
+    (seen, days), (usual, usual_days) = totals.between(start, stop), totals.between(*beside)
     due = usual * days / max(usual_days, 1)
     if beside[1] - beside[0] < 3 * _MONTH or seen >= share * due:
         return 0, ""
@@ -46,7 +64,7 @@ def note_thin_months(study: Study, cause: str) -> None:
 
     A block that is growing older has fewer deaths at first, so only a great shortfall counts there.
     """
-    first, after = study.first, study.after
+    first, after, totals = study.first, study.after, _ByDay.of(study, cause)
     cuts = [after - months * _MONTH for months in (1, 2, 3, 6, 9, 12)]
     last = [(cut, after, max(cut - _YEAR, first), cut) for cut in cuts]
     cuts = [first + days for days in (3 * _MONTH, _YEAR, (after - first) // 2)]
@@ -59,7 +77,7 @@ def note_thin_months(study: Study, cause: str) -> None:
         ),
         (opening, 0.25, "The listing may lack policies that ended then; if so, start later."),
     ):
-        deviations, said = max(_shortfall(study, cause, share, span) for span in spans)
+        deviations, said = max(_shortfall(totals, cause, share, span) for span in spans)
         if deviations > _DEVIATIONS:
             note(f"{said} {advice}")
 

@@ -32,9 +32,9 @@ def figures(name):
 
 def public_file(name):
     """A file made by others, which is not ours to ship."""
-    path = ROOT.parent / "shared" / "public" / name
+    path = Path(os.environ.get("XLADDIN_PUBLIC_FILES", ROOT.parent / "shared" / "public"), name)
     if not path.exists():
-        pytest.skip(f"{name} is not beside this checkout")
+        pytest.skip(f"{name} is not here; docs/contributing.md says where to get it")
     return path
 
 

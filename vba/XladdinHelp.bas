@@ -135,35 +135,35 @@ Public Sub XladdinDescribeAll()
 End Sub
 
 Private Sub DescribeGroup0()
-    XladdinDescribe "PLAN_TERM", "The keyed plan for level term followed by yearly rising premiums. Any plan argument takes it.", Array( _
+    XladdinDescribe "PLAN_TERM", "Builds a level term plan whose premiums rise yearly after the level period. It spills a row for each class, issue age and year, and can be given as any function's plan.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Years for which the premium is level.", _
-        "The age at which cover ends.", _
-        "Premiums per 1,000: a number, or a grid of issue ages down and classes across, with ""n/a"" where none is sold. It may add a band column. Or trial rates to solve from: ""25% of 3288 ultimate"".", _
+        "The age at which coverage ends.", _
+        "Premiums per 1,000: a number, or a grid of issue ages down and classes across, with ""n/a"" where none is sold. It may add a band column. If the rates will be solved, give a table, such as ""25% of 3288 ultimate"".", _
         "Guaranteed premiums per 1,000 after the level years: a grid by attained age; a table such as ""200% of 3291 ultimate""; or a range headed class and table.", _
-        "The share of the level premiums returned when they end. Given by year, the earlier shares are returned on surrender.", _
+        "For return of premium: the share of the premiums paid that is returned when the level period ends. If you give shares by year, the earlier ones are paid on surrender.", _
         "A yearly fee per policy.", _
         "The death benefit as shares of the face by year, the last continuing, as in ""0.3; 0.7; 1""; or ""110% of premiums for 2 years"".", _
         "The renewal premiums now charged, if they are below those guaranteed.")
-    XladdinDescribe "PLAN_LIFE", "The keyed plan for a plan in words, with a level premium for each class and issue age.", Array( _
+    XladdinDescribe "PLAN_LIFE", "Builds a permanent plan from its name and a level premium for each class and issue age. The result can be given as any function's plan.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Text such as ""20 pay life"" or ""whole life endowing at 100"".", _
         "Premiums per 1,000: a number, or a grid of issue ages down and classes across, with ""n/a"" where none is sold. It may add a band column.", _
         "A yearly fee per policy.", _
         "The death benefit as shares of the face by year, the last continuing, as in ""0.3; 0.7; 1""; or ""110% of premiums for 2 years"".", _
         "The age to which whole life runs. Default: 121.")
-    XladdinDescribe "PLAN_PICK", "A keyed plan's rows for one class, for one face amount's band, or for both.", Array( _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+    XladdinDescribe "PLAN_PICK", "Picks out a plan's rows for one class, for the band that a face amount falls in, or for both.", Array( _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "The class, if there are several.", _
         "The policy's face amount.")
-    XladdinDescribe "PLAN_RATED", "A keyed plan with the extra premiums for a table rating or a flat extra. For its mortality, give a table such as ""3291 rated table 4"".", Array( _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
-        "Each adds 25%. A is 1, B is 2. Default: 0.", _
-        "Per 1,000 a year. Default: 0.", _
+    XladdinDescribe "PLAN_RATED", "Adds the extra premiums for a table rating or a flat extra to a plan. It does not change mortality, so use it with a table such as ""3291 rated table 4"".", Array( _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
+        "The number of tables, each of which adds 25% to the rate. Table A is 1, and table B is 2. Default: 0.", _
+        "The flat extra premium, per 1,000 a year. Default: 0.", _
         "Years for which the flat extra is paid. Default: ""life"".")
     XladdinDescribe "PLAN_PREMIUM", "One policy's guaranteed premium for year t+1: its band's rate and any extras, plus the fee.", Array( _
         "Issue age.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "The policy's face amount.", _
         "The class, if there are several.", _
         "Completed policy years. Default: 0.")
@@ -178,14 +178,14 @@ Private Sub DescribeGroup1()
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Which of a range's columns, years or sexes to use, and how to read it: ""Male#2021"", ""Male per 1,000"", ""survivors"", ""by attained age"".", _
         "A factor for every rate: 1.3 for 130%. Default: 1.")
-    XladdinDescribe "MORT_SEARCH", "The tables in the library that have all of these words, with the reason if one is refused.", Array( _
+    XladdinDescribe "MORT_SEARCH", "The tables in the library that have all of these words, and the reason why any of them cannot be used.", Array( _
         "Words from the name, in any order.")
     XladdinDescribe "MORT_INFO", "A table's full name, source, age basis, ages and closing, with any cautions.", Array( _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".")
     XladdinDescribe "MORT_IDENTIFY", "The library tables nearest to some rates, best first, with the ages that differ.", Array( _
         "A range or a file: ages, then a column or a select grid.", _
         "Which of a range's columns, years or sexes to use, and how to read it: ""Male#2021"", ""Male per 1,000"", ""survivors"", ""by attained age"".")
-    XladdinDescribe "MORT_IMPROVE", "A table for one year's issues, in which each policy year is improved to its calendar year.", Array( _
+    XladdinDescribe "MORT_IMPROVE", "A table for one year's issues, in which each policy year's rate is improved to the calendar year in which it falls.", Array( _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "A yearly rate; an SOA id or a name such as ""MP-2020 male""; or a range or file of ages, with one column of rates or one for each calendar year.", _
         "The year to which the table's rates apply.", _
@@ -194,14 +194,14 @@ Private Sub DescribeGroup1()
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "The second table.", _
         "The first table's share.", _
-        "The share is of the lives at this age, and drifts as they die. If omitted, it is fixed.")
+        "The pivotal age. The share applies to the lives at this age, and changes at other ages as they die. If omitted, the share is the same at every age.")
     XladdinDescribe "MORT_SETBACK", "A table with the rates of a younger life.", Array( _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "The setback; a negative one sets the table forward.")
     XladdinDescribe "MORT_AGE_BASIS", "A table converted between age nearest birthday and age last birthday.", Array( _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "The basis wanted: ""ALB"" or ""ANB"".")
-    XladdinDescribe "MORT_JOINT", "A table for two independent lives, by the first one's issue age.", Array( _
+    XladdinDescribe "MORT_JOINT", "A table for two independent lives, indexed by the first life's issue age.", Array( _
         "The first life's table.", _
         "The second life's table.", _
         """joint life"", which ends at the first death, or ""last survivor"", by Frasier's method.", _
@@ -210,50 +210,50 @@ End Sub
 
 Private Sub DescribeGroup2()
     XladdinDescribe "STUDY_RATES", "Exposure, events, rates and actual to expected by policy year, by count and by amount, with confidence intervals and credibility.", Array( _
-        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. ""generated"" is a made-up one.", _
+        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. Give ""generated"" for a made-up listing.", _
         "The study's first day.", _
-        "Its last day. Leave some months after it for late reports.", _
+        "The study's last day. It should be some months before the listing was taken, to allow for late reports.", _
         """death"", ""lapse"", ""conversion"" or ""death after conversion"".", _
         "A mortality table, or rates by policy year; or a range with one of those for each class, headed table, lapses or conversions.", _
         "The listing's columns, with semicolons between, and any bands: ""class; face band; issue_age: 35, 50"". Add ""all years"" to pool the policy years.", _
         "The policies or years to keep, as in ""plan = T10, T15; face >= 250000; year <= 10"".", _
         "Names and values, for headings and status words that are not recognized, and for the method: ""issue_date = POL_DT; death = D, DC; date_order = day first"".")
-    XladdinDescribe "STUDY_POLICIES", "A listing's rows reconciled to the policies studied and those left out, and how its headings and statuses were read.", Array( _
-        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. ""generated"" is a made-up one.", _
+    XladdinDescribe "STUDY_POLICIES", "Reconciles a listing's rows to the policies studied and those left out, and shows how its headings and statuses were read.", Array( _
+        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. Give ""generated"" for a made-up listing.", _
         "The study's first day.", _
-        "Its last day. Leave some months after it for late reports.", _
+        "The study's last day. It should be some months before the listing was taken, to allow for late reports.", _
         "The policies or years to keep, as in ""plan = T10, T15; face >= 250000; year <= 10"".", _
         "Names and values, for headings and status words that are not recognized, and for the method: ""issue_date = POL_DT; death = D, DC; date_order = day first"".")
     XladdinDescribe "STUDY_CREDIBILITY", "VM-20's credibility of mortality, by limited fluctuation and by Buhlmann, and the last policy year with 50 claims.", Array( _
-        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. ""generated"" is a made-up one.", _
+        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. Give ""generated"" for a made-up listing.", _
         "The study's first day.", _
-        "Its last day. Leave some months after it for late reports.", _
+        "The study's last day. It should be some months before the listing was taken, to allow for late reports.", _
         "A mortality table; or a range with a column headed table, beside the listing's columns that choose it, such as sex and class.", _
         "The listing's columns, with semicolons between, and any bands: ""class; face band; issue_age: 35, 50"". Add ""all years"" to pool the policy years.", _
         "The policies or years to keep, as in ""plan = T10, T15; face >= 250000; year <= 10"".", _
         "Names and values, for headings and status words that are not recognized, and for the method: ""issue_date = POL_DT; death = D, DC; date_order = day first"".")
-    XladdinDescribe "STUDY_ASSUMPTIONS", "Your assumptions with their lapses, conversions and mortality multiples blended with the experience by its credibility, as the profit test and the portfolio workbook take them.", Array( _
-        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. ""generated"" is a made-up one.", _
+    XladdinDescribe "STUDY_ASSUMPTIONS", "Blends your assumed lapses, conversions and mortality multiples with the experience, by its credibility. The result can be given to the profit test or pasted into a product workbook.", Array( _
+        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. Give ""generated"" for a made-up listing.", _
         "The study's first day.", _
-        "Its last day. Leave some months after it for late reports.", _
+        "The study's last day. It should be some months before the listing was taken, to allow for late reports.", _
         "What you would assume without the study: names and values as for the profit test, or a grid by year. It must have lapses.", _
         "A mortality table; or a range with a column headed table, beside the listing's columns that choose it, such as sex and class. If omitted, the prior's table.", _
         "The policies or years to keep, as in ""plan = T10, T15; face >= 250000; year <= 10"".", _
         "Names and values, for headings and status words that are not recognized, and for the method: ""issue_date = POL_DT; death = D, DC; date_order = day first"".", _
         """list"" for names and values; ""by plan"" for a grid with rows for each level period; or ""working"" for each year's steps. Default: ""list"".")
-    XladdinDescribe "STUDY_CALIBRATE", "The behavior model's terms, fitted to the lapses and deaths at all ages and premium jumps at once, with their standard errors.", Array( _
-        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. ""generated"" is a made-up one.", _
+    XladdinDescribe "STUDY_CALIBRATE", "The behavior model's parameters, fitted to the lapses and deaths at all ages and premium jumps at once, with their standard errors.", Array( _
+        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. Give ""generated"" for a made-up listing.", _
         "The study's first day.", _
-        "Its last day. Leave some months after it for late reports.", _
+        "The study's last day. It should be some months before the listing was taken, to allow for late reports.", _
         "A mortality table; or a range with a column headed table, beside the listing's columns that choose it, such as sex and class. If omitted, the model's own select table.", _
         "The model to start from, as TERM_PRESET spills it. Default: ""Modern fitted"".", _
         "The policies or years to keep, as in ""plan = T10, T15; face >= 250000; year <= 10"".", _
         "Names and values, for headings and status words that are not recognized, and for the method: ""issue_date = POL_DT; death = D, DC; date_order = day first"".", _
         """terms""; ""list"" for names and values to price with; or ""fit"" for actual against fitted rates. Default: ""terms"".")
-    XladdinDescribe "STUDY_CONVERTS", "The mortality of converted policies by year since conversion, blended with a prior by its credibility, as multiples that the conversion functions take.", Array( _
-        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. ""generated"" is a made-up one.", _
+    XladdinDescribe "STUDY_CONVERTS", "Mortality multiples for converted policies, by year since conversion, blended with a prior by credibility. The conversion functions take the result as it stands.", Array( _
+        "A range or a file with a row for each policy, in force or ended: its issue date, status and end date, and usually its issue age and face amount. Give ""generated"" for a made-up listing.", _
         "The study's first day.", _
-        "Its last day. Leave some months after it for late reports.", _
+        "The study's last day. It should be some months before the listing was taken, to allow for late reports.", _
         "A mortality table; or a range with a column headed table, beside the listing's columns that choose it, such as sex and class.", _
         "The multiples to assume without the study, by year since conversion. Default: ""Modern multiples"".", _
         "The policies or years to keep, as in ""plan = T10, T15; face >= 250000; year <= 10"".", _
@@ -262,82 +262,82 @@ Private Sub DescribeGroup2()
 End Sub
 
 Private Sub DescribeGroup3()
-    XladdinDescribe "PRICE_ASSUMPTIONS", "One list of assumptions, from a list, a grid of rates by year, and one class's row.", Array( _
+    XladdinDescribe "PRICE_ASSUMPTIONS", "Merges a list of assumptions, a grid of rates by year and one class's row into a single list.", Array( _
         "Two columns of names and values.", _
         "A range headed year and assumptions' names. A rate holds until the next in its column.", _
-        "Another list or grid. Two multiples of mortality are multiplied.", _
+        "Another list or grid to merge. If two of them give a mortality multiple, the multiples are multiplied together.", _
         "A range headed class and assumptions' names, such as table.", _
         "The class whose row is used.", _
         "A list or grid that replaces what the others give.")
     XladdinDescribe "PRICE_PROFIT", "The profit test by year, from year 0. Money is per policy in force at the year's start; the signature is per policy issued.", Array( _
         "Issue age.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
         "The class, if there are several.", _
         "Expected mortality, such as a range, in place of the assumption table.")
     XladdinDescribe "PRICE_MEASURES", "Net present value, IRR, profit margin, break-even year, the present values of the premiums and of the post-level period, Becker's generalized IRR, and total profit.", Array( _
         "Issue age.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
         "The class, if there are several.", _
         "Expected mortality, such as a range, in place of the assumption table.")
-    XladdinDescribe "PRICE_SOLVE", "The lowest level premium per 1,000 that meets the target. Later rates stay as they are.", Array( _
+    XladdinDescribe "PRICE_SOLVE", "The lowest level premium per 1,000 that meets a profit target. The post-level rates stay as they are.", Array( _
         "Issue age.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
-        """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target return, use ""generalized irr"".", _
-        "A value per policy, or a rate: 0.1 for 10%.", _
+        """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target IRR, use ""generalized irr"".", _
+        "The profit target: dollars per policy for ""npv"" and ""total profit"", and otherwise a rate, such as 0.1 for 10%.", _
         "The class, if there are several.", _
         "Expected mortality, such as a range, in place of the assumption table.")
     XladdinDescribe "PRICE_RATE_BOOK", "The solved level premium for every issue age and class, laid out as PLAN_TERM's level_rates.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "A range headed class and table. Any other assumption's name may head a column. Or one table, for every class of the plan.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
-        """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target return, use ""generalized irr"".", _
-        "A value per policy, or a rate: 0.1 for 10%.", _
+        """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target IRR, use ""generalized irr"".", _
+        "The profit target: dollars per policy for ""npv"" and ""total profit"", and otherwise a rate, such as 0.1 for 10%.", _
         "Rates are rounded up to this, such as 0.01.", _
-        "A range headed band and face: each size band's minimum face amount, and the one at which it is priced. Any assumption's name may head another column.")
-    XladdinDescribe "PRICE_BOOK_MEASURE", "One measure for every issue age and class, at the plan's rates as they stand.", Array( _
+        "A range headed band and face: each size band's minimum face amount, and the face amount at which the band is priced. Any assumption's name may head another column.")
+    XladdinDescribe "PRICE_BOOK_MEASURE", "One profit measure for every issue age and class, at the plan's own rates.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "A range headed class and table. Any other assumption's name may head a column. Or one table, for every class of the plan.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
-        """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target return, use ""generalized irr"".", _
-        "A range headed band and face: each size band's minimum face amount, and the one at which it is priced. Any assumption's name may head another column.")
-    XladdinDescribe "PRICE_JUMP", "Lapses, and mortality over the table's, in the years around the first rise in premium.", Array( _
+        """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target IRR, use ""generalized irr"".", _
+        "A range headed band and face: each size band's minimum face amount, and the face amount at which the band is priced. Any assumption's name may head another column.")
+    XladdinDescribe "PRICE_JUMP", "Lapse rates, and mortality as a ratio to the table, in the years around the end of the level period.", Array( _
         "Issue age.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
-        "Other assumptions, to show beside those.", _
+        "A second set of assumptions, to show beside the first.", _
         "The class, if there are several.", _
         "Expected mortality, such as a range, in place of the assumption table.")
-    XladdinDescribe "PRICE_SENSITIVITY", "The measures as assumed, and with each assumption changed.", Array( _
+    XladdinDescribe "PRICE_SENSITIVITY", "The profit measures on your assumptions, and with each assumption changed in turn.", Array( _
         "Issue age.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
         "A range headed case and the assumptions to change. If omitted: mortality, lapses and expenses by 10%, and the earned rate by a point.", _
         "The class, if there are several.", _
         "Expected mortality, such as a range, in place of the assumption table.")
-    XladdinDescribe "PRICE_MIX", "The measures of a whole sales mix, then of each of its rows. Under VM-20 a last row has them with the reserve compared over the block.", Array( _
+    XladdinDescribe "PRICE_MIX", "The profit measures of a whole sales mix, and then of each row in it. Under VM-20, a last row gives the measures when the two reserves are compared for the block as a whole.", Array( _
         "A range headed issue_age and policies. It may add class, and any assumption, such as face or table.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.")
     XladdinDescribe "PRICE_BLOCK", "A sales mix by policy year: its reserves and its profit, both cell by cell and as one block.", Array( _
         "A range headed issue_age and policies. It may add class, and any assumption, such as face or table.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.")
     XladdinDescribe "PRICE_CONVERSION", "The level premium that meets the target, without the conversion privilege and with its cost by each published method.", Array( _
         "Issue age.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
-        """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target return, use ""generalized irr"".", _
-        "A value per policy, or a rate: 0.1 for 10%.", _
+        """npv"", ""margin"", ""generalized irr"", ""total profit"" or ""irr"". For a target IRR, use ""generalized irr"".", _
+        "The profit target: dollars per policy for ""npv"" and ""total profit"", and otherwise a rate, such as 0.1 for 10%.", _
         "The class, if there are several.", _
         "Expected mortality, such as a range, in place of the assumption table.")
     XladdinDescribe "PRICE_NPV", "The net present value of each policy in a listing.", Array( _
         "Issue age.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Two columns of names and values, such as table, lapses, face, earned_rate, hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.", _
         "The class, if there are several.", _
         "Each policy's face amount.", _
@@ -350,55 +350,55 @@ Private Sub DescribeGroup4()
         "Issue age.", _
         "Text such as ""20 year term"", or a range headed benefit and premium. It may add expense, lapse_shift, cash_value, convertible and conversion_credit.", _
         "Years for which conversion is allowed; 0 for none.", _
-        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, rising tails and the cost of conversion.", _
+        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, post-level rates and conversion costs.", _
         "First-year premium that policyholders react to. If omitted: a range's own first premium, or for a plan in words the equilibrium premium.", _
         "A select table, such as a range, in place of the assumptions' own.")
     XladdinDescribe "TERM_GROSS_PREMIUM", "The first-year gross premium per 1,000, for the experience that the trial rate brings about.", Array( _
         "Issue age.", _
         "Text such as ""20 year term"", or a range headed benefit and premium. It may add expense, lapse_shift, cash_value, convertible and conversion_credit.", _
         "Years for which conversion is allowed; 0 for none.", _
-        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, rising tails and the cost of conversion.", _
+        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, post-level rates and conversion costs.", _
         "First-year premium that policyholders react to. If omitted: a range's own first premium, or for a plan in words the equilibrium premium.", _
         "A select table, such as a range, in place of the assumptions' own.")
-    XladdinDescribe "TERM_EQUILIBRIUM", "The lowest premium that equals the gross premium it leads to, and the first-year lapse rate there. It includes any policy fee. An error if the plan spirals.", Array( _
+    XladdinDescribe "TERM_EQUILIBRIUM", "The lowest premium that equals the gross premium it leads to, and the first-year lapse rate there. It includes any policy fee. It is an error if no premium is enough, because each increase drives away too many healthy lives.", Array( _
         "Issue age.", _
         "Text such as ""20 year term"", or a range headed benefit and premium. It may add expense, lapse_shift, cash_value, convertible and conversion_credit.", _
         "Years for which conversion is allowed; 0 for none.", _
-        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, rising tails and the cost of conversion.", _
+        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, post-level rates and conversion costs.", _
         "A select table, such as a range, in place of the assumptions' own.")
-    XladdinDescribe "TERM_TAIL", "The equilibrium premium with the years after the level period and without them, and those years' value at issue per 1,000.", Array( _
+    XladdinDescribe "TERM_TAIL", "The equilibrium premium with the post-level period and without it, and the present value of that period per 1,000 issued.", Array( _
         "Issue age.", _
         "Text such as ""20 year term"", or a range headed benefit and premium. It may add expense, lapse_shift, cash_value, convertible and conversion_credit.", _
         "Years for which conversion is allowed; 0 for none.", _
-        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, rising tails and the cost of conversion.", _
+        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, post-level rates and conversion costs.", _
         "A select table, such as a range, in place of the assumptions' own.")
     XladdinDescribe "TERM_DETERIORATION", "Ziock's Table 2: the chance of each jump in stratum during one year of age.", Array( _
         "Attained age.", _
-        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, rising tails and the cost of conversion.")
+        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, post-level rates and conversion costs.")
     XladdinDescribe "TERM_YEAR", "Ziock's Table 3: one policy year's working, stratum by stratum.", Array( _
         "Issue age.", _
         "Text such as ""20 year term"", or a range headed benefit and premium. It may add expense, lapse_shift, cash_value, convertible and conversion_credit.", _
         "Years for which conversion is allowed; 0 for none.", _
-        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, rising tails and the cost of conversion.", _
+        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, post-level rates and conversion costs.", _
         "Policy year.", _
         "First-year premium that policyholders react to. If omitted: a range's own first premium, or for a plan in words the equilibrium premium.", _
         "A select table, such as a range, in place of the assumptions' own.")
     XladdinDescribe "TERM_SELECTION", "Ziock's Table 4: the population, and those accepted as standard, by stratum.", Array( _
         "Issue age.", _
-        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, rising tails and the cost of conversion.", _
+        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, post-level rates and conversion costs.", _
         "A select table, such as a range, in place of the assumptions' own.")
     XladdinDescribe "TERM_CONVERTS", "The later mortality of those who convert at the end of a policy year, beside that of new issues.", Array( _
         "Issue age.", _
         "Text such as ""20 year term"", or a range headed benefit and premium. It may add expense, lapse_shift, cash_value, convertible and conversion_credit.", _
         "Years for which conversion is allowed; 0 for none.", _
-        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, rising tails and the cost of conversion.", _
+        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, post-level rates and conversion costs.", _
         "Policy year.", _
         "First-year premium that policyholders react to. If omitted: a range's own first premium, or for a plan in words the equilibrium premium.", _
         "A select table, such as a range, in place of the assumptions' own.")
     XladdinDescribe "TERM_TRACKING", "The model's mortality with no lapses or conversions, beside the select table.", Array( _
         "Issue age.", _
         "Policy years to show.", _
-        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, rising tails and the cost of conversion.", _
+        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, post-level rates and conversion costs.", _
         "A select table, such as a range, in place of the assumptions' own.")
     XladdinDescribe "TERM_PRESET", "A preset's assumptions, to copy and edit. Notes say which are fitted or illustrative.", Array( _
         """Modern fitted"" or ""Ziock 1970"".")
@@ -406,7 +406,7 @@ Private Sub DescribeGroup4()
         "Issue age.", _
         "Text such as ""20 year term"", or a range headed benefit and premium. It may add expense, lapse_shift, cash_value, convertible and conversion_credit.", _
         "Years for which conversion is allowed; 0 for none.", _
-        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, rising tails and the cost of conversion.", _
+        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, post-level rates and conversion costs.", _
         "Observed lapse rates by policy year, from year 1.", _
         "First-year premium that policyholders react to. If omitted: a range's own first premium, or for a plan in words the equilibrium premium.", _
         "A select table, such as a range, in place of the assumptions' own.", _
@@ -415,16 +415,16 @@ Private Sub DescribeGroup4()
         "Issue age.", _
         "Text such as ""20 year term"", or a range headed benefit and premium. It may add expense, lapse_shift, cash_value, convertible and conversion_credit.", _
         "Years for which conversion is allowed; 0 for none.", _
-        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, rising tails and the cost of conversion.", _
+        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, post-level rates and conversion costs.", _
         "Observed lapse rates by policy year, from year 1.", _
         "First-year premium that policyholders react to. If omitted: a range's own first premium, or for a plan in words the equilibrium premium.", _
         "A select table, such as a range, in place of the assumptions' own.", _
         "For ""Modern fitted"": actual over select deaths by policy year from 1, with 0 where unknown.")
-    XladdinDescribe "TERM_MODEL_OFFICE", "Mortality ratios by amount in a mature office: on term in force, and on converts in their first year.", Array( _
+    XladdinDescribe "TERM_MODEL_OFFICE", "Mortality ratios by amount in a mature model office, for term policies in force and for converted policies in their first year.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
         "Text such as ""20 year term"", or a range headed benefit and premium. It may add expense, lapse_shift, cash_value, convertible and conversion_credit.", _
         "Years for which conversion is allowed; 0 for none.", _
-        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, rising tails and the cost of conversion.", _
+        """Modern fitted"", ""Ziock 1970"", or two columns of names and values as TERM_PRESET spills them. ""Modern illustrative"" is wrong for premium jumps, post-level rates and conversion costs.", _
         "Yearly growth in new business: 0.1 for 10%.", _
         "New business at each age; equal if omitted.", _
         "First-year premium at each age; the equilibrium if omitted.", _
@@ -450,7 +450,7 @@ Private Sub DescribeGroup5()
         "Converts' mortality as a multiple of the new policy's standard rates, or multiples by year since conversion, the last continuing. Required on an ultimate table.", _
         "The plan converted to; whole life if omitted.", _
         "Who converts as of an earlier date: the ""impaired"" (Fassel), or ""average"" lives (Hoskins). Default: ""impaired"".", _
-        "The term's length, if it outlasts the option: lives who will die within it do not convert.")
+        "The length of the term coverage, if it outlasts the option. Lives who will die within the term are then assumed not to convert, which gives a lower bound on the cost.")
     XladdinDescribe "CONV_THRESHOLD", "Fassel's G: the share of the survivors at duration n who could not pass as newly select.", Array( _
         "Issue age.", _
         "Years from issue to conversion.", _
@@ -465,8 +465,8 @@ Private Sub DescribeGroup5()
         "Converts' mortality as a multiple of the new policy's standard rates, or multiples by year since conversion, the last continuing. Required on an ultimate table.", _
         "The plan converted to; whole life if omitted.", _
         "Who converts as of an earlier date: the ""impaired"" (Fassel), or ""average"" lives (Hoskins). Default: ""impaired"".", _
-        "The term's length, if it outlasts the option: lives who will die within it do not convert.")
-    XladdinDescribe "CONV_ANNUAL", "The level annual charge for n years that is worth a single premium at issue.", Array( _
+        "The length of the term coverage, if it outlasts the option. Lives who will die within the term are then assumed not to convert, which gives a lower bound on the cost.")
+    XladdinDescribe "CONV_ANNUAL", "The level annual charge for n years whose present value equals a single premium at issue.", Array( _
         "Issue age.", _
         "Years for which the charge is paid.", _
         "The single premium per 1,000.", _
@@ -485,7 +485,7 @@ Private Sub DescribeGroup5()
         "Annual effective rate: 0.04 for 4%.", _
         "Share of the net premium. Default: 0.2.", _
         "Added per 1,000. Default: 1.", _
-        "For expenses; Table D implies about 1.088. Default: 1.")
+        "A loading for expenses. Fassel's Table D implies about 1.088. Default: 1.")
     XladdinDescribe "CONV_COST", "Cost of converting term to whole life as of the original date: the loaded difference in reserves.", Array( _
         "Issue age.", _
         "Completed policy years.", _
@@ -504,7 +504,7 @@ Private Sub DescribeGroup5()
         "Loading on the difference. Default: 0.1.")
     XladdinDescribe "CONV_EXCESS", "Single premium per 1,000 converted for excess mortality on the amount at risk, less expense saved.", Array( _
         "Age at conversion.", _
-        "Converts' mortality over that of new issues, by year since conversion, the last continuing; or a set such as ""Richardson 1949"" or ""Modern"".", _
+        "Converts' mortality as a multiple of that of new issues, by year since conversion, the last continuing; or a set such as ""Richardson 1949"" or ""Modern"".", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         "Lapse rates by policy year, the last continuing; or ""Linton A"", or an SOA lapse table's id.", _
@@ -514,7 +514,7 @@ Private Sub DescribeGroup5()
         "The term policy's duration, for multiples select from issue.")
     XladdinDescribe "CONV_ASSET_SHARE", "Richardson's cost per 1,000 converted: a new whole life policy's asset share less a convert's, discounted with the converts' deaths and lapses.", Array( _
         "Age at conversion.", _
-        "Converts' mortality over that of new issues, by year since conversion, the last continuing; or a set such as ""Richardson 1949"" or ""Modern"".", _
+        "Converts' mortality as a multiple of that of new issues, by year since conversion, the last continuing; or a set such as ""Richardson 1949"" or ""Modern"".", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         "Lapse rates by policy year, the last continuing; or ""Linton A"", or an SOA lapse table's id.", _
@@ -534,14 +534,14 @@ Private Sub DescribeGroup5()
         "Annual effective rate: 0.04 for 4%.", _
         "Lapse rates by policy year, the last continuing; or ""Linton A"", or an SOA lapse table's id.", _
         "Cost per 1,000 converted: two columns, age and cost; or ""Richardson 1949"". Give this or multiples.", _
-        "Converts' mortality over that of new issues, by year since conversion, the last continuing; or a set such as ""Richardson 1949"" or ""Modern"".", _
+        "Converts' mortality as a multiple of that of new issues, by year since conversion, the last continuing; or a set such as ""Richardson 1949"" or ""Modern"".", _
         "Lapse rates after conversion, used with multiples.", _
         "Expense saved per 1,000 converted, used with multiples.", _
-        "Years for which it is paid; convertible_years if omitted.", _
+        "Years for which the charge is paid. If omitted, convertible_years.", _
         "Whether the multiples are of rates select from ""conversion"" or from the term's ""issue"". If omitted: conversion, unless a published set says otherwise.", _
-        "Mortality before conversion: 1.15 for Hart. Default: 1.", _
+        "A multiple of the table for mortality before conversion. Hart used 1.15. Default: 1.", _
         "The share of the charge that goes in commission and tax. Default: 0.", _
-        "Years from issue in which excess claims count: 20 for MacRae.")
+        "The years from issue in which excess claims are counted. MacRae counted 20.")
     XladdinDescribe "CONV_CHARGE_TABLE", "The decrement table behind CONV_CHARGE, with the fund that the charge builds up, per policy issued.", Array( _
         "Issue age.", _
         "Years of term insurance.", _
@@ -551,14 +551,14 @@ Private Sub DescribeGroup5()
         "Annual effective rate: 0.04 for 4%.", _
         "Lapse rates by policy year, the last continuing; or ""Linton A"", or an SOA lapse table's id.", _
         "Cost per 1,000 converted: two columns, age and cost; or ""Richardson 1949"". Give this or multiples.", _
-        "Converts' mortality over that of new issues, by year since conversion, the last continuing; or a set such as ""Richardson 1949"" or ""Modern"".", _
+        "Converts' mortality as a multiple of that of new issues, by year since conversion, the last continuing; or a set such as ""Richardson 1949"" or ""Modern"".", _
         "Lapse rates after conversion, used with multiples.", _
         "Expense saved per 1,000 converted, used with multiples.", _
-        "Years for which it is paid; convertible_years if omitted.", _
+        "Years for which the charge is paid. If omitted, convertible_years.", _
         "Whether the multiples are of rates select from ""conversion"" or from the term's ""issue"". If omitted: conversion, unless a published set says otherwise.", _
-        "Mortality before conversion: 1.15 for Hart. Default: 1.", _
+        "A multiple of the table for mortality before conversion. Hart used 1.15. Default: 1.", _
         "The share of the charge that goes in commission and tax. Default: 0.", _
-        "Years from issue in which excess claims count: 20 for MacRae.")
+        "The years from issue in which excess claims are counted. MacRae counted 20.")
     XladdinDescribe "CONV_METHODS", "Every method's net annual charge per 1,000 for the same plan and basis, and why they differ.", Array( _
         "Issue age.", _
         "Years of term insurance.", _
@@ -568,7 +568,7 @@ Private Sub DescribeGroup5()
         "Share converting at the end of each policy year, the last continuing; or ""Richardson 1949"". Default: ""Modern"".", _
         "Lapse rates by policy year, the last continuing; or ""Linton A"", or an SOA lapse table's id. Default: 0.06.", _
         "Lapse rates after conversion. Default: ""Modern"".")
-    XladdinDescribe "CONV_INSURABILITY", "The cost per 1,000 of guaranteed insurability, for each policy in force at each option date, then as a single premium and as a charge to the last date.", Array( _
+    XladdinDescribe "CONV_INSURABILITY", "The cost of guaranteed insurability per 1,000: at each option date for a policy then in force, as a single premium at issue, and as an annual charge up to the last date.", Array( _
         "Issue age.", _
         "Ages at which more may be bought, such as ""25 to 40 by 3"".", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
@@ -612,13 +612,13 @@ Private Sub DescribeGroup6()
         "Issue age.", _
         "Years in each term period.", _
         "Age at which renewal ends and conversion is last allowed.", _
-        "Share going on at each period's end: one rate, a list in turn, or two columns of attained age and rate. At final_age it is the share converting.", _
+        "The share who renew at each period's end: one rate, a rate for each renewal in turn, or two columns of attained age and rate. At final_age it is the share converting.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".")
     XladdinDescribe "RENEW_FUND", "The fund per 1,000 at each period's end: if all renew (A), and at the given renewal rates (B).", Array( _
         "Issue age.", _
         "Years in each term period.", _
         "Age at which renewal ends and conversion is last allowed.", _
-        "Share going on at each period's end: one rate, a list in turn, or two columns of attained age and rate. At final_age it is the share converting.", _
+        "The share who renew at each period's end: one rate, a rate for each renewal in turn, or two columns of attained age and rate. At final_age it is the share converting.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         """annual"", ""semicontinuous"", ""continuous"", or payments a year. Default: ""annual"".")
@@ -626,7 +626,7 @@ Private Sub DescribeGroup6()
         "Issue age.", _
         "Years in each term period.", _
         "Age at which renewal ends and conversion is last allowed.", _
-        "Share going on at each period's end: one rate, a list in turn, or two columns of attained age and rate. At final_age it is the share converting.", _
+        "The share who renew at each period's end: one rate, a rate for each renewal in turn, or two columns of attained age and rate. At final_age it is the share converting.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         """Huntington 1958"", or two columns of names and values as RENEW_EXPENSES spills them.", _
@@ -645,7 +645,7 @@ Private Sub DescribeGroup6()
         """two step"", or ""conventional"", by renewal and conversion charges on stated mortality. Default: ""two step"".", _
         "One more period from final_age: ""none"", at a ""select"" rate, or at this premium. Default: ""none"".", _
         "For the conventional method: multiples of a new entrant's rates, by year since renewal.", _
-        "Multiples of a new issue's rates by year since conversion, which reduce its saving.", _
+        "Converts' mortality as multiples of a new issue's rates, by year since conversion. It reduces the saving from a conversion.", _
         "Lapse rates after conversion; those above if omitted.", _
         "First-year commission at renewal: ""none"", on the ""increase"" or on the ""full"" premium. If omitted: none, but on the increase before a period of under five years.")
     XladdinDescribe "RENEW_EXPENSES", "A preset expense basis, to copy and edit.", Array( _
@@ -680,16 +680,16 @@ Private Sub DescribeGroup7()
         "Completed policy years. Default: 0.")
     XladdinDescribe "LIFE_PREMIUM", "Net level premium a year per 1,000. If the plan's premiums vary, the first year's net premium.", Array( _
         "Issue age.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         """annual"", ""semicontinuous"", ""continuous"", or payments a year. Default: ""annual"".", _
         "The class, if there are several.", _
         "The face amount, if the plan has bands or a fee.")
-    XladdinDescribe "LIFE_RESERVE", "Reserve per 1,000.", Array( _
+    XladdinDescribe "LIFE_RESERVE", "The reserve per 1,000, by a statutory or net premium method.", Array( _
         "Issue age.", _
         "Completed policy years.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         """net level"", ""FPT"", ""CRVM""; Model 830's ""XXX"" (basic), ""unitary"", ""deficiency"", ""XXX total""; or ""VM-20 NPR"", which is only part of a VM-20 reserve and takes the NPR rate as interest. Default: ""net level"".", _
@@ -701,7 +701,7 @@ Private Sub DescribeGroup7()
         "Multiples of the first segment's select rates, by policy year, for the deficiency reserve.")
     XladdinDescribe "LIFE_RESERVE_SCHEDULE", "A reserve's working by policy year: segments or lapses, net premiums, present values, and the terminal and mean reserves.", Array( _
         "Issue age.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         """net level"", ""FPT"", ""CRVM""; Model 830's ""XXX"" (basic), ""unitary"", ""deficiency"", ""XXX total""; or ""VM-20 NPR"", which is only part of a VM-20 reserve and takes the NPR rate as interest. Default: ""net level"".", _
@@ -732,12 +732,12 @@ Private Sub DescribeGroup7()
         "Deaths within a year of age: ""uniform"" or ""constant force"". Default: ""uniform"".")
     XladdinDescribe "LIFE_IN_FORCE", "Policies in force after t years or months, per policy issued, or the next deaths or lapses.", Array( _
         "Issue age.", _
-        "Steps since issue.", _
+        "The years since issue, or the months if per_year is 12.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Yearly lapse rates by policy year, the last continuing.", _
         """in force"", ""deaths"" or ""lapses"". Default: ""in force"".", _
         "Steps a year: 12 for months. Each year's rates are spread at a constant force. Default: 1.", _
-        "The years after which none is left. Default: ""life"".", _
+        "The years of coverage, after which no policy is in force. Default: ""life"".", _
         "Whether a lapse rate is a share of the step's ""survivors"", or of ""all"" who begin it. Default: ""survivors"".")
     XladdinDescribe "LIFE_EXPECTANCY", "The expected years of life from duration t, counting at most n.", Array( _
         "Issue age.", _
@@ -750,14 +750,14 @@ End Sub
 Private Sub DescribeGroup8()
     XladdinDescribe "LIFE_RESERVE_TESTS", "Tests a reserve basis against the valuation law, over every issue age and class: its tables, interest and method, and whether a deficiency reserve is compulsory.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "One table, or a range headed class and table. With a reserve_table column, table is the nonforfeiture table.", _
         "The valuation interest rate; for VM-20, the NPR rate.", _
         """CRVM"" or ""XXX"", ""XXX total"", ""VM-20"" or ""VM-20 NPR"", ""unitary"", ""net level"" or ""FPT"".", _
         "The year of issue.", _
         "The nonforfeiture interest rate. Give it unless the plan is exempt term.", _
         """yes"" or ""no"": whether the company holds the Life PBR exemption. If omitted, it is taken to hold it wherever the method needs it.", _
-        "The highest rate allowed for this method, for a year that we do not hold.", _
+        "The highest interest rate allowed for this method. Give it for a year whose rate xladdin does not have.", _
         """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "Multiples of the first segment's select rates, by policy year, for the deficiency reserve.", _
@@ -768,29 +768,29 @@ Private Sub DescribeGroup9()
     XladdinDescribe "ETI_BLEND", "Years, days and pure endowment of extended term by Fassel's blend. Without table and interest it uses his basis: the 1941 CSO at 2.5%.", Array( _
         "Issue age.", _
         "Completed policy years.", _
-        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may be keyed by issue_age, as PLAN_TERM spills it.", _
+        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may have an issue_age column, as PLAN_TERM's result does.", _
         "Cash value per 1,000, before any loan.", _
         "Basis A, the cash value table. Default: ""1941 CSO"".", _
         "Annual effective rate: 0.04 for 4%. Default: 0.025.", _
         "Basis B, the extended term table; 130% of table if omitted.", _
         "Basis B applies for this multiple of the premium years left. Default: 2.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
-        "Debt per 1,000. Default: 0.", _
+        "The policy loan per 1,000. Default: 0.", _
         "Fraction of a year since anniversary t. Default: 0.")
     XladdinDescribe "ETI_PERIOD", "Years, days and pure endowment of extended term on one basis.", Array( _
         "Issue age.", _
         "Completed policy years.", _
-        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may be keyed by issue_age, as PLAN_TERM spills it.", _
+        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may have an issue_age column, as PLAN_TERM's result does.", _
         "Cash value per 1,000, before any loan.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
-        "Debt per 1,000. Default: 0.", _
+        "The policy loan per 1,000. Default: 0.", _
         "Fraction of a year since anniversary t. Default: 0.")
     XladdinDescribe "ETI_RESERVE", "The reserve per 1,000 on Fassel's blended extended term, some years after the default.", Array( _
         "Issue age.", _
         "Completed policy years.", _
-        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may be keyed by issue_age, as PLAN_TERM spills it.", _
+        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may have an issue_age column, as PLAN_TERM's result does.", _
         "Cash value per 1,000, before any loan.", _
         "Years since the default.", _
         "Basis A, the cash value table.", _
@@ -798,12 +798,12 @@ Private Sub DescribeGroup9()
         "Basis B, the extended term table; 130% of table if omitted.", _
         "Basis B applies for this multiple of the premium years left. Default: 2.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
-        "Debt per 1,000. Default: 0.", _
+        "The policy loan per 1,000. Default: 0.", _
         "Fraction of a year since anniversary t. Default: 0.")
     XladdinDescribe "ETI_WORKSHEET", "Fassel's fourteen columns, which work the blend by hand. Give t and cash_value as columns.", Array( _
         "Issue age.", _
         "Completed policy years.", _
-        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may be keyed by issue_age, as PLAN_TERM spills it.", _
+        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may have an issue_age column, as PLAN_TERM's result does.", _
         "Cash value per 1,000, before any loan.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
@@ -812,7 +812,7 @@ Private Sub DescribeGroup9()
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".")
     XladdinDescribe "NF_PREMIUMS", "The nonforfeiture net level premium, the expense allowance, the first year's adjusted premium, and the amount of insurance that the allowance is based on.", Array( _
         "Issue age.", _
-        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may be keyed by issue_age, as PLAN_TERM spills it.", _
+        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may have an issue_age column, as PLAN_TERM's result does.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
@@ -821,28 +821,28 @@ Private Sub DescribeGroup9()
     XladdinDescribe "NF_CASH_VALUE", "The minimum cash value per 1,000 by the law's formula, less any loan, and not below 0. Before an early endowment it also follows Guideline 45, in an unconfirmed reading.", Array( _
         "Issue age.", _
         "Completed policy years.", _
-        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may be keyed by issue_age, as PLAN_TERM spills it.", _
+        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may have an issue_age column, as PLAN_TERM's result does.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
         "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
-        "Debt per 1,000. Default: 0.", _
+        "The policy loan per 1,000. Default: 0.", _
         "Fraction of a year since anniversary t. Default: 0.", _
         "Fraction of the year after t for which premiums are paid; elapsed if omitted.")
     XladdinDescribe "NF_PAID_UP", "The reduced paid-up amount that a cash value buys. If benefits vary, it is next year's.", Array( _
         "Issue age.", _
         "Completed policy years.", _
-        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may be keyed by issue_age, as PLAN_TERM spills it.", _
+        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may have an issue_age column, as PLAN_TERM's result does.", _
         "Cash value per 1,000, before any loan.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
-        "Debt per 1,000. Default: 0.", _
+        "The policy loan per 1,000. Default: 0.", _
         "Fraction of a year since anniversary t. Default: 0.")
     XladdinDescribe "NF_VALUES", "A policy's table of guaranteed values. Everything is rounded up: cash values to the unit given, paid-up amounts and pure endowments to the dollar, extended term to the day.", Array( _
         "Issue age.", _
-        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may be keyed by issue_age, as PLAN_TERM spills it.", _
+        "Text such as ""whole life"", ""20 pay life"" or ""T20"", or a range with a row for each policy year under the headers benefit and premium. It may have an issue_age column, as PLAN_TERM's result does.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         "Face amount. Default: 1000.", _
@@ -850,57 +850,57 @@ Private Sub DescribeGroup9()
         "Cash values are rounded up to a multiple of this. Default: 0.01.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
         "The extended term table; if omitted, the one that the law pairs with the table.", _
-        "Fassel's multiple, to blend extended term; no blend if omitted.", _
-        "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last continuing. If omitted, those of a scale are solved for.", _
+        "To blend extended term by Fassel's method: the multiple of the remaining premium years for which Basis B applies. If omitted, there is no blend.", _
+        "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last continuing. If omitted, they are 100%, or are solved for if you give a scale.", _
         "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".")
     XladdinDescribe "NF_RATE_BOOK", "Guaranteed values per 1,000 for every class, issue age and duration, laid out as a scale.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "One table, or a range headed class and table, with eti_table and issue_ages if wanted.", _
         "Annual effective rate: 0.04 for 4%.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
         "The extended term table; if omitted, the one that the law pairs with the table.", _
-        "Fassel's multiple, to blend extended term; no blend if omitted.", _
-        "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last continuing. If omitted, those of a scale are solved for.", _
+        "To blend extended term by Fassel's method: the multiple of the remaining premium years for which Basis B applies. If omitted, there is no blend.", _
+        "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last continuing. If omitted, they are 100%, or are solved for if you give a scale.", _
         "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".")
-    XladdinDescribe "NF_COMPLIANCE", "The margin in each of the law's tests, year by year, for one issue age. Below 0 fails.", Array( _
+    XladdinDescribe "NF_COMPLIANCE", "The margin in each of the law's tests, year by year, for one issue age. A margin below 0 fails.", Array( _
         "Issue age.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         "Your values per 1,000 under year and cash_value, with any of class, issue_age, paid_up, eti_years, eti_days and pure_endowment. If omitted, the rounded formula values are tested.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
         "The extended term table; if omitted, the one that the law pairs with the table.", _
-        "Fassel's multiple, to blend extended term; no blend if omitted.", _
-        "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last continuing. If omitted, those of a scale are solved for.", _
+        "To blend extended term by Fassel's method: the multiple of the remaining premium years for which Basis B applies. If omitted, there is no blend.", _
+        "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last continuing. If omitted, they are 100%, or are solved for if you give a scale.", _
         "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "The class, if there are several.", _
         "The year of issue, whose rules the basis must meet. If omitted, it must meet some year's.", _
-        "The highest nonforfeiture rate allowed; needed for a year that xladdin does not hold.", _
+        "The highest nonforfeiture rate allowed; needed for a year whose rate xladdin does not have.", _
         """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".", _
         "The paid-up benefits offered: ""both"", ""reduced paid-up"", ""extended term"", or ""calculated"" for both as the cash values buy them. If omitted, those that own_scale has a column for.")
     XladdinDescribe "NF_CERTIFY", "The law's tests of the basis, and of every issue age, class and duration: each test's verdict and smallest margin, then every cell that fails or could not be tested.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "One table, or a range headed class and table, with eti_table and issue_ages if wanted.", _
         "Annual effective rate: 0.04 for 4%.", _
         "Your values per 1,000 under year and cash_value, with any of class, issue_age, paid_up, eti_years, eti_days and pure_endowment. If omitted, the rounded formula values are tested.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
         "The extended term table; if omitted, the one that the law pairs with the table.", _
-        "Fassel's multiple, to blend extended term; no blend if omitted.", _
-        "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last continuing. If omitted, those of a scale are solved for.", _
+        "To blend extended term by Fassel's method: the multiple of the remaining premium years for which Basis B applies. If omitted, there is no blend.", _
+        "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last continuing. If omitted, they are 100%, or are solved for if you give a scale.", _
         "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "The year of issue, whose rules the basis must meet. If omitted, it must meet some year's.", _
-        "The highest nonforfeiture rate allowed; needed for a year that xladdin does not hold.", _
+        "The highest nonforfeiture rate allowed; needed for a year whose rate xladdin does not have.", _
         """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".", _
         "The paid-up benefits offered: ""both"", ""reduced paid-up"", ""extended term"", or ""calculated"" for both as the cash values buy them. If omitted, those that own_scale has a column for.")
     XladdinDescribe "NF_EXEMPTION", "The three term insurance exemptions, each with its verdict and the figure that decided it.", Array( _
         "Issue age. For a whole rate book, use NF_EXEMPTION_BOOK.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
@@ -909,30 +909,30 @@ Private Sub DescribeGroup9()
         "Your guaranteed values, if any. Term that has them is not exempt.", _
         "The class, if there are several.", _
         "The year of issue, whose rules the basis must meet. If omitted, it must meet some year's.", _
-        "The highest nonforfeiture rate allowed; needed for a year that xladdin does not hold.", _
+        "The highest nonforfeiture rate allowed; needed for a year whose rate xladdin does not have.", _
         """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".")
-    XladdinDescribe "NF_EXEMPTION_BOOK", "Whether a whole term rate book is exempt, with its worst cell; then each that is not, with the level premium that would be. Current premiums follow Guideline 22, unconfirmed.", Array( _
+    XladdinDescribe "NF_EXEMPTION_BOOK", "Whether a whole term rate book is exempt, with its worst cell. Each cell that is not exempt follows, with a level premium that would make it so. Current premiums follow Guideline 22, in an unconfirmed reading.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "One table, or a range headed class and table, with eti_table and issue_ages if wanted.", _
         "Annual effective rate: 0.04 for 4%.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
         "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
         "The year of issue, whose rules the basis must meet. If omitted, it must meet some year's.", _
-        "The highest nonforfeiture rate allowed; needed for a year that xladdin does not hold.", _
+        "The highest nonforfeiture rate allowed; needed for a year whose rate xladdin does not have.", _
         """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".")
-    XladdinDescribe "NF_EXEMPTION_GRID", "The largest calculated value per 1,000, by issue age and class. Up to 25 is exempt.", Array( _
+    XladdinDescribe "NF_EXEMPTION_GRID", "The largest calculated cash value per 1,000, by issue age and class. A cell is exempt if that is 25 or less.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "One table, or a range headed class and table, with eti_table and issue_ages if wanted.", _
         "Annual effective rate: 0.04 for 4%.", _
         "The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.", _
         "A uniform fee per 1,000, not per policy, that the premiums of a typed plan include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give the fee there. Default: 0.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".")
-    XladdinDescribe "NF_FACTORS", "Lawful nonforfeiture factors that your cash values follow; or, if none exist, the years to change and by how much.", Array( _
+    XladdinDescribe "NF_FACTORS", "Finds compliant nonforfeiture factors that your cash values follow. If there are none, it shows which years' values to change, and by how much.", Array( _
         "Issue age.", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "Mortality: an SOA id, a name such as ""2017 CSO male composite ANB"", a file or a range. Text may add ""130% of"" or ""ultimate"".", _
         "Annual effective rate: 0.04 for 4%.", _
         "Your values per 1,000, under year and cash_value.", _
@@ -961,22 +961,22 @@ Private Sub DescribeGroup10()
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".")
     XladdinDescribe "TAX_TESTS", "The cash value accumulation and seven-pay tests over every issue age, class and duration: each one's verdict and smallest margin, then the cells that do not pass.", Array( _
         "Issue ages: a range, or text such as ""18 to 65"".", _
-        "Text such as ""whole life"", or a range headed benefit and premium, which may be keyed by class, band, issue_age and year.", _
+        "Text such as ""whole life"", or a range headed benefit and premium, which may also have the columns class, band, issue_age and year.", _
         "One table, or a range headed class and table, with eti_table and issue_ages if wanted.", _
         "The rate that the policy guarantees.", _
         "Your cash values per 1,000. If omitted: the plan's own, or else the minimum ones.", _
-        "The year of issue, which sets the floor on interest and the tables allowed. If omitted, the latest in which the tables served.", _
-        "The floor on interest, for a year after 2027. It cannot lower the 4% of issues to 2020, nor the 2% since.", _
+        "The year of issue, which sets the floor on interest and the tables allowed. If omitted, the latest year in which the tables were allowed.", _
+        "The minimum interest rate, for a year of issue after 2027. It cannot lower the 4% for issues through 2020, or the 2% for issues since.", _
         "The age at which a contract that runs past 100 is deemed to endow. Default: 100.", _
         """annual"" for claims at the end of the year, or ""semicontinuous"" for claims paid at once. Default: ""annual"".", _
-        "The minimum face amount, if the plan has a fee or is sold for $10,000 or less. Other bands use their own.", _
+        "The minimum face amount, if the plan has a fee or is sold for $10,000 or less. Higher bands use their own minimum face amounts.", _
         """ordinary"", ""substandard"", ""guaranteed issue"" or ""preneed"", which decides the tables allowed. Default: ""ordinary"".")
 End Sub
 
 Private Sub DescribeGroup11()
-    XladdinDescribe "PORTFOLIO_TABLE", "One table of a portfolio of plans, classes and size bands: its rates, profit, tests of law, sales mix or specimen. The product templates are made of it.", Array( _
+    XladdinDescribe "PORTFOLIO_TABLE", "One table of a portfolio of plans, classes and size bands: its rates, profit, statutory tests, sales mix or specimen. Every result in the product templates is a call of this function.", Array( _
         "The table, by the name of its sheet in the template, such as ""Rate book"".", _
-        "Names and values: the expiry age, fee, target and basis of law.", _
+        "Names and values: the expiry age, policy fee, profit target and statutory basis.", _
         "A row for each level period or permanent plan, with its issue ages.", _
         "A row for each class, with its tables.", _
         "A range headed band and face, with a row for each size band.", _
@@ -987,11 +987,11 @@ Private Sub DescribeGroup11()
         "Guaranteed renewal rates by attained age, in place of the classes'.", _
         "Names and values of the behavior model.", _
         "The sales mix, competitors' premiums or specimen that the table is about.")
-    XladdinDescribe "FORM_TABLE", "One table of a policy form's values, reserves and tests of law. The nonforfeiture template is made of it.", Array( _
+    XladdinDescribe "FORM_TABLE", "One table of a policy form's values, reserves and statutory tests. The nonforfeiture template's results are calls of this function.", Array( _
         "The table, by the name of its sheet in the template, such as ""Compliance"".", _
         "Names and values: the plan, its ages, the specimen and the basis.", _
         "A range headed class and table, with a row for each class.", _
-        "The plan by policy year, if among the terms it is ""schedule"".", _
+        "The plan by policy year. It is used if the plan in terms is ""schedule"".", _
         "Your own values per 1,000, if the terms say to file them.", _
         "Nonforfeiture factors by policy year.")
 End Sub

@@ -38,20 +38,21 @@ def plan_term(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """The keyed plan for level term followed by yearly rising premiums. Any plan argument takes
-    it.
+    """Builds a level term plan whose premiums rise yearly after the level period. It spills a row
+    for each class, issue age and year, and can be given as any function's plan.
 
     Args:
         ages: Issue ages: a range, or text such as "18 to 65".
         level_years: Years for which the premium is level.
-        expiry_age: The age at which cover ends.
+        expiry_age: The age at which coverage ends.
         level_rates: Premiums per 1,000: a number, or a grid of issue ages down and classes
-            across, with "n/a" where none is sold. It may add a band column. Or trial rates to
-            solve from: "25% of 3288 ultimate".
+            across, with "n/a" where none is sold. It may add a band column. If the rates will
+            be solved, give a table, such as "25% of 3288 ultimate".
         renewal_rates: Guaranteed premiums per 1,000 after the level years: a grid by attained
             age; a table such as "200% of 3291 ultimate"; or a range headed class and table.
-        refund: The share of the level premiums returned when they end. Given by year, the
-            earlier shares are returned on surrender.
+        refund: For return of premium: the share of the premiums paid that is returned when the
+            level period ends. If you give shares by year, the earlier ones are paid on
+            surrender.
         policy_fee: A yearly fee per policy.
         graded: The death benefit as shares of the face by year, the last continuing, as in
             "0.3; 0.7; 1"; or "110% of premiums for 2 years".
@@ -69,7 +70,8 @@ def plan_life(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """The keyed plan for a plan in words, with a level premium for each class and issue age.
+    """Builds a permanent plan from its name and a level premium for each class and issue age. The
+    result can be given as any function's plan.
 
     Args:
         ages: Issue ages: a range, or text such as "18 to 65".
@@ -89,11 +91,12 @@ def plan_pick(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """A keyed plan's rows for one class, for one face amount's band, or for both.
+    """Picks out a plan's rows for one class, for the band that a face amount falls in, or for
+    both.
 
     Args:
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         rate_class: The class, if there are several.
         face: The policy's face amount.
     """
@@ -106,14 +109,15 @@ def plan_rated(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """A keyed plan with the extra premiums for a table rating or a flat extra. For its mortality,
-    give a table such as "3291 rated table 4".
+    """Adds the extra premiums for a table rating or a flat extra to a plan. It does not change
+    mortality, so use it with a table such as "3291 rated table 4".
 
     Args:
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
-        tables: Each adds 25%. A is 1, B is 2. Default: 0.
-        flat_extra: Per 1,000 a year. Default: 0.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
+        tables: The number of tables, each of which adds 25% to the rate. Table A is 1, and
+            table B is 2. Default: 0.
+        flat_extra: The flat extra premium, per 1,000 a year. Default: 0.
         years: Years for which the flat extra is paid. Default: "life".
     """
 
@@ -129,8 +133,8 @@ def plan_premium(
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         face: The policy's face amount.
         rate_class: The class, if there are several.
         t: Completed policy years. Default: 0.
@@ -150,8 +154,8 @@ def plan_premium(
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         face: The policy's face amount.
         rate_class: The class, if there are several.
         t: Completed policy years. Default: 0.
@@ -211,7 +215,8 @@ def mort_search(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """The tables in the library that have all of these words, with the reason if one is refused.
+    """The tables in the library that have all of these words, and the reason why any of them
+    cannot be used.
 
     Args:
         words: Words from the name, in any order.
@@ -251,7 +256,8 @@ def mort_improve(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """A table for one year's issues, in which each policy year is improved to its calendar year.
+    """A table for one year's issues, in which each policy year's rate is improved to the calendar
+    year in which it falls.
 
     Args:
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
@@ -277,8 +283,8 @@ def mort_blend(
             range. Text may add "130% of" or "ultimate".
         other: The second table.
         share: The first table's share.
-        pivot_age: The share is of the lives at this age, and drifts as they die. If omitted, it
-            is fixed.
+        pivot_age: The pivotal age. The share applies to the lives at this age, and changes at
+            other ages as they die. If omitted, the share is the same at every age.
     """
 
 def mort_setback(
@@ -317,7 +323,7 @@ def mort_joint(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """A table for two independent lives, by the first one's issue age.
+    """A table for two independent lives, indexed by the first life's issue age.
 
     Args:
         table: The first life's table.
@@ -344,10 +350,11 @@ def study_rates(
 
     Args:
         listing: A range or a file with a row for each policy, in force or ended: its issue
-            date, status and end date, and usually its issue age and face amount. "generated" is
-            a made-up one.
+            date, status and end date, and usually its issue age and face amount. Give
+            "generated" for a made-up listing.
         first_day: The study's first day.
-        last_day: Its last day. Leave some months after it for late reports.
+        last_day: The study's last day. It should be some months before the listing was taken,
+            to allow for late reports.
         cause: "death", "lapse", "conversion" or "death after conversion".
         expected: A mortality table, or rates by policy year; or a range with one of those for
             each class, headed table, lapses or conversions.
@@ -368,15 +375,16 @@ def study_policies(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """A listing's rows reconciled to the policies studied and those left out, and how its headings
-    and statuses were read.
+    """Reconciles a listing's rows to the policies studied and those left out, and shows how its
+    headings and statuses were read.
 
     Args:
         listing: A range or a file with a row for each policy, in force or ended: its issue
-            date, status and end date, and usually its issue age and face amount. "generated" is
-            a made-up one.
+            date, status and end date, and usually its issue age and face amount. Give
+            "generated" for a made-up listing.
         first_day: The study's first day.
-        last_day: Its last day. Leave some months after it for late reports.
+        last_day: The study's last day. It should be some months before the listing was taken,
+            to allow for late reports.
         only: The policies or years to keep, as in "plan = T10, T15; face >= 250000; year <=
             10".
         options: Names and values, for headings and status words that are not recognized, and
@@ -399,10 +407,11 @@ def study_credibility(
 
     Args:
         listing: A range or a file with a row for each policy, in force or ended: its issue
-            date, status and end date, and usually its issue age and face amount. "generated" is
-            a made-up one.
+            date, status and end date, and usually its issue age and face amount. Give
+            "generated" for a made-up listing.
         first_day: The study's first day.
-        last_day: Its last day. Leave some months after it for late reports.
+        last_day: The study's last day. It should be some months before the listing was taken,
+            to allow for late reports.
         expected: A mortality table; or a range with a column headed table, beside the listing's
             columns that choose it, such as sex and class.
         group_by: The listing's columns, with semicolons between, and any bands: "class; face
@@ -425,15 +434,16 @@ def study_assumptions(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """Your assumptions with their lapses, conversions and mortality multiples blended with the
-    experience by its credibility, as the profit test and the portfolio workbook take them.
+    """Blends your assumed lapses, conversions and mortality multiples with the experience, by its
+    credibility. The result can be given to the profit test or pasted into a product workbook.
 
     Args:
         listing: A range or a file with a row for each policy, in force or ended: its issue
-            date, status and end date, and usually its issue age and face amount. "generated" is
-            a made-up one.
+            date, status and end date, and usually its issue age and face amount. Give
+            "generated" for a made-up listing.
         first_day: The study's first day.
-        last_day: Its last day. Leave some months after it for late reports.
+        last_day: The study's last day. It should be some months before the listing was taken,
+            to allow for late reports.
         prior: What you would assume without the study: names and values as for the profit test,
             or a grid by year. It must have lapses.
         expected: A mortality table; or a range with a column headed table, beside the listing's
@@ -458,15 +468,16 @@ def study_calibrate(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """The behavior model's terms, fitted to the lapses and deaths at all ages and premium jumps at
-    once, with their standard errors.
+    """The behavior model's parameters, fitted to the lapses and deaths at all ages and premium
+    jumps at once, with their standard errors.
 
     Args:
         listing: A range or a file with a row for each policy, in force or ended: its issue
-            date, status and end date, and usually its issue age and face amount. "generated" is
-            a made-up one.
+            date, status and end date, and usually its issue age and face amount. Give
+            "generated" for a made-up listing.
         first_day: The study's first day.
-        last_day: Its last day. Leave some months after it for late reports.
+        last_day: The study's last day. It should be some months before the listing was taken,
+            to allow for late reports.
         expected: A mortality table; or a range with a column headed table, beside the listing's
             columns that choose it, such as sex and class. If omitted, the model's own select
             table.
@@ -492,15 +503,16 @@ def study_converts(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """The mortality of converted policies by year since conversion, blended with a prior by its
-    credibility, as multiples that the conversion functions take.
+    """Mortality multiples for converted policies, by year since conversion, blended with a prior
+    by credibility. The conversion functions take the result as it stands.
 
     Args:
         listing: A range or a file with a row for each policy, in force or ended: its issue
-            date, status and end date, and usually its issue age and face amount. "generated" is
-            a made-up one.
+            date, status and end date, and usually its issue age and face amount. Give
+            "generated" for a made-up listing.
         first_day: The study's first day.
-        last_day: Its last day. Leave some months after it for late reports.
+        last_day: The study's last day. It should be some months before the listing was taken,
+            to allow for late reports.
         expected: A mortality table; or a range with a column headed table, beside the listing's
             columns that choose it, such as sex and class.
         prior: The multiples to assume without the study, by year since conversion. Default:
@@ -522,13 +534,15 @@ def price_assumptions(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """One list of assumptions, from a list, a grid of rates by year, and one class's row.
+    """Merges a list of assumptions, a grid of rates by year and one class's row into a single
+    list.
 
     Args:
         assumptions: Two columns of names and values.
         by_year: A range headed year and assumptions' names. A rate holds until the next in its
             column.
-        more: Another list or grid. Two multiples of mortality are multiplied.
+        more: Another list or grid to merge. If two of them give a mortality multiple, the
+            multiples are multiplied together.
         classes: A range headed class and assumptions' names, such as table.
         rate_class: The class whose row is used.
         changes: A list or grid that replaces what the others give.
@@ -548,8 +562,8 @@ def price_profit(
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
         rate_class: The class, if there are several.
@@ -579,8 +593,8 @@ def price_measures(
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
         rate_class: The class, if there are several.
@@ -602,8 +616,8 @@ def price_measures(
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
         rate_class: The class, if there are several.
@@ -620,17 +634,19 @@ def price_solve(
     rate_class: _Block | None = None,
     table: _Block | None = None,
 ) -> float:
-    """The lowest level premium per 1,000 that meets the target. Later rates stay as they are.
+    """The lowest level premium per 1,000 that meets a profit target. The post-level rates stay as
+    they are.
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
-        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target
-            return, use "generalized irr".
-        target: A value per policy, or a rate: 0.1 for 10%.
+        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target IRR,
+            use "generalized irr".
+        target: The profit target: dollars per policy for "npv" and "total profit", and
+            otherwise a rate, such as 0.1 for 10%.
         rate_class: The class, if there are several.
         table: Expected mortality, such as a range, in place of the assumption table.
     """
@@ -647,17 +663,19 @@ def price_solve(
     *,
     errors: str = "raise",
 ) -> NDArray[Any]:
-    """The lowest level premium per 1,000 that meets the target. Later rates stay as they are.
+    """The lowest level premium per 1,000 that meets a profit target. The post-level rates stay as
+    they are.
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
-        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target
-            return, use "generalized irr".
-        target: A value per policy, or a rate: 0.1 for 10%.
+        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target IRR,
+            use "generalized irr".
+        target: The profit target: dollars per policy for "npv" and "total profit", and
+            otherwise a rate, such as 0.1 for 10%.
         rate_class: The class, if there are several.
         table: Expected mortality, such as a range, in place of the assumption table.
     """
@@ -678,18 +696,19 @@ def price_rate_book(
 
     Args:
         ages: Issue ages: a range, or text such as "18 to 65".
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         classes: A range headed class and table. Any other assumption's name may head a column.
             Or one table, for every class of the plan.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
-        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target
-            return, use "generalized irr".
-        target: A value per policy, or a rate: 0.1 for 10%.
+        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target IRR,
+            use "generalized irr".
+        target: The profit target: dollars per policy for "npv" and "total profit", and
+            otherwise a rate, such as 0.1 for 10%.
         rounding: Rates are rounded up to this, such as 0.01.
-        bands: A range headed band and face: each size band's minimum face amount, and the one
-            at which it is priced. Any assumption's name may head another column.
+        bands: A range headed band and face: each size band's minimum face amount, and the face
+            amount at which the band is priced. Any assumption's name may head another column.
     """
 
 def price_book_measure(
@@ -702,20 +721,20 @@ def price_book_measure(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """One measure for every issue age and class, at the plan's rates as they stand.
+    """One profit measure for every issue age and class, at the plan's own rates.
 
     Args:
         ages: Issue ages: a range, or text such as "18 to 65".
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         classes: A range headed class and table. Any other assumption's name may head a column.
             Or one table, for every class of the plan.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
-        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target
-            return, use "generalized irr".
-        bands: A range headed band and face: each size band's minimum face amount, and the one
-            at which it is priced. Any assumption's name may head another column.
+        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target IRR,
+            use "generalized irr".
+        bands: A range headed band and face: each size band's minimum face amount, and the face
+            amount at which the band is priced. Any assumption's name may head another column.
     """
 
 def price_jump(
@@ -728,15 +747,16 @@ def price_jump(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """Lapses, and mortality over the table's, in the years around the first rise in premium.
+    """Lapse rates, and mortality as a ratio to the table, in the years around the end of the level
+    period.
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
-        other: Other assumptions, to show beside those.
+        other: A second set of assumptions, to show beside the first.
         rate_class: The class, if there are several.
         table: Expected mortality, such as a range, in place of the assumption table.
     """
@@ -751,12 +771,12 @@ def price_sensitivity(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """The measures as assumed, and with each assumption changed.
+    """The profit measures on your assumptions, and with each assumption changed in turn.
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
         cases: A range headed case and the assumptions to change. If omitted: mortality, lapses
@@ -772,14 +792,14 @@ def price_mix(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """The measures of a whole sales mix, then of each of its rows. Under VM-20 a last row has them
-    with the reserve compared over the block.
+    """The profit measures of a whole sales mix, and then of each row in it. Under VM-20, a last
+    row gives the measures when the two reserves are compared for the block as a whole.
 
     Args:
         mix: A range headed issue_age and policies. It may add class, and any assumption, such
             as face or table.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
     """
@@ -796,8 +816,8 @@ def price_block(
     Args:
         mix: A range headed issue_age and policies. It may add class, and any assumption, such
             as face or table.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
     """
@@ -818,13 +838,14 @@ def price_conversion(
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
-        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target
-            return, use "generalized irr".
-        target: A value per policy, or a rate: 0.1 for 10%.
+        measure: "npv", "margin", "generalized irr", "total profit" or "irr". For a target IRR,
+            use "generalized irr".
+        target: The profit target: dollars per policy for "npv" and "total profit", and
+            otherwise a rate, such as 0.1 for 10%.
         rate_class: The class, if there are several.
         table: Expected mortality, such as a range, in place of the assumption table.
     """
@@ -843,8 +864,8 @@ def price_npv(
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
         rate_class: The class, if there are several.
@@ -869,8 +890,8 @@ def price_npv(
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         assumptions: Two columns of names and values, such as table, lapses, face, earned_rate,
             hurdle_rate and acquisition_cost. A cost or rate that is left out is 0.
         rate_class: The class, if there are several.
@@ -897,8 +918,8 @@ def term_experience(
             expense, lapse_shift, cash_value, convertible and conversion_credit.
         convertible_years: Years for which conversion is allowed; 0 for none.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         trial_rate: First-year premium that policyholders react to. If omitted: a range's own
             first premium, or for a plan in words the equilibrium premium.
         table: A select table, such as a range, in place of the assumptions' own.
@@ -921,8 +942,8 @@ def term_gross_premium(
             expense, lapse_shift, cash_value, convertible and conversion_credit.
         convertible_years: Years for which conversion is allowed; 0 for none.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         trial_rate: First-year premium that policyholders react to. If omitted: a range's own
             first premium, or for a plan in words the equilibrium premium.
         table: A select table, such as a range, in place of the assumptions' own.
@@ -947,8 +968,8 @@ def term_gross_premium(
             expense, lapse_shift, cash_value, convertible and conversion_credit.
         convertible_years: Years for which conversion is allowed; 0 for none.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         trial_rate: First-year premium that policyholders react to. If omitted: a range's own
             first premium, or for a plan in words the equilibrium premium.
         table: A select table, such as a range, in place of the assumptions' own.
@@ -967,7 +988,8 @@ def term_equilibrium(
     table: _Block | None = None,
 ) -> TermEquilibrium:
     """The lowest premium that equals the gross premium it leads to, and the first-year lapse rate
-    there. It includes any policy fee. An error if the plan spirals.
+    there. It includes any policy fee. It is an error if no premium is enough, because each
+    increase drives away too many healthy lives.
 
     Args:
         x: Issue age.
@@ -975,8 +997,8 @@ def term_equilibrium(
             expense, lapse_shift, cash_value, convertible and conversion_credit.
         convertible_years: Years for which conversion is allowed; 0 for none.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         table: A select table, such as a range, in place of the assumptions' own.
     """
 
@@ -991,7 +1013,8 @@ def term_equilibrium(
     errors: str = "raise",
 ) -> NDArray[Any]:
     """The lowest premium that equals the gross premium it leads to, and the first-year lapse rate
-    there. It includes any policy fee. An error if the plan spirals.
+    there. It includes any policy fee. It is an error if no premium is enough, because each
+    increase drives away too many healthy lives.
 
     Args:
         x: Issue age.
@@ -999,8 +1022,8 @@ def term_equilibrium(
             expense, lapse_shift, cash_value, convertible and conversion_credit.
         convertible_years: Years for which conversion is allowed; 0 for none.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         table: A select table, such as a range, in place of the assumptions' own.
     """
 
@@ -1017,8 +1040,8 @@ def term_tail(
     assumptions: _Block,
     table: _Block | None = None,
 ) -> TermTail:
-    """The equilibrium premium with the years after the level period and without them, and those
-    years' value at issue per 1,000.
+    """The equilibrium premium with the post-level period and without it, and the present value of
+    that period per 1,000 issued.
 
     Args:
         x: Issue age.
@@ -1026,8 +1049,8 @@ def term_tail(
             expense, lapse_shift, cash_value, convertible and conversion_credit.
         convertible_years: Years for which conversion is allowed; 0 for none.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         table: A select table, such as a range, in place of the assumptions' own.
     """
 
@@ -1041,8 +1064,8 @@ def term_tail(
     *,
     errors: str = "raise",
 ) -> NDArray[Any]:
-    """The equilibrium premium with the years after the level period and without them, and those
-    years' value at issue per 1,000.
+    """The equilibrium premium with the post-level period and without it, and the present value of
+    that period per 1,000 issued.
 
     Args:
         x: Issue age.
@@ -1050,8 +1073,8 @@ def term_tail(
             expense, lapse_shift, cash_value, convertible and conversion_credit.
         convertible_years: Years for which conversion is allowed; 0 for none.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         table: A select table, such as a range, in place of the assumptions' own.
     """
 
@@ -1066,8 +1089,8 @@ def term_deterioration(
     Args:
         x: Attained age.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
     """
 
 def term_year(
@@ -1089,8 +1112,8 @@ def term_year(
             expense, lapse_shift, cash_value, convertible and conversion_credit.
         convertible_years: Years for which conversion is allowed; 0 for none.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         year: Policy year.
         trial_rate: First-year premium that policyholders react to. If omitted: a range's own
             first premium, or for a plan in words the equilibrium premium.
@@ -1109,8 +1132,8 @@ def term_selection(
     Args:
         x: Issue age.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         table: A select table, such as a range, in place of the assumptions' own.
     """
 
@@ -1134,8 +1157,8 @@ def term_converts(
             expense, lapse_shift, cash_value, convertible and conversion_credit.
         convertible_years: Years for which conversion is allowed; 0 for none.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         year: Policy year.
         trial_rate: First-year premium that policyholders react to. If omitted: a range's own
             first premium, or for a plan in words the equilibrium premium.
@@ -1156,8 +1179,8 @@ def term_tracking(
         x: Issue age.
         years: Policy years to show.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         table: A select table, such as a range, in place of the assumptions' own.
     """
 
@@ -1197,8 +1220,8 @@ def term_calibrate(
             expense, lapse_shift, cash_value, convertible and conversion_credit.
         convertible_years: Years for which conversion is allowed; 0 for none.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         lapse_rates: Observed lapse rates by policy year, from year 1.
         trial_rate: First-year premium that policyholders react to. If omitted: a range's own
             first premium, or for a plan in words the equilibrium premium.
@@ -1229,8 +1252,8 @@ def term_calibrate(
             expense, lapse_shift, cash_value, convertible and conversion_credit.
         convertible_years: Years for which conversion is allowed; 0 for none.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         lapse_rates: Observed lapse rates by policy year, from year 1.
         trial_rate: First-year premium that policyholders react to. If omitted: a range's own
             first premium, or for a plan in words the equilibrium premium.
@@ -1259,8 +1282,8 @@ def term_calibrate_fit(
             expense, lapse_shift, cash_value, convertible and conversion_credit.
         convertible_years: Years for which conversion is allowed; 0 for none.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         lapse_rates: Observed lapse rates by policy year, from year 1.
         trial_rate: First-year premium that policyholders react to. If omitted: a range's own
             first premium, or for a plan in words the equilibrium premium.
@@ -1281,8 +1304,8 @@ def term_model_office(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """Mortality ratios by amount in a mature office: on term in force, and on converts in their
-    first year.
+    """Mortality ratios by amount in a mature model office, for term policies in force and for
+    converted policies in their first year.
 
     Args:
         ages: Issue ages: a range, or text such as "18 to 65".
@@ -1290,8 +1313,8 @@ def term_model_office(
             expense, lapse_shift, cash_value, convertible and conversion_credit.
         convertible_years: Years for which conversion is allowed; 0 for none.
         assumptions: "Modern fitted", "Ziock 1970", or two columns of names and values as
-            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, rising
-            tails and the cost of conversion.
+            TERM_PRESET spills them. "Modern illustrative" is wrong for premium jumps, post-
+            level rates and conversion costs.
         growth: Yearly growth in new business: 0.1 for 10%.
         weights: New business at each age; equal if omitted.
         trial_rates: First-year premium at each age; the equilibrium if omitted.
@@ -1351,8 +1374,9 @@ def conv_option(
         plan: The plan converted to; whole life if omitted.
         dated_back: Who converts as of an earlier date: the "impaired" (Fassel), or "average"
             lives (Hoskins). Default: "impaired".
-        cover_years: The term's length, if it outlasts the option: lives who will die within it
-            do not convert.
+        cover_years: The length of the term coverage, if it outlasts the option. Lives who will
+            die within the term are then assumed not to convert, which gives a lower bound on
+            the cost.
     """
 
 @overload
@@ -1386,8 +1410,9 @@ def conv_option(
         plan: The plan converted to; whole life if omitted.
         dated_back: Who converts as of an earlier date: the "impaired" (Fassel), or "average"
             lives (Hoskins). Default: "impaired".
-        cover_years: The term's length, if it outlasts the option: lives who will die within it
-            do not convert.
+        cover_years: The length of the term coverage, if it outlasts the option. Lives who will
+            die within the term are then assumed not to convert, which gives a lower bound on
+            the cost.
     """
 
 @overload
@@ -1451,8 +1476,9 @@ def conv_blend(
         plan: The plan converted to; whole life if omitted.
         dated_back: Who converts as of an earlier date: the "impaired" (Fassel), or "average"
             lives (Hoskins). Default: "impaired".
-        cover_years: The term's length, if it outlasts the option: lives who will die within it
-            do not convert.
+        cover_years: The length of the term coverage, if it outlasts the option. Lives who will
+            die within the term are then assumed not to convert, which gives a lower bound on
+            the cost.
     """
 
 @overload
@@ -1486,8 +1512,9 @@ def conv_blend(
         plan: The plan converted to; whole life if omitted.
         dated_back: Who converts as of an earlier date: the "impaired" (Fassel), or "average"
             lives (Hoskins). Default: "impaired".
-        cover_years: The term's length, if it outlasts the option: lives who will die within it
-            do not convert.
+        cover_years: The length of the term coverage, if it outlasts the option. Lives who will
+            die within the term are then assumed not to convert, which gives a lower bound on
+            the cost.
     """
 
 @overload
@@ -1498,7 +1525,7 @@ def conv_annual(
     table: _Block,
     interest: _One,
 ) -> float:
-    """The level annual charge for n years that is worth a single premium at issue.
+    """The level annual charge for n years whose present value equals a single premium at issue.
 
     Args:
         x: Issue age.
@@ -1519,7 +1546,7 @@ def conv_annual(
     *,
     errors: str = "raise",
 ) -> NDArray[Any]:
-    """The level annual charge for n years that is worth a single premium at issue.
+    """The level annual charge for n years whose present value equals a single premium at issue.
 
     Args:
         x: Issue age.
@@ -1571,7 +1598,7 @@ def conv_office(
         interest: Annual effective rate: 0.04 for 4%.
         share: Share of the net premium. Default: 0.2.
         constant: Added per 1,000. Default: 1.
-        factor: For expenses; Table D implies about 1.088. Default: 1.
+        factor: A loading for expenses. Fassel's Table D implies about 1.088. Default: 1.
     """
 
 @overload
@@ -1597,7 +1624,7 @@ def conv_office(
         interest: Annual effective rate: 0.04 for 4%.
         share: Share of the net premium. Default: 0.2.
         constant: Added per 1,000. Default: 1.
-        factor: For expenses; Table D implies about 1.088. Default: 1.
+        factor: A loading for expenses. Fassel's Table D implies about 1.088. Default: 1.
     """
 
 @overload
@@ -1731,8 +1758,8 @@ def conv_excess(
 
     Args:
         x: Age at conversion.
-        multiples: Converts' mortality over that of new issues, by year since conversion, the
-            last continuing; or a set such as "Richardson 1949" or "Modern".
+        multiples: Converts' mortality as a multiple of that of new issues, by year since
+            conversion, the last continuing; or a set such as "Richardson 1949" or "Modern".
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -1764,8 +1791,8 @@ def conv_excess(
 
     Args:
         x: Age at conversion.
-        multiples: Converts' mortality over that of new issues, by year since conversion, the
-            last continuing; or a set such as "Richardson 1949" or "Modern".
+        multiples: Converts' mortality as a multiple of that of new issues, by year since
+            conversion, the last continuing; or a set such as "Richardson 1949" or "Modern".
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -1803,8 +1830,8 @@ def conv_asset_share(
 
     Args:
         x: Age at conversion.
-        multiples: Converts' mortality over that of new issues, by year since conversion, the
-            last continuing; or a set such as "Richardson 1949" or "Modern".
+        multiples: Converts' mortality as a multiple of that of new issues, by year since
+            conversion, the last continuing; or a set such as "Richardson 1949" or "Modern".
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -1842,8 +1869,8 @@ def conv_asset_share(
 
     Args:
         x: Age at conversion.
-        multiples: Converts' mortality over that of new issues, by year since conversion, the
-            last continuing; or a set such as "Richardson 1949" or "Modern".
+        multiples: Converts' mortality as a multiple of that of new issues, by year since
+            conversion, the last continuing; or a set such as "Richardson 1949" or "Modern".
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -1894,16 +1921,17 @@ def conv_charge(
             table's id.
         single_premiums: Cost per 1,000 converted: two columns, age and cost; or "Richardson
             1949". Give this or multiples.
-        multiples: Converts' mortality over that of new issues, by year since conversion, the
-            last continuing; or a set such as "Richardson 1949" or "Modern".
+        multiples: Converts' mortality as a multiple of that of new issues, by year since
+            conversion, the last continuing; or a set such as "Richardson 1949" or "Modern".
         converted_lapses: Lapse rates after conversion, used with multiples.
         expense_saved: Expense saved per 1,000 converted, used with multiples.
-        charge_years: Years for which it is paid; convertible_years if omitted.
+        charge_years: Years for which the charge is paid. If omitted, convertible_years.
         select_from: Whether the multiples are of rates select from "conversion" or from the
             term's "issue". If omitted: conversion, unless a published set says otherwise.
-        term_multiple: Mortality before conversion: 1.15 for Hart. Default: 1.
+        term_multiple: A multiple of the table for mortality before conversion. Hart used 1.15.
+            Default: 1.
         loading: The share of the charge that goes in commission and tax. Default: 0.
-        horizon: Years from issue in which excess claims count: 20 for MacRae.
+        horizon: The years from issue in which excess claims are counted. MacRae counted 20.
     """
 
 @overload
@@ -1943,16 +1971,17 @@ def conv_charge(
             table's id.
         single_premiums: Cost per 1,000 converted: two columns, age and cost; or "Richardson
             1949". Give this or multiples.
-        multiples: Converts' mortality over that of new issues, by year since conversion, the
-            last continuing; or a set such as "Richardson 1949" or "Modern".
+        multiples: Converts' mortality as a multiple of that of new issues, by year since
+            conversion, the last continuing; or a set such as "Richardson 1949" or "Modern".
         converted_lapses: Lapse rates after conversion, used with multiples.
         expense_saved: Expense saved per 1,000 converted, used with multiples.
-        charge_years: Years for which it is paid; convertible_years if omitted.
+        charge_years: Years for which the charge is paid. If omitted, convertible_years.
         select_from: Whether the multiples are of rates select from "conversion" or from the
             term's "issue". If omitted: conversion, unless a published set says otherwise.
-        term_multiple: Mortality before conversion: 1.15 for Hart. Default: 1.
+        term_multiple: A multiple of the table for mortality before conversion. Hart used 1.15.
+            Default: 1.
         loading: The share of the charge that goes in commission and tax. Default: 0.
-        horizon: Years from issue in which excess claims count: 20 for MacRae.
+        horizon: The years from issue in which excess claims are counted. MacRae counted 20.
     """
 
 def conv_charge_table(
@@ -1991,16 +2020,17 @@ def conv_charge_table(
             table's id.
         single_premiums: Cost per 1,000 converted: two columns, age and cost; or "Richardson
             1949". Give this or multiples.
-        multiples: Converts' mortality over that of new issues, by year since conversion, the
-            last continuing; or a set such as "Richardson 1949" or "Modern".
+        multiples: Converts' mortality as a multiple of that of new issues, by year since
+            conversion, the last continuing; or a set such as "Richardson 1949" or "Modern".
         converted_lapses: Lapse rates after conversion, used with multiples.
         expense_saved: Expense saved per 1,000 converted, used with multiples.
-        charge_years: Years for which it is paid; convertible_years if omitted.
+        charge_years: Years for which the charge is paid. If omitted, convertible_years.
         select_from: Whether the multiples are of rates select from "conversion" or from the
             term's "issue". If omitted: conversion, unless a published set says otherwise.
-        term_multiple: Mortality before conversion: 1.15 for Hart. Default: 1.
+        term_multiple: A multiple of the table for mortality before conversion. Hart used 1.15.
+            Default: 1.
         loading: The share of the charge that goes in commission and tax. Default: 0.
-        horizon: Years from issue in which excess claims count: 20 for MacRae.
+        horizon: The years from issue in which excess claims are counted. MacRae counted 20.
     """
 
 def conv_methods(
@@ -2043,8 +2073,8 @@ def conv_insurability(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """The cost per 1,000 of guaranteed insurability, for each policy in force at each option date,
-    then as a single premium and as a charge to the last date.
+    """The cost of guaranteed insurability per 1,000: at each option date for a policy then in
+    force, as a single premium at issue, and as an annual charge up to the last date.
 
     Args:
         x: Issue age.
@@ -2248,8 +2278,9 @@ def renew_survivors(
         x: Issue age.
         period: Years in each term period.
         final_age: Age at which renewal ends and conversion is last allowed.
-        renewal_rates: Share going on at each period's end: one rate, a list in turn, or two
-            columns of attained age and rate. At final_age it is the share converting.
+        renewal_rates: The share who renew at each period's end: one rate, a rate for each
+            renewal in turn, or two columns of attained age and rate. At final_age it is the
+            share converting.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
     """
@@ -2272,8 +2303,9 @@ def renew_fund(
         x: Issue age.
         period: Years in each term period.
         final_age: Age at which renewal ends and conversion is last allowed.
-        renewal_rates: Share going on at each period's end: one rate, a list in turn, or two
-            columns of attained age and rate. At final_age it is the share converting.
+        renewal_rates: The share who renew at each period's end: one rate, a rate for each
+            renewal in turn, or two columns of attained age and rate. At final_age it is the
+            share converting.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -2299,8 +2331,9 @@ def renew_gross(
         x: Issue age.
         period: Years in each term period.
         final_age: Age at which renewal ends and conversion is last allowed.
-        renewal_rates: Share going on at each period's end: one rate, a list in turn, or two
-            columns of attained age and rate. At final_age it is the share converting.
+        renewal_rates: The share who renew at each period's end: one rate, a rate for each
+            renewal in turn, or two columns of attained age and rate. At final_age it is the
+            share converting.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -2332,8 +2365,9 @@ def renew_gross(
         x: Issue age.
         period: Years in each term period.
         final_age: Age at which renewal ends and conversion is last allowed.
-        renewal_rates: Share going on at each period's end: one rate, a list in turn, or two
-            columns of attained age and rate. At final_age it is the share converting.
+        renewal_rates: The share who renew at each period's end: one rate, a rate for each
+            renewal in turn, or two columns of attained age and rate. At final_age it is the
+            share converting.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -2385,8 +2419,8 @@ def renew_leggett(
             premium. Default: "none".
         renewed_mortality: For the conventional method: multiples of a new entrant's rates, by
             year since renewal.
-        converted_mortality: Multiples of a new issue's rates by year since conversion, which
-            reduce its saving.
+        converted_mortality: Converts' mortality as multiples of a new issue's rates, by year
+            since conversion. It reduces the saving from a conversion.
         converted_lapses: Lapse rates after conversion; those above if omitted.
         renewal_commission: First-year commission at renewal: "none", on the "increase" or on
             the "full" premium. If omitted: none, but on the increase before a period of under
@@ -2436,8 +2470,8 @@ def renew_leggett(
             premium. Default: "none".
         renewed_mortality: For the conventional method: multiples of a new entrant's rates, by
             year since renewal.
-        converted_mortality: Multiples of a new issue's rates by year since conversion, which
-            reduce its saving.
+        converted_mortality: Converts' mortality as multiples of a new issue's rates, by year
+            since conversion. It reduces the saving from a conversion.
         converted_lapses: Lapse rates after conversion; those above if omitted.
         renewal_commission: First-year commission at renewal: "none", on the "increase" or on
             the "full" premium. If omitted: none, but on the increase before a period of under
@@ -2624,8 +2658,8 @@ def life_premium(
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -2651,8 +2685,8 @@ def life_premium(
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -2676,13 +2710,13 @@ def life_reserve(
     cash_value_interest: _One | None = None,
     x_factors: _Block | None = None,
 ) -> float:
-    """Reserve per 1,000.
+    """The reserve per 1,000, by a statutory or net premium method.
 
     Args:
         x: Issue age.
         t: Completed policy years.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -2717,13 +2751,13 @@ def life_reserve(
     *,
     errors: str = "raise",
 ) -> NDArray[Any]:
-    """Reserve per 1,000.
+    """The reserve per 1,000, by a statutory or net premium method.
 
     Args:
         x: Issue age.
         t: Completed policy years.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -2761,8 +2795,8 @@ def life_reserve_schedule(
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -2902,14 +2936,14 @@ def life_in_force(
 
     Args:
         x: Issue age.
-        t: Steps since issue.
+        t: The years since issue, or the months if per_year is 12.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         lapses: Yearly lapse rates by policy year, the last continuing.
         count: "in force", "deaths" or "lapses". Default: "in force".
         per_year: Steps a year: 12 for months. Each year's rates are spread at a constant force.
             Default: 1.
-        n: The years after which none is left. Default: "life".
+        n: The years of coverage, after which no policy is in force. Default: "life".
         lapses_of: Whether a lapse rate is a share of the step's "survivors", or of "all" who
             begin it. Default: "survivors".
     """
@@ -2931,14 +2965,14 @@ def life_in_force(
 
     Args:
         x: Issue age.
-        t: Steps since issue.
+        t: The years since issue, or the months if per_year is 12.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         lapses: Yearly lapse rates by policy year, the last continuing.
         count: "in force", "deaths" or "lapses". Default: "in force".
         per_year: Steps a year: 12 for months. Each year's rates are spread at a constant force.
             Default: 1.
-        n: The years after which none is left. Default: "life".
+        n: The years of coverage, after which no policy is in force. Default: "life".
         lapses_of: Whether a lapse rate is a share of the step's "survivors", or of "all" who
             begin it. Default: "survivors".
     """
@@ -3007,8 +3041,8 @@ def life_reserve_tests(
 
     Args:
         ages: Issue ages: a range, or text such as "18 to 65".
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         classes: One table, or a range headed class and table. With a reserve_table column,
             table is the nonforfeiture table.
         interest: The valuation interest rate; for VM-20, the NPR rate.
@@ -3019,7 +3053,8 @@ def life_reserve_tests(
             term.
         pbr_exempt: "yes" or "no": whether the company holds the Life PBR exemption. If omitted,
             it is taken to hold it wherever the method needs it.
-        max_interest: The highest rate allowed for this method, for a year that we do not hold.
+        max_interest: The highest interest rate allowed for this method. Give it for a year
+            whose rate xladdin does not have.
         business: "ordinary", "substandard", "guaranteed issue" or "preneed", which decides the
             tables allowed. Default: "ordinary".
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
@@ -3055,8 +3090,8 @@ def eti_blend(
         x: Issue age.
         t: Completed policy years.
         plan: Text such as "whole life", "20 pay life" or "T20", or a range with a row for each
-            policy year under the headers benefit and premium. It may be keyed by issue_age, as
-            PLAN_TERM spills it.
+            policy year under the headers benefit and premium. It may have an issue_age column,
+            as PLAN_TERM's result does.
         cash_value: Cash value per 1,000, before any loan.
         table: Basis A, the cash value table. Default: "1941 CSO".
         interest: Annual effective rate: 0.04 for 4%. Default: 0.025.
@@ -3064,7 +3099,7 @@ def eti_blend(
         multiple: Basis B applies for this multiple of the premium years left. Default: 2.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
-        loan: Debt per 1,000. Default: 0.
+        loan: The policy loan per 1,000. Default: 0.
         elapsed: Fraction of a year since anniversary t. Default: 0.
     """
 
@@ -3091,8 +3126,8 @@ def eti_blend(
         x: Issue age.
         t: Completed policy years.
         plan: Text such as "whole life", "20 pay life" or "T20", or a range with a row for each
-            policy year under the headers benefit and premium. It may be keyed by issue_age, as
-            PLAN_TERM spills it.
+            policy year under the headers benefit and premium. It may have an issue_age column,
+            as PLAN_TERM's result does.
         cash_value: Cash value per 1,000, before any loan.
         table: Basis A, the cash value table. Default: "1941 CSO".
         interest: Annual effective rate: 0.04 for 4%. Default: 0.025.
@@ -3100,7 +3135,7 @@ def eti_blend(
         multiple: Basis B applies for this multiple of the premium years left. Default: 2.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
-        loan: Debt per 1,000. Default: 0.
+        loan: The policy loan per 1,000. Default: 0.
         elapsed: Fraction of a year since anniversary t. Default: 0.
     """
 
@@ -3127,15 +3162,15 @@ def eti_period(
         x: Issue age.
         t: Completed policy years.
         plan: Text such as "whole life", "20 pay life" or "T20", or a range with a row for each
-            policy year under the headers benefit and premium. It may be keyed by issue_age, as
-            PLAN_TERM spills it.
+            policy year under the headers benefit and premium. It may have an issue_age column,
+            as PLAN_TERM's result does.
         cash_value: Cash value per 1,000, before any loan.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
-        loan: Debt per 1,000. Default: 0.
+        loan: The policy loan per 1,000. Default: 0.
         elapsed: Fraction of a year since anniversary t. Default: 0.
     """
 
@@ -3159,15 +3194,15 @@ def eti_period(
         x: Issue age.
         t: Completed policy years.
         plan: Text such as "whole life", "20 pay life" or "T20", or a range with a row for each
-            policy year under the headers benefit and premium. It may be keyed by issue_age, as
-            PLAN_TERM spills it.
+            policy year under the headers benefit and premium. It may have an issue_age column,
+            as PLAN_TERM's result does.
         cash_value: Cash value per 1,000, before any loan.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
-        loan: Debt per 1,000. Default: 0.
+        loan: The policy loan per 1,000. Default: 0.
         elapsed: Fraction of a year since anniversary t. Default: 0.
     """
 
@@ -3192,8 +3227,8 @@ def eti_reserve(
         x: Issue age.
         t: Completed policy years.
         plan: Text such as "whole life", "20 pay life" or "T20", or a range with a row for each
-            policy year under the headers benefit and premium. It may be keyed by issue_age, as
-            PLAN_TERM spills it.
+            policy year under the headers benefit and premium. It may have an issue_age column,
+            as PLAN_TERM's result does.
         cash_value: Cash value per 1,000, before any loan.
         years: Years since the default.
         table: Basis A, the cash value table.
@@ -3202,7 +3237,7 @@ def eti_reserve(
         multiple: Basis B applies for this multiple of the premium years left. Default: 2.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
-        loan: Debt per 1,000. Default: 0.
+        loan: The policy loan per 1,000. Default: 0.
         elapsed: Fraction of a year since anniversary t. Default: 0.
     """
 
@@ -3229,8 +3264,8 @@ def eti_reserve(
         x: Issue age.
         t: Completed policy years.
         plan: Text such as "whole life", "20 pay life" or "T20", or a range with a row for each
-            policy year under the headers benefit and premium. It may be keyed by issue_age, as
-            PLAN_TERM spills it.
+            policy year under the headers benefit and premium. It may have an issue_age column,
+            as PLAN_TERM's result does.
         cash_value: Cash value per 1,000, before any loan.
         years: Years since the default.
         table: Basis A, the cash value table.
@@ -3239,7 +3274,7 @@ def eti_reserve(
         multiple: Basis B applies for this multiple of the premium years left. Default: 2.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
-        loan: Debt per 1,000. Default: 0.
+        loan: The policy loan per 1,000. Default: 0.
         elapsed: Fraction of a year since anniversary t. Default: 0.
     """
 
@@ -3262,8 +3297,8 @@ def eti_worksheet(
         x: Issue age.
         t: Completed policy years.
         plan: Text such as "whole life", "20 pay life" or "T20", or a range with a row for each
-            policy year under the headers benefit and premium. It may be keyed by issue_age, as
-            PLAN_TERM spills it.
+            policy year under the headers benefit and premium. It may have an issue_age column,
+            as PLAN_TERM's result does.
         cash_value: Cash value per 1,000, before any loan.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
@@ -3296,8 +3331,8 @@ def nf_premiums(
     Args:
         x: Issue age.
         plan: Text such as "whole life", "20 pay life" or "T20", or a range with a row for each
-            policy year under the headers benefit and premium. It may be keyed by issue_age, as
-            PLAN_TERM spills it.
+            policy year under the headers benefit and premium. It may have an issue_age column,
+            as PLAN_TERM's result does.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -3327,8 +3362,8 @@ def nf_premiums(
     Args:
         x: Issue age.
         plan: Text such as "whole life", "20 pay life" or "T20", or a range with a row for each
-            policy year under the headers benefit and premium. It may be keyed by issue_age, as
-            PLAN_TERM spills it.
+            policy year under the headers benefit and premium. It may have an issue_age column,
+            as PLAN_TERM's result does.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -3361,8 +3396,8 @@ def nf_cash_value(
         x: Issue age.
         t: Completed policy years.
         plan: Text such as "whole life", "20 pay life" or "T20", or a range with a row for each
-            policy year under the headers benefit and premium. It may be keyed by issue_age, as
-            PLAN_TERM spills it.
+            policy year under the headers benefit and premium. It may have an issue_age column,
+            as PLAN_TERM's result does.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -3372,7 +3407,7 @@ def nf_cash_value(
             the fee there. Default: 0.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
-        loan: Debt per 1,000. Default: 0.
+        loan: The policy loan per 1,000. Default: 0.
         elapsed: Fraction of a year since anniversary t. Default: 0.
         paid_to: Fraction of the year after t for which premiums are paid; elapsed if omitted.
     """
@@ -3400,8 +3435,8 @@ def nf_cash_value(
         x: Issue age.
         t: Completed policy years.
         plan: Text such as "whole life", "20 pay life" or "T20", or a range with a row for each
-            policy year under the headers benefit and premium. It may be keyed by issue_age, as
-            PLAN_TERM spills it.
+            policy year under the headers benefit and premium. It may have an issue_age column,
+            as PLAN_TERM's result does.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -3411,7 +3446,7 @@ def nf_cash_value(
             the fee there. Default: 0.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
-        loan: Debt per 1,000. Default: 0.
+        loan: The policy loan per 1,000. Default: 0.
         elapsed: Fraction of a year since anniversary t. Default: 0.
         paid_to: Fraction of the year after t for which premiums are paid; elapsed if omitted.
     """
@@ -3434,15 +3469,15 @@ def nf_paid_up(
         x: Issue age.
         t: Completed policy years.
         plan: Text such as "whole life", "20 pay life" or "T20", or a range with a row for each
-            policy year under the headers benefit and premium. It may be keyed by issue_age, as
-            PLAN_TERM spills it.
+            policy year under the headers benefit and premium. It may have an issue_age column,
+            as PLAN_TERM's result does.
         cash_value: Cash value per 1,000, before any loan.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
-        loan: Debt per 1,000. Default: 0.
+        loan: The policy loan per 1,000. Default: 0.
         elapsed: Fraction of a year since anniversary t. Default: 0.
     """
 
@@ -3466,15 +3501,15 @@ def nf_paid_up(
         x: Issue age.
         t: Completed policy years.
         plan: Text such as "whole life", "20 pay life" or "T20", or a range with a row for each
-            policy year under the headers benefit and premium. It may be keyed by issue_age, as
-            PLAN_TERM spills it.
+            policy year under the headers benefit and premium. It may have an issue_age column,
+            as PLAN_TERM's result does.
         cash_value: Cash value per 1,000, before any loan.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
-        loan: Debt per 1,000. Default: 0.
+        loan: The policy loan per 1,000. Default: 0.
         elapsed: Fraction of a year since anniversary t. Default: 0.
     """
 
@@ -3501,8 +3536,8 @@ def nf_values(
     Args:
         x: Issue age.
         plan: Text such as "whole life", "20 pay life" or "T20", or a range with a row for each
-            policy year under the headers benefit and premium. It may be keyed by issue_age, as
-            PLAN_TERM spills it.
+            policy year under the headers benefit and premium. It may have an issue_age column,
+            as PLAN_TERM's result does.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -3512,9 +3547,10 @@ def nf_values(
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
         eti_table: The extended term table; if omitted, the one that the law pairs with the
             table.
-        multiple: Fassel's multiple, to blend extended term; no blend if omitted.
+        multiple: To blend extended term by Fassel's method: the multiple of the remaining
+            premium years for which Basis B applies. If omitted, there is no blend.
         factors: Nonforfeiture factors as shares of the adjusted premium, by policy year, the
-            last continuing. If omitted, those of a scale are solved for.
+            last continuing. If omitted, they are 100%, or are solved for if you give a scale.
         policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
             include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
             the fee there. Default: 0.
@@ -3540,17 +3576,18 @@ def nf_rate_book(
 
     Args:
         ages: Issue ages: a range, or text such as "18 to 65".
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         classes: One table, or a range headed class and table, with eti_table and issue_ages if
             wanted.
         interest: Annual effective rate: 0.04 for 4%.
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
         eti_table: The extended term table; if omitted, the one that the law pairs with the
             table.
-        multiple: Fassel's multiple, to blend extended term; no blend if omitted.
+        multiple: To blend extended term by Fassel's method: the multiple of the remaining
+            premium years for which Basis B applies. If omitted, there is no blend.
         factors: Nonforfeiture factors as shares of the adjusted premium, by policy year, the
-            last continuing. If omitted, those of a scale are solved for.
+            last continuing. If omitted, they are 100%, or are solved for if you give a scale.
         policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
             include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
             the fee there. Default: 0.
@@ -3578,12 +3615,13 @@ def nf_compliance(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """The margin in each of the law's tests, year by year, for one issue age. Below 0 fails.
+    """The margin in each of the law's tests, year by year, for one issue age. A margin below 0
+    fails.
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -3593,9 +3631,10 @@ def nf_compliance(
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
         eti_table: The extended term table; if omitted, the one that the law pairs with the
             table.
-        multiple: Fassel's multiple, to blend extended term; no blend if omitted.
+        multiple: To blend extended term by Fassel's method: the multiple of the remaining
+            premium years for which Basis B applies. If omitted, there is no blend.
         factors: Nonforfeiture factors as shares of the adjusted premium, by policy year, the
-            last continuing. If omitted, those of a scale are solved for.
+            last continuing. If omitted, they are 100%, or are solved for if you give a scale.
         policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
             include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
             the fee there. Default: 0.
@@ -3604,8 +3643,8 @@ def nf_compliance(
         rate_class: The class, if there are several.
         issue_year: The year of issue, whose rules the basis must meet. If omitted, it must meet
             some year's.
-        max_interest: The highest nonforfeiture rate allowed; needed for a year that xladdin
-            does not hold.
+        max_interest: The highest nonforfeiture rate allowed; needed for a year whose rate
+            xladdin does not have.
         business: "ordinary", "substandard", "guaranteed issue" or "preneed", which decides the
             tables allowed. Default: "ordinary".
         options: The paid-up benefits offered: "both", "reduced paid-up", "extended term", or
@@ -3637,8 +3676,8 @@ def nf_certify(
 
     Args:
         ages: Issue ages: a range, or text such as "18 to 65".
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         classes: One table, or a range headed class and table, with eti_table and issue_ages if
             wanted.
         interest: Annual effective rate: 0.04 for 4%.
@@ -3648,9 +3687,10 @@ def nf_certify(
         law: The method: 1980, or 1941, which the 1958 law also uses. Default: 1980.
         eti_table: The extended term table; if omitted, the one that the law pairs with the
             table.
-        multiple: Fassel's multiple, to blend extended term; no blend if omitted.
+        multiple: To blend extended term by Fassel's method: the multiple of the remaining
+            premium years for which Basis B applies. If omitted, there is no blend.
         factors: Nonforfeiture factors as shares of the adjusted premium, by policy year, the
-            last continuing. If omitted, those of a scale are solved for.
+            last continuing. If omitted, they are 100%, or are solved for if you give a scale.
         policy_fee: A uniform fee per 1,000, not per policy, that the premiums of a typed plan
             include. The 1980 method leaves it out. For a plan from PLAN_TERM or PLAN_LIFE, give
             the fee there. Default: 0.
@@ -3658,8 +3698,8 @@ def nf_certify(
             at once. Default: "annual".
         issue_year: The year of issue, whose rules the basis must meet. If omitted, it must meet
             some year's.
-        max_interest: The highest nonforfeiture rate allowed; needed for a year that xladdin
-            does not hold.
+        max_interest: The highest nonforfeiture rate allowed; needed for a year whose rate
+            xladdin does not have.
         business: "ordinary", "substandard", "guaranteed issue" or "preneed", which decides the
             tables allowed. Default: "ordinary".
         options: The paid-up benefits offered: "both", "reduced paid-up", "extended term", or
@@ -3687,8 +3727,8 @@ def nf_exemption(
 
     Args:
         x: Issue age. For a whole rate book, use NF_EXEMPTION_BOOK.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -3702,8 +3742,8 @@ def nf_exemption(
         rate_class: The class, if there are several.
         issue_year: The year of issue, whose rules the basis must meet. If omitted, it must meet
             some year's.
-        max_interest: The highest nonforfeiture rate allowed; needed for a year that xladdin
-            does not hold.
+        max_interest: The highest nonforfeiture rate allowed; needed for a year whose rate
+            xladdin does not have.
         business: "ordinary", "substandard", "guaranteed issue" or "preneed", which decides the
             tables allowed. Default: "ordinary".
     """
@@ -3722,13 +3762,14 @@ def nf_exemption_book(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """Whether a whole term rate book is exempt, with its worst cell; then each that is not, with
-    the level premium that would be. Current premiums follow Guideline 22, unconfirmed.
+    """Whether a whole term rate book is exempt, with its worst cell. Each cell that is not exempt
+    follows, with a level premium that would make it so. Current premiums follow Guideline 22,
+    in an unconfirmed reading.
 
     Args:
         ages: Issue ages: a range, or text such as "18 to 65".
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         classes: One table, or a range headed class and table, with eti_table and issue_ages if
             wanted.
         interest: Annual effective rate: 0.04 for 4%.
@@ -3740,8 +3781,8 @@ def nf_exemption_book(
             at once. Default: "annual".
         issue_year: The year of issue, whose rules the basis must meet. If omitted, it must meet
             some year's.
-        max_interest: The highest nonforfeiture rate allowed; needed for a year that xladdin
-            does not hold.
+        max_interest: The highest nonforfeiture rate allowed; needed for a year whose rate
+            xladdin does not have.
         business: "ordinary", "substandard", "guaranteed issue" or "preneed", which decides the
             tables allowed. Default: "ordinary".
     """
@@ -3757,12 +3798,13 @@ def nf_exemption_grid(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """The largest calculated value per 1,000, by issue age and class. Up to 25 is exempt.
+    """The largest calculated cash value per 1,000, by issue age and class. A cell is exempt if
+    that is 25 or less.
 
     Args:
         ages: Issue ages: a range, or text such as "18 to 65".
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         classes: One table, or a range headed class and table, with eti_table and issue_ages if
             wanted.
         interest: Annual effective rate: 0.04 for 4%.
@@ -3787,13 +3829,13 @@ def nf_factors(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """Lawful nonforfeiture factors that your cash values follow; or, if none exist, the years to
-    change and by how much.
+    """Finds compliant nonforfeiture factors that your cash values follow. If there are none, it
+    shows which years' values to change, and by how much.
 
     Args:
         x: Issue age.
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         table: Mortality: an SOA id, a name such as "2017 CSO male composite ANB", a file or a
             range. Text may add "130% of" or "ultimate".
         interest: Annual effective rate: 0.04 for 4%.
@@ -3945,23 +3987,23 @@ def tax_tests(
 
     Args:
         ages: Issue ages: a range, or text such as "18 to 65".
-        plan: Text such as "whole life", or a range headed benefit and premium, which may be
-            keyed by class, band, issue_age and year.
+        plan: Text such as "whole life", or a range headed benefit and premium, which may also
+            have the columns class, band, issue_age and year.
         classes: One table, or a range headed class and table, with eti_table and issue_ages if
             wanted.
         interest: The rate that the policy guarantees.
         own_scale: Your cash values per 1,000. If omitted: the plan's own, or else the minimum
             ones.
         issue_year: The year of issue, which sets the floor on interest and the tables allowed.
-            If omitted, the latest in which the tables served.
-        floor_rate: The floor on interest, for a year after 2027. It cannot lower the 4% of
-            issues to 2020, nor the 2% since.
+            If omitted, the latest year in which the tables were allowed.
+        floor_rate: The minimum interest rate, for a year of issue after 2027. It cannot lower
+            the 4% for issues through 2020, or the 2% for issues since.
         maturity_age: The age at which a contract that runs past 100 is deemed to endow.
             Default: 100.
         timing: "annual" for claims at the end of the year, or "semicontinuous" for claims paid
             at once. Default: "annual".
         face: The minimum face amount, if the plan has a fee or is sold for $10,000 or less.
-            Other bands use their own.
+            Higher bands use their own minimum face amounts.
         business: "ordinary", "substandard", "guaranteed issue" or "preneed", which decides the
             tables allowed. Default: "ordinary".
     """
@@ -3982,12 +4024,13 @@ def portfolio_table(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """One table of a portfolio of plans, classes and size bands: its rates, profit, tests of law,
-    sales mix or specimen. The product templates are made of it.
+    """One table of a portfolio of plans, classes and size bands: its rates, profit, statutory
+    tests, sales mix or specimen. Every result in the product templates is a call of this
+    function.
 
     Args:
         name: The table, by the name of its sheet in the template, such as "Rate book".
-        terms: Names and values: the expiry age, fee, target and basis of law.
+        terms: Names and values: the expiry age, policy fee, profit target and statutory basis.
         plans: A row for each level period or permanent plan, with its issue ages.
         classes: A row for each class, with its tables.
         bands: A range headed band and face, with a row for each size band.
@@ -4010,14 +4053,14 @@ def form_table(
     *,
     errors: str = "raise",
 ) -> pd.DataFrame:
-    """One table of a policy form's values, reserves and tests of law. The nonforfeiture template
-    is made of it.
+    """One table of a policy form's values, reserves and statutory tests. The nonforfeiture
+    template's results are calls of this function.
 
     Args:
         name: The table, by the name of its sheet in the template, such as "Compliance".
         terms: Names and values: the plan, its ages, the specimen and the basis.
         classes: A range headed class and table, with a row for each class.
-        plan: The plan by policy year, if among the terms it is "schedule".
+        plan: The plan by policy year. It is used if the plan in terms is "schedule".
         own_scale: Your own values per 1,000, if the terms say to file them.
         factors: Nonforfeiture factors by policy year.
     """

@@ -251,7 +251,7 @@ def _banded(*bands):
 
 @pytest.mark.parametrize("bands", [(1, 2, 3), (100, 250, 1000)])
 def test_bands_by_number_or_in_thousands_are_refused(bands):
-    with pytest.raises(InputError, match="least face amount"):
+    with pytest.raises(InputError, match="minimum face amount"):
         xladdin.plan_term(35, 20, 55, _banded(*bands))
 
 

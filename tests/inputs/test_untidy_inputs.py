@@ -103,7 +103,7 @@ def test_what_is_read_as_it_was_meant(ask, formula, expected, words):
         (
             'ETI_BLEND(35,10,"20 pay life",112.68,"3287 ultimate",0.045)',
             'ETI_BLEND(35,10,"20 pay life",112.68,"3287 ultimate",0.045,"130% of 3287 ultimate")',
-            "below the lawful 32 years 97 days",
+            "shorter than the required 32 years 97 days",
         ),
         *(
             (

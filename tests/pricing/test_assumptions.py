@@ -71,7 +71,7 @@ def test_a_sound_basis_draws_no_note(assumptions):
         (MODELED | {"convertible_years": 0, "option_cost": 1}, "convertible_years is 0"),
         (RESERVED | {"credibility": 0.1}, 'reserve_method is not "VM-20"'),
         ({"reserves": 1, "cash_values": 2}, "the cash value is held"),
-        ({"tax_rate": None, "lapses": None}, "goes without tax_rate and lapses"),
+        ({"tax_rate": None, "lapses": None}, "not used: tax_rate and lapses"),
     ],
 )
 def test_one_note(changes, words):

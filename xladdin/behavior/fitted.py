@@ -132,7 +132,7 @@ class _FittedRates(NamedTuple):
 
 
 def keen_shares(lives: Floats, keenness: Floats, rates: Floats) -> Floats:
-    """Conversion rates by stratum: odds of c times keenness, scaled to give the overall `rates`.
+    """Conversion rates by stratum: odds of c (q/Q)^selectivity, with c set to give `rates` in all.
 
     The total is concave in c, so Newton's method climbs to it from 0 without passing it.
     """

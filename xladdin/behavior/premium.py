@@ -33,7 +33,7 @@ def _yearly(policy: TermPolicy, rates: Floats) -> tuple[Floats, Floats]:
 
 
 def _values(policy: TermPolicy, rates: Floats, tail: str = "") -> tuple[Floats, Floats]:
-    """The top and bottom themselves, with the tail or without it."""
+    """Present values of outgo and of income per 1 of premium; the gross premium is their ratio."""
     (outgo, income), n, tail = _yearly(policy, rates), policy.level_years, tail or policy.a.tail
     if tail != INCLUDE:
         ignored = (tail == IGNORE) | (_tail_profit(policy, rates) > 0)

@@ -14,7 +14,7 @@ METHODS = DM1, DM2, DM3, VTP2, VTP2_REVISED = "DM1", "DM2", "DM3", "VTP2", "VTP2
 
 
 def _pool(method: str, staying: float, average: float, base: float) -> float:
-    """The lives among whom the deaths that the select leavers escape are shared.
+    """The lives that absorb the excess deaths: P, P + A, P + A + U or P + U, by method.
 
     Revised VTP2 takes base lapses out first. That divides the select leavers and those who stay
     alike by 1 - base, so it comes to the first Dukes-MacDonald method.

@@ -43,7 +43,7 @@ def make_parser() -> ArgumentParser:
     def output(one: ArgumentParser, help: str, required: bool = True) -> None:
         one.add_argument("-o", "--output", type=Path, metavar="OUT", required=required, help=help)
 
-    force, as_json = "replace a file that exists", "print JSON, a line for each"
+    force, as_json = "replace a file that exists", "print the results as JSON, one to a line"
 
     one = command(
         "demo",
@@ -61,7 +61,7 @@ def make_parser() -> ArgumentParser:
         type=as_formula,
         nargs="+",
         metavar="FORMULA",
-        help="a formula, or - to read one a line",
+        help="a formula, or - to read formulas from standard input, one to a line",
     )
 
     one = command(
@@ -105,13 +105,23 @@ def make_parser() -> ArgumentParser:
     for flag, form, meaning in (
         ("expected", "TABLE", "the mortality table, or a file with a table for each class"),
         ("prior", "FILE", "the lapses and conversions that you expected, by policy year"),
-        ("group-by", "COLUMNS", 'such as "class; face band"'),
-        ("only", "TESTS", 'such as "plan = T10; issue_age >= 18"'),
-        ("options", "OPTIONS", 'such as "death = D, DC; date_order = day first", or a file'),
+        ("group-by", "COLUMNS", 'the listing\'s columns to group by, such as "class; face band"'),
+        ("only", "TESTS", 'the policies to keep, such as "plan = T10; issue_age >= 18"'),
+        (
+            "options",
+            "OPTIONS",
+            'how to read the listing, such as "death = D, DC; date_order = day first"; or a '
+            "file of options",
+        ),
     ):
         one.add_argument(f"--{flag}", metavar=form, help=meaning)
     output(one, "the study as a workbook (.xlsx), or its rates (.csv)", required=False)
-    one.add_argument("--exhibit", type=Path, metavar="FILE", help="also export that workbook")
+    one.add_argument(
+        "--exhibit",
+        type=Path,
+        metavar="FILE",
+        help="also write the study's exhibit to this .xlsx file",
+    )
 
     one = command(
         "freeze",
@@ -166,10 +176,15 @@ def make_parser() -> ArgumentParser:
     )
     one.add_argument("book", type=Path, metavar="BOOK")
     output(one, "the audit workbook, an .xlsx file")
-    one.add_argument("--age", type=int, help="a product's issue age, if not the specimen's")
-    one.add_argument("--class", dest="rate_class", metavar="NAME", help="the same for the class")
-    one.add_argument("--face", type=amount, help="the same for the face amount")
-    one.add_argument("--plan", metavar="NAME", help="the same for the plan")
+    one.add_argument("--age", type=int, help="the issue age to audit, if not the specimen's")
+    one.add_argument(
+        "--class",
+        dest="rate_class",
+        metavar="NAME",
+        help="the class to audit, if not the specimen's",
+    )
+    one.add_argument("--face", type=amount, help="the face amount to audit, if not the specimen's")
+    one.add_argument("--plan", metavar="NAME", help="the plan to audit, if not the specimen's")
     one.add_argument(
         "--cell", help="in any workbook, a cell whose formula tests one policy, such as Sheet1!B4"
     )
@@ -188,11 +203,14 @@ def make_parser() -> ArgumentParser:
         type=as_formula,
         nargs="?",
         metavar="FORMULA",
-        help="as typed beside the range's first cell",
+        help="our formula, as you would type it beside the range's first cell",
     )
     one.add_argument("--absolute", "--abs", type=float, help="the largest difference allowed")
     one.add_argument(
-        "--relative", "--rel", type=float, help="the same, as a share of the legacy figure"
+        "--relative",
+        "--rel",
+        type=float,
+        help="the largest difference allowed, as a share of the legacy figure",
     )
     one.add_argument(
         "--checks", metavar="FILE", help="run the checks in checks.csv or book.xlsx#Sheet"
@@ -207,7 +225,12 @@ def make_parser() -> ArgumentParser:
         metavar="INPUT",
         help='calculate BOOK for each value of an input cell, such as "B2=20 to 70 by 10"',
     )
-    one.add_argument("--sample", type=int, metavar="N", help="only so many cases, drawn at random")
+    one.add_argument(
+        "--sample",
+        type=int,
+        metavar="N",
+        help="with --vary, try only this many cases, drawn at random",
+    )
     one.add_argument("--seed", type=int, default=0, help="for that sample")
     output(one, "a report workbook", required=False)
 
@@ -222,7 +245,12 @@ def make_parser() -> ArgumentParser:
     one.add_argument(
         "--table", action="append", default=[], help="a table to try that the book does not hold"
     )
-    one.add_argument("--save", type=Path, metavar="FILE", help="add the finds to a .csv of checks")
+    one.add_argument(
+        "--save",
+        type=Path,
+        metavar="FILE",
+        help="add each formula that is found to a .csv file of checks",
+    )
     output(one, "a report workbook", required=False)
 
     for name, help in (
@@ -231,17 +259,19 @@ def make_parser() -> ArgumentParser:
         ("doctor", "check the installation"),
     ):
         one = command(
-            name, f"installation:{name}", help, libreoffice="for LibreOffice Calc instead of Excel"
+            name, f"installation:{name}", help, libreoffice="use LibreOffice Calc instead of Excel"
         )
         one.add_argument(
             "--to",
             type=Path,
             metavar="DIR",
-            help="the add-in's folder, or with --libreoffice the profile's",
+            help="the add-in's folder, or with --libreoffice the folder of the user profile",
         )
         if name == "install":
             one.add_argument(
-                "--engine-only", action="store_true", help="for an add-in that IT has deployed"
+                "--engine-only",
+                action="store_true",
+                help="set up only the Python engine, for an add-in that IT has deployed",
             )
         if name == "doctor":
             one.add_argument("--report", type=Path, metavar="FILE", help="where to save the report")

@@ -93,13 +93,15 @@ PUBLISHED_METHODS = (
         "textbook",
         "Textbook formula",
         lambda p, k: PrivilegeCost(_by_theory(p, 1)),
-        "The theory's most: no one lapses, and every impaired life converts at the last date.",
+        "The upper bound in theory: no one lapses, and every impaired life converts at the last "
+        "date.",
     ),
     PublishedMethod(
         "Fassel",
         "Fassel",
         lambda p, k: PrivilegeCost(_by_theory(p, k)),
-        "The same while the {k:.1%} who convert can include all the impaired; less if not.",
+        "Equal to the upper bound if the {k:.1%} who convert can include every impaired life, and "
+        "less otherwise.",
     ),
     PublishedMethod(
         "Fassel dated back",
@@ -111,7 +113,8 @@ PUBLISHED_METHODS = (
         "Hoskins",
         "Hoskins, a quarter dated back",
         lambda p, k: PrivilegeCost(_by_theory(p, k, 0.25, NewPolicy(dated_back=option.AVERAGE))),
-        "Original-date converts are average lives and cost nothing; the impaired are in the rest.",
+        "Original-date converts are average lives and cost nothing. Impaired lives convert at "
+        "their attained age.",
     ),
     PublishedMethod(
         "Duncan",
@@ -142,15 +145,15 @@ PUBLISHED_METHODS = (
         "Richardson",
         "Richardson",
         lambda p, k: _by_asset_shares(p),
-        "Ten-year asset shares, at 200% to 120% of rates newly select at conversion. On a long "
-        "select period those are below even an average survivor's, so this is too low.",
+        "Ten-year asset shares, at 200% to 120% of rates newly select at conversion. With a long "
+        "select period those rates are below even an average survivor's, so this cost is too low.",
     ),
     PublishedMethod(
         "MacRae",
         "MacRae",
         lambda p, k: _by_experience(p, "MacRae 1949", 20),
-        "156% of newly select rates for five years, and none counted past year 20. Too low for "
-        "the same reason.",
+        "156% of newly select rates for five years, and none counted past year 20. This is too "
+        "low for the same reason as Richardson's.",
     ),
     PublishedMethod(
         "modern multiples",

@@ -106,7 +106,7 @@ def _level_period_seen(study: Study) -> int | None:
     rate = cells.events / cells.exposure
     leaps = cells.year[(rate > 0.25) & (rate > 2.5 * rate.shift()) & (cells.events >= 20)]
     for year in leaps[:1]:
-        note(f"Lapses leap in year {year}, so that is taken for the level period.")
+        note(f"Lapses rise sharply in year {year}, so that is taken for the level period.")
         return int(year)
     return None
 

@@ -210,7 +210,7 @@ class Calibration:
         names = [*names[:-1], f"{names[-1]} on", "mortality_multiple"]
         weights = 1 - (self.errors / self.spread) ** 2
         if weak := [name for name, weight in zip(names, weights, strict=True) if weight < 0.5]:
-            note(f"These terms rest more on the prior than on the study: {'; '.join(weak)}.")
+            note(f"These parameters rest more on the prior than on the study: {'; '.join(weak)}.")
         rows: list[Any] = list(
             zip(names, self.assumed, self.fitted, self.errors, weights, strict=True)
         )

@@ -25,7 +25,7 @@ def least_face(grid: Grid, row: int, column: int) -> float:
         face = grid.number(row, column, "the band")
     if face < 0 or 1 < face < 1000:
         raise InputError(
-            f"{grid.cell_at(row, column)}: the band is {face:g}; give each band's least face "
+            f"{grid.cell_at(row, column)}: the band is {face:g}; give each band's minimum face "
             "amount in full, such as 250000, and not its number or thousands"
         )
     return face

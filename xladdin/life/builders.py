@@ -204,7 +204,7 @@ class TermDesign(NamedTuple):
             later = range(n, term.expiry_age - x)
             if later and renewals is None:
                 raise InputError(
-                    f"renewal_rates is blank, but from issue age {x} cover outlasts level_years"
+                    f"renewal_rates is blank, but from issue age {x} coverage outlasts level_years"
                 )
             guaranteed = [level] * n + (renewals(x, later) if later and renewals else [])
             premium = np.array([rate.value for rate in guaranteed])

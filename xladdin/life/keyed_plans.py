@@ -197,7 +197,9 @@ class _PlanRows:
             raise LimitError(f"{self.records.where(rows[fault[0]], 'premium')}: {fault[1]}")
         if self.continues is not None and not (self.continues[rows[-1]] and endowment[-1]):
             where = self.records.where(rows[-1], "continues")
-            raise InputError(f"{where}: a plan that continues ends on an endowment, with 1 here")
+            raise InputError(
+                f"{where}: continues may be 1 only in a last year that has an endowment"
+            )
 
     def plan(self, tier: Tier, by_age: dict[int | None, list[int]]) -> Plan:
         blocks: list[Ints] = []

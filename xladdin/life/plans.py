@@ -195,7 +195,7 @@ class Plan:
         require(too_old, 'x is {}, too old for the plan "{}"', x, self.name)
         template = 'the plan "{}" from age {} runs to age {} and outlives {}, whose last age is {}'
         require(term <= years, template, self.name, x, x + term, table.name, x + years - 1)
-        template = 'the plan "{}" from age {} has premiums after its cover ends'
+        template = 'the plan "{}" from age {} has premiums after its coverage ends'
         require(self.fits(x, table), template, self.name, x)
 
 

@@ -200,7 +200,9 @@ def _one_column(sheet: RateSheet, column: int, about: About) -> Table:
         by_title = headers.holds_by_title(" ".join(sheet.titles))
         kind = kind if kind and by_title is Holds.SURVIVORS else by_title
     if sheet.said.holds and kind not in (None, Holds.OTHER, Holds.RATES, sheet.said.holds):
-        raise TableError(f"{sheet.grid.name}: the heading {shown(head)} belies what is said of it")
+        raise TableError(
+            f"{sheet.grid.name}: the heading {shown(head)} contradicts the words given for it"
+        )
     kind = sheet.said.holds or kind
     last = sheet.ages(column)[-1]
     if is_open_age(sheet.grid.rows[sheet.rows[last]][sheet.age_column]) and last < OPEN_BELOW:

@@ -33,10 +33,10 @@ def blended(x: Cases, t: Cases, cash_value: Cases, blend: Blend, default: Defaul
             least = period
         is_short = _days(period) < _days(least)
         if np.size(is_short) > 1 and is_short.any():
-            said += f" {is_short.sum():,} of these periods are below the lawful ones."
+            said += f" {is_short.sum():,} of these periods are shorter than the law requires."
         elif np.any(is_short):
             years, days = (float(np.ravel(part)[0]) for part in least[:2])
-            said += f" This period is below the lawful {years:g} years {days:g} days."
+            said += f" This period is shorter than the required {years:g} years {days:g} days."
         note(said)
     return period
 

@@ -21,7 +21,10 @@ ORDINARY, SUBSTANDARD, GUARANTEED_ISSUE, PRENEED = BUSINESSES = (
 )  # fmt: skip
 _OLDEST_JUVENILE = 20
 _ONE_RATE = "Classes on different tables must also have different rates, and that was not tested."
-_JUVENILES = "That juveniles may take a composite table beside smoker-distinct ones is practice."
+_JUVENILES = (
+    "Allowing juveniles a composite table beside smoker-distinct ones follows practice, and "
+    "not a text that we read."
+)
 
 
 class Commissioners(NamedTuple):
@@ -112,7 +115,7 @@ def commissioners(table: Table) -> Commissioners | None:
 
 def _unlisted(table: Table) -> Ruling:
     if table.about.soa_id is None and table.about.name not in shipped("own_tables"):
-        said = f"{table.name} has the rates of no Commissioners table that we hold."
+        said = f"{table.name} has the rates of no Commissioners table in the library."
         return Ruling(TABLE, INCOMPLETE, f"{said} Give its SOA id, or show it compliant yourself.")
     return Ruling(TABLE, FAIL, f"{table.name} is not a Commissioners standard ordinary table.")
 

@@ -43,7 +43,7 @@ from xladdin.reading.grid import label
 
 COVERAGE, USED = "every duration has values", "every row was tested"
 _FACTORS = (
-    "No factors were found, but for this plan others might serve; give those that it follows as "
+    "No factors were found, but for this plan some may still exist; give those that it follows as "
     "factors, or on the nonforfeiture template."
 )
 _WHY_LACKING = {
@@ -54,9 +54,11 @@ _WHY_LACKING = {
     **dict.fromkeys((tests.PROGRESSION, tests.BASIC, tests.PATTERN), _FACTORS),
 }
 _WHY_FAILING = {
-    tests.PROGRESSION: "Unless factors were given, none would serve; NF_FACTORS shows the cure.",
+    tests.PROGRESSION: "If you gave no factors, no compliant ones fit these values. NF_FACTORS "
+    "shows which values to change.",
     MORTALITY: "Extended term mortality is heavier than the law's table for it. For the 2001 and "
-    "2017 CSO, it warns above the cash value table and fails above the 1980 CET.",
+    "2017 CSO, rates above the cash value table get a warning, and rates above the 1980 "
+    "CET fail.",
     POSSIBLE: (
         "A cash value is above the single premium for the benefits left, or a paid-up benefit is "
         "larger or longer than the policy's own. Values are per 1,000, and days at most 365."

@@ -90,7 +90,7 @@ def exemption_report(book: RateBook, issue: Issue) -> Schedule:
     doubts = once([*(r.unconfirmed for r in basis), *chapters[0].form.minimum.doubts])
     notes = [
         f"{len(cells) - len(failing):,} of {len(cells):,} cells meet an exemption.",
-        "NF_RATE_BOOK gives the values that the others need." * bool(failing),
+        "NF_RATE_BOOK gives the cash values that the other cells need." * bool(failing),
         "The plan has classes or issue ages that were not tested." * bool(left_out),
         *(fault.note for fault in faults),
         basis[0].note if rests_on_formula and UNTESTED in basis[0].note else "",

@@ -201,7 +201,7 @@ class Blend(NamedTuple):
 def _extension(
     x: Cases, t: Cases, cash_value: Cases, blend: Blend, default: Default
 ) -> tuple[Extension, Cases]:
-    """And the cash value less any loan, once both are known to be possible."""
+    """Check the loan and cash value, and return the extension and the net cash value."""
     c, plan, loan, net = blend.curves, blend.plan, default.loan, cash_value
     if not is_zero(loan):
         net = default.net(cash_value)

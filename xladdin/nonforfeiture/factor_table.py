@@ -19,7 +19,7 @@ def factor_table(form: Form, x: int, scale: Scale, rate_class: str | None) -> Sc
     factors, unknown = factors_followed(form, 0 * t + x, t, cash)
     if unknown.any():
         raise LimitError(
-            "no factors were found, but others might serve: this plan's values are the greatest "
+            "no factors were found, but some may still exist: this plan's values are the greatest "
             "of several calculations, or its premiums have a gap"
         )
     basic, band = (

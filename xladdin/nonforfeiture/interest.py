@@ -65,7 +65,7 @@ def _on_your_word(interest: float, stated: float, earlier: Sequence[Limit]) -> R
         return Ruling(
             RATE, INCOMPLETE, f"{said}, but too far above the last known {100 * last:g}%."
         )
-    return Ruling(RATE, PASS, f"{said}.", "That highest rate is yours, and was not checked.")
+    return Ruling(RATE, PASS, f"{said}.", "You gave that maximum, and xladdin did not check it.")
 
 
 def rate_ruling(
@@ -79,7 +79,7 @@ def rate_ruling(
     if not (is_known or any(limit.is_final for limit in within)) and stated is not None:
         return _on_your_word(interest, stated, limits)
     if not (is_known or within):
-        lack = f"We do not hold the highest rate allowed {when}"
+        lack = f"xladdin does not have the highest rate allowed {when}"
         return Ruling(RATE, INCOMPLETE, f"{said}. {lack}; give it as max_interest.")
     most = max(limit.rate for limit in limits)
     deciding = within or [limit for limit in limits if limit.rate == most]

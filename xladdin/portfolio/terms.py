@@ -8,7 +8,7 @@ from xladdin.reading.grid import Cell, Grid, label
 from xladdin.reading.settings import Setting, read_settings
 
 OF_PRICING = {
-    "expiry_age": "Cover ends at age",
+    "expiry_age": "Coverage ends at age",
     "yearly_fee": "Policy fee",
     "measure": "Solve for",
     "target": "Target",
@@ -21,7 +21,7 @@ OF_THE_LAW = {
     "issue_year": "Year of issue",
     "business": "Kind of business",
     "interest": "Nonforfeiture interest",
-    "maximum_interest": "Highest rate allowed",
+    "maximum_interest": "Highest nonforfeiture rate allowed",
     "pbr_exempt": "Life PBR exemption",
     "maximum_reserve_interest": "Highest reserve interest allowed",
     "tax_test": "Tax tests",
@@ -54,7 +54,7 @@ OF_A_FORM = OF_THE_LAW | {
     "reserve_interest": "Valuation interest",
     "reserve_table": "Valuation table",
     "x_factors": "X factors",
-    "least_face": "Least face amount",
+    "least_face": "Minimum face amount",
 }
 Terms = dict[str, Any]
 _AS_TYPED = Setting(lambda value, _: value)

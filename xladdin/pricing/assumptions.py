@@ -121,7 +121,7 @@ def check_blanks(settings: Settings) -> None:
     if preset and settings.get("behavior"):
         note(f"The behavior preset supplies {in_words(preset)}, left blank.")
     if others := [name for name in blank if name not in preset]:
-        note(f"The profit test goes without {in_words(others)}, left blank.")
+        note(f"These are blank, so they are not used: {in_words(others)}.")
 
 
 def _behavior(settings: Settings, table: Table | None) -> SharedAssumptions:

@@ -74,7 +74,7 @@ class ConvertibleTerm(Privilege):
         yield (
             "Behavior model (illustrative selectivity)",
             self.by_behavior,
-            "The less healthy are keener to convert, and go on deteriorating.",
+            "Impaired lives are more likely to convert, and their health goes on deteriorating.",
         )
 
 

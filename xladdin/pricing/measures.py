@@ -159,7 +159,7 @@ def _bracket(signs: Floats) -> int | CellError:
     near = " and ".join(f"{rate:.1%}" for rate in _RATES[found[:3]] + 0.001)
     if len(found) > 1:
         return _none(
-            f"the internal rate of return is not unique: the profits are worth 0 near {near}, "
+            f"the internal rate of return is not unique: the present value is 0 near {near}, "
             "as losses follow gains. Use the generalized IRR"
         )
     return _none(

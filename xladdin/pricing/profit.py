@@ -163,8 +163,9 @@ class ProfitTest:
         added = ((ledger.reserve - bare.reserve) * ledger.counted * ledger.staying).sum(axis=1)
         if (added < -HALF_CENT).any():
             note(
-                "On the whole lapse_margin lowers the reserve, but VM-20 requires a margin that "
-                "raises it. On level term that means fewer lapses, after the first few years."
+                "lapse_margin lowers the reserve overall, but VM-20 requires a margin that raises "
+                "it. For level term, that usually means a negative margin after the first few "
+                "years."
             )
 
     @cached_property

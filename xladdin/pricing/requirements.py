@@ -57,7 +57,7 @@ def lacks_margins(name: str, given: Given) -> str | None:
     lacking = [other for other, counts in wanted.items() if counts and other not in given]
     if given[name] != VM_20 or not lacking:
         return None
-    return f"The deterministic reserve takes {in_words(lacking)} as 0, for want of a value."
+    return f"The deterministic reserve takes {in_words(lacking)} as 0, because no value is given."
 
 
 def is_not_industrys(name: str, given: Given) -> str | None:

@@ -170,7 +170,7 @@ def _note_how_met(trials: _Trials, is_met: np.ndarray, jumps: np.ndarray) -> Non
         note(_NOT_UNIQUE)
     if goal.measure in (IRR, GENERALIZED_IRR) and not profits.needs_investment[is_met].all():
         note(
-            "The policy needs no investment, so it has no return, and the rate only covers its "
+            "The policy needs no investment, so it has no IRR, and the rate only covers its "
             "costs. Add acquisition costs or capital, or solve for a margin."
         )
     _note_losses(profits, is_met & (goal.target >= 0), goal.measure)

@@ -33,9 +33,9 @@ CVAT, SEVEN_PAY, MEC = "cash value accumulation", "seven-pay", "MEC"
 CENT = 0.01  # a value that is rounded up may pass its limit by this
 ROUNDING = 1.0  # and by this with a warning
 _HIGHEST_RECALLED = 0.035  # the valuation rate, above which the floor cannot have been
-_RATED = "The rated mortality is used; that it is reasonable is for you to show."
+_RATED = "The rated mortality is used. You must be able to show that it is reasonable."
 _ROUNDED = (
-    "Cash values pass the limit by at most 1 per 1,000. Unconfirmed: the 1984 Blue Book is "
+    "Cash values exceed the limit by at most 1 per 1,000. Unconfirmed: the 1984 Blue Book is "
     "recalled to allow that for rounding."
 )
 
@@ -134,7 +134,7 @@ def _gaps(book: RateBook, chapters: Sequence[Chapter], tax: TaxBasis) -> Iterato
     if book.left_out(chapters):
         yield "The plan has classes or issue ages that were not tested."
     if tax.known_floor is None and tax.floor_rate is None and book.interest < HIGHEST_FLOOR:
-        yield f"We do not hold the floor on interest for {tax.issue_year}; give it as floor_rate."
+        yield f"The floor on interest for {tax.issue_year} is not known; give it as floor_rate."
 
 
 def _on_values(rows: Sequence[Row], is_formula: bool) -> Iterator[str]:

@@ -28,8 +28,9 @@ GROUP = Group("Model lapses and anti-selection", "term-pricing.md")
 ASSUMPTIONS = Arg(
     "assumptions",
     blocks.Block(read_assumptions, lambda cell, _: read_assumptions(cell)),
-    '"Modern fitted", "Ziock 1970", or two columns of names and values as TERM_PRESET spills them. '
-    '"Modern illustrative" is wrong for premium jumps, rising tails and the cost of conversion.',
+    '"Modern fitted", "Ziock 1970", or two columns of names and values as TERM_PRESET spills '
+    'them. "Modern illustrative" is wrong for premium jumps, post-level rates and conversion '
+    "costs.",
     parameter="a",
 )
 POLICY = (
@@ -159,7 +160,8 @@ GROUP.declare(
     _equilibrium,
     Gives.CASE,
     "The lowest premium that equals the gross premium it leads to, and the first-year lapse rate "
-    "there. It includes any policy fee. An error if the plan spirals.",
+    "there. It includes any policy fee. It is an error if no premium is enough, because each "
+    "increase drives away too many healthy lives.",
     *POLICY,
     SELECT_TABLE,
     example=PLAN_EXAMPLE,
@@ -169,8 +171,8 @@ GROUP.declare(
     "TERM_TAIL",
     _tail,
     Gives.CASE,
-    "The equilibrium premium with the years after the level period and without them, and those "
-    "years' value at issue per 1,000.",
+    "The equilibrium premium with the post-level period and without it, and the present value of "
+    "that period per 1,000 issued.",
     *POLICY,
     SELECT_TABLE,
     example='45,{"benefit","premium";1000,2;1000,2;1000,2;1000,2;1000,9;1000,10},0,"Modern fitted"',
@@ -272,8 +274,8 @@ GROUP.declare(
     office.model_office,
     Gives.SCHEDULE,
     (
-        "Mortality ratios by amount in a mature office: on term in force, and on converts in their "
-        "first year."
+        "Mortality ratios by amount in a mature model office, for term policies in force and for "
+        "converted policies in their first year."
     ),
     AGES,
     *POLICY[1:],

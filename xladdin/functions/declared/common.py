@@ -23,14 +23,15 @@ INTEREST = Arg("interest", kinds.INTEREST, "Annual effective rate: 0.04 for 4%."
 PLAN = Arg(
     "plan",
     blocks.PLAN,
-    'Text such as "whole life", "20 pay life" or "T20", or a range with a row for each policy year '
-    "under the headers benefit and premium. It may be keyed by issue_age, as PLAN_TERM spills it.",
+    'Text such as "whole life", "20 pay life" or "T20", or a range with a row for each policy '
+    "year under the headers benefit and premium. It may have an issue_age column, as PLAN_TERM's "
+    "result does.",
 )
 PRODUCT = Arg(
     "plan",
     blocks.PRODUCT,
-    'Text such as "whole life", or a range headed benefit and premium, which may be keyed by '
-    "class, band, issue_age and year.",
+    'Text such as "whole life", or a range headed benefit and premium, which may also have the '
+    "columns class, band, issue_age and year.",
     parameter="product",
 )
 # Most functions value a plan's death benefits, premiums and endowments, and nothing else.

@@ -27,8 +27,8 @@ LOADING = Arg("loading", kinds.SHARE, "Loading on the difference.").optional(0.1
 MULTIPLES = Arg(
     "multiples",
     blocks.MULTIPLES,
-    "Converts' mortality over that of new issues, by year since conversion, the last continuing; "
-    'or a set such as "Richardson 1949" or "Modern".',
+    "Converts' mortality as a multiple of that of new issues, by year since conversion, the last "
+    'continuing; or a set such as "Richardson 1949" or "Modern".',
 )
 SELECT_FROM = Arg(
     "select_from",
@@ -52,7 +52,8 @@ DATED_BACK = Arg(
 COVER_YEARS = Arg(
     "cover_years",
     replace(kinds.SOME_YEARS, in_arrays=False),
-    "The term's length, if it outlasts the option: lives who will die within it do not convert.",
+    "The length of the term coverage, if it outlasts the option. Lives who will die within the "
+    "term are then assumed not to convert, which gives a lower bound on the cost.",
 ).optional()
 CONVERTED_MORTALITY = Arg(
     "converted_mortality",
@@ -96,13 +97,13 @@ CHARGE_ARGS = (
     Arg(
         "charge_years",
         kinds.SOME_YEARS,
-        "Years for which it is paid; convertible_years if omitted.",
+        "Years for which the charge is paid. If omitted, convertible_years.",
     ).optional(),
     SELECT_FROM,
     Arg(
         "term_multiple",
         kinds.Number("a multiple up to 20, so type 115% as 1.15", 1e-12, 20, unit=units.MULTIPLE),
-        "Mortality before conversion: 1.15 for Hart.",
+        "A multiple of the table for mortality before conversion. Hart used 1.15.",
     ).optional(1),
     Arg(
         "loading",
@@ -110,7 +111,9 @@ CHARGE_ARGS = (
         "The share of the charge that goes in commission and tax.",
     ).optional(0),
     Arg(
-        "horizon", kinds.SOME_YEARS, "Years from issue in which excess claims count: 20 for MacRae."
+        "horizon",
+        kinds.SOME_YEARS,
+        "The years from issue in which excess claims are counted. MacRae counted 20.",
     ).optional(),
 )
 CHARGE_EXAMPLE = '40,10,7,"Richardson 1949",3265,0.04,"Linton A","","Richardson 1949","Linton A"'
@@ -178,7 +181,7 @@ GROUP.declare(
     "CONV_ANNUAL",
     option.level_charge,
     Gives.ARRAYS,
-    "The level annual charge for n years that is worth a single premium at issue.",
+    "The level annual charge for n years whose present value equals a single premium at issue.",
     X,
     CHARGE_YEARS,
     Arg("single_premium", kinds.SIGNED_MONEY, "The single premium per 1,000."),
@@ -212,7 +215,9 @@ GROUP.declare(
     INTEREST,
     Arg("share", kinds.SHARE, "Share of the net premium.").optional(0.2),
     Arg("constant", kinds.MONEY, "Added per 1,000.").optional(1),
-    Arg("factor", kinds.MULTIPLE, "For expenses; Table D implies about 1.088.").optional(1),
+    Arg(
+        "factor", kinds.MULTIPLE, "A loading for expenses. Fassel's Table D implies about 1.088."
+    ).optional(1),
     example='40,5,"1941 CSO",0.02,0.2,1,1.088',
 )
 GROUP.declare(
@@ -343,8 +348,8 @@ GROUP.declare(
     "CONV_INSURABILITY",
     insurability.insurability_table,
     Gives.SCHEDULE,
-    "The cost per 1,000 of guaranteed insurability, for each policy in force at each option date, "
-    "then as a single premium and as a charge to the last date.",
+    "The cost of guaranteed insurability per 1,000: at each option date for a policy then in "
+    "force, as a single premium at issue, and as an annual charge up to the last date.",
     X,
     Arg("option_ages", blocks.AGES, 'Ages at which more may be bought, such as "25 to 40 by 3".'),
     TABLE,

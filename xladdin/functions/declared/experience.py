@@ -135,10 +135,16 @@ STUDY = (
         "listing",
         _PolicyListing(),
         "A range or a file with a row for each policy, in force or ended: its issue date, status "
-        'and end date, and usually its issue age and face amount. "generated" is a made-up one.',
+        'and end date, and usually its issue age and face amount. Give "generated" for a made-up '
+        "listing.",
     ),
     Arg("first_day", _Day(), "The study's first day."),
-    Arg("last_day", _Day(), "Its last day. Leave some months after it for late reports."),
+    Arg(
+        "last_day",
+        _Day(),
+        "The study's last day. It should be some months before the listing was taken, to "
+        "allow for late reports.",
+    ),
 )
 TABLES = Arg(
     "expected",
@@ -190,8 +196,8 @@ GROUP.declare(
     "STUDY_POLICIES",
     _policies,
     Gives.SCHEDULE,
-    "A listing's rows reconciled to the policies studied and those left out, and how its headings "
-    "and statuses were read.",
+    "Reconciles a listing's rows to the policies studied and those left out, and shows how its "
+    "headings and statuses were read.",
     *STUDY,
     *CHOICES,
     example=_EXAMPLE,
@@ -212,8 +218,8 @@ GROUP.declare(
     "STUDY_ASSUMPTIONS",
     _assumptions,
     Gives.SCHEDULE,
-    "Your assumptions with their lapses, conversions and mortality multiples blended with the "
-    "experience by its credibility, as the profit test and the portfolio workbook take them.",
+    "Blends your assumed lapses, conversions and mortality multiples with the experience, by its "
+    "credibility. The result can be given to the profit test or pasted into a product workbook.",
     *STUDY,
     Arg(
         "prior",
@@ -234,8 +240,8 @@ GROUP.declare(
     "STUDY_CALIBRATE",
     _calibrate,
     Gives.SCHEDULE,
-    "The behavior model's terms, fitted to the lapses and deaths at all ages and premium jumps at "
-    "once, with their standard errors.",
+    "The behavior model's parameters, fitted to the lapses and deaths at all ages and premium "
+    "jumps at once, with their standard errors.",
     *STUDY,
     TABLES.optional(help=f"{TABLES.help} If omitted, the model's own select table."),
     ASSUMPTIONS.optional("Modern fitted", "The model to start from, as TERM_PRESET spills it."),
@@ -251,8 +257,8 @@ GROUP.declare(
     "STUDY_CONVERTS",
     _converts,
     Gives.SCHEDULE,
-    "The mortality of converted policies by year since conversion, blended with a prior by its "
-    "credibility, as multiples that the conversion functions take.",
+    "Mortality multiples for converted policies, by year since conversion, blended with a prior "
+    "by credibility. The conversion functions take the result as it stands.",
     *STUDY,
     TABLES,
     Arg(

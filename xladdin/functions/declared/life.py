@@ -218,7 +218,7 @@ GROUP.declare(
     "LIFE_RESERVE",
     policy_reserves,
     Gives.ARRAYS,
-    "Reserve per 1,000.",
+    "The reserve per 1,000, by a statutory or net premium method.",
     X,
     T,
     _RESERVED,
@@ -309,7 +309,11 @@ GROUP.declare(
     Gives.ARRAYS,
     "Policies in force after t years or months, per policy issued, or the next deaths or lapses.",
     X,
-    Arg("t", kinds.whole("a whole number of steps from 0", 0, 2000), "Steps since issue."),
+    Arg(
+        "t",
+        kinds.whole("a whole number of steps from 0", 0, 2000),
+        "The years since issue, or the months if per_year is 12.",
+    ),
     TABLE,
     Arg("lapses", blocks.LAPSES, "Yearly lapse rates by policy year, the last continuing."),
     Arg(
@@ -323,7 +327,9 @@ GROUP.declare(
         "Steps a year: 12 for months. Each year's rates are spread at a constant force.",
     ).optional(1),
     Arg(
-        "n", replace(kinds.YEARS_OR_LIFE, in_arrays=False), "The years after which none is left."
+        "n",
+        replace(kinds.YEARS_OR_LIFE, in_arrays=False),
+        "The years of coverage, after which no policy is in force.",
     ).optional("life"),
     Arg(
         "lapses_of",

@@ -84,7 +84,8 @@ GROUP.declare(
     "MORT_SEARCH",
     _search,
     Gives.SCHEDULE,
-    "The tables in the library that have all of these words, with the reason if one is refused.",
+    "The tables in the library that have all of these words, and the reason why any of them "
+    "cannot be used.",
     Arg("words", blocks.TEXT, "Words from the name, in any order.").optional(),
     example='"2015 VBT unismoke"',
 )
@@ -109,7 +110,8 @@ GROUP.declare(
     "MORT_IMPROVE",
     _improve,
     Gives.SCHEDULE,
-    "A table for one year's issues, in which each policy year is improved to its calendar year.",
+    "A table for one year's issues, in which each policy year's rate is improved to the calendar "
+    "year in which it falls.",
     TABLE,
     Arg(
         "scale",
@@ -132,7 +134,8 @@ GROUP.declare(
     Arg(
         "pivot_age",
         kinds.AGE,
-        "The share is of the lives at this age, and drifts as they die. If omitted, it is fixed.",
+        "The pivotal age. The share applies to the lives at this age, and changes at other ages "
+        "as they die. If omitted, the share is the same at every age.",
     ).optional(),
     example="42,36,0.8,45",
 )
@@ -158,7 +161,7 @@ GROUP.declare(
     "MORT_JOINT",
     _joint,
     Gives.SCHEDULE,
-    "A table for two independent lives, by the first one's issue age.",
+    "A table for two independent lives, indexed by the first life's issue age.",
     TABLE.says("The first life's table."),
     TABLE.says("The second life's table.", "other"),
     Arg(

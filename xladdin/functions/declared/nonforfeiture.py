@@ -78,7 +78,7 @@ CLAIMS = Arg(
     '"annual" for claims at the end of the year, or "semicontinuous" for claims paid at once.',
 ).optional("annual")
 CASH_VALUE = Arg("cash_value", kinds.MONEY, "Cash value per 1,000, before any loan.")
-LOAN = Arg("loan", kinds.MONEY, "Debt per 1,000.").optional(0)
+LOAN = Arg("loan", kinds.MONEY, "The policy loan per 1,000.").optional(0)
 ELAPSED = Arg("elapsed", kinds.PART_YEAR, "Fraction of a year since anniversary t.").optional(0)
 ETI_TABLE = (
     TABLE.says("Basis B, the extended term table; 130% of table if omitted.", "eti_table")
@@ -99,14 +99,15 @@ FORM = (
         "The extended term table; if omitted, the one that the law pairs with the table."
     ),
     MULTIPLE.optional(
-        help="Fassel's multiple, to blend extended term; no blend if omitted."
+        help="To blend extended term by Fassel's method: the multiple of the remaining premium "
+        "years for which Basis B applies. If omitted, there is no blend."
     ).needing(used_if(_has_two_tables, "extended term is on the cash value table itself")),
     Arg(
         "factors",
         blocks.yearly(2, units.SHARE),
         (
             "Nonforfeiture factors as shares of the adjusted premium, by policy year, the last "
-            "continuing. If omitted, those of a scale are solved for."
+            "continuing. If omitted, they are 100%, or are solved for if you give a scale."
         ),
     ).optional(),
     FEE,
@@ -131,7 +132,8 @@ ISSUE = (
         "The year of issue, whose rules the basis must meet. If omitted, it must meet some year's.",
     ).optional(),
     INTEREST.says(
-        "The highest nonforfeiture rate allowed; needed for a year that xladdin does not hold.",
+        "The highest nonforfeiture rate allowed; needed for a year whose rate xladdin does not "
+        "have.",
         "max_interest",
     ).optional(),
     Arg(
@@ -315,7 +317,8 @@ GROUP.declare(
     "NF_COMPLIANCE",
     compliance.year_by_year,
     Gives.SCHEDULE,
-    "The margin in each of the law's tests, year by year, for one issue age. Below 0 fails.",
+    "The margin in each of the law's tests, year by year, for one issue age. A margin below 0 "
+    "fails.",
     X,
     TESTED_PRODUCT,
     TABLE,
@@ -366,8 +369,9 @@ GROUP.declare(
     "NF_EXEMPTION_BOOK",
     exemption_book.exemption_report,
     Gives.SCHEDULE,
-    "Whether a whole term rate book is exempt, with its worst cell; then each that is not, with "
-    "the level premium that would be. Current premiums follow Guideline 22, unconfirmed.",
+    "Whether a whole term rate book is exempt, with its worst cell. Each cell that is not exempt "
+    "follows, with a level premium that would make it so. Current premiums follow Guideline 22, "
+    "in an unconfirmed reading.",
     *TERM_BOOK,
     *ISSUE,
     example='"50 to 60","30 year term","3291 ultimate",0.045',
@@ -376,7 +380,8 @@ GROUP.declare(
     "NF_EXEMPTION_GRID",
     exemption_book.exemption_grid,
     Gives.SCHEDULE,
-    "The largest calculated value per 1,000, by issue age and class. Up to 25 is exempt.",
+    "The largest calculated cash value per 1,000, by issue age and class. A cell is exempt if "
+    "that is 25 or less.",
     *TERM_BOOK,
     example='"35 to 45","30 year term","3291 ultimate",0.045',
 )
@@ -384,8 +389,8 @@ GROUP.declare(
     "NF_FACTORS",
     factor_table.factor_table,
     Gives.SCHEDULE,
-    "Lawful nonforfeiture factors that your cash values follow; or, if none exist, the years to "
-    "change and by how much.",
+    "Finds compliant nonforfeiture factors that your cash values follow. If there are none, it "
+    "shows which years' values to change, and by how much.",
     X,
     TESTED_PRODUCT,
     TABLE,

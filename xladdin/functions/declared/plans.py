@@ -76,15 +76,16 @@ GROUP.declare(
     "PLAN_TERM",
     builders.term_plan,
     Gives.SCHEDULE,
-    "The keyed plan for level term followed by yearly rising premiums. Any plan argument takes it.",
+    "Builds a level term plan whose premiums rise yearly after the level period. It spills a row "
+    "for each class, issue age and year, and can be given as any function's plan.",
     AGES,
     Arg("level_years", kinds.SOME_YEARS, "Years for which the premium is level."),
-    Arg("expiry_age", kinds.AGE, "The age at which cover ends."),
+    Arg("expiry_age", kinds.AGE, "The age at which coverage ends."),
     Arg(
         "level_rates",
         RATES,
-        f"Premiums per 1,000: {_GRID} It may add a band column. Or trial rates to solve from: "
-        '"25% of 3288 ultimate".',
+        f"Premiums per 1,000: {_GRID} It may add a band column. If the rates will be solved, "
+        'give a table, such as "25% of 3288 ultimate".',
     ),
     Arg(
         "renewal_rates",
@@ -97,8 +98,8 @@ GROUP.declare(
     Arg(
         "refund",
         blocks.Block(_SHARES.block, builders.read_refund),
-        "The share of the level premiums returned when they end. Given by year, the earlier shares "
-        "are returned on surrender.",
+        "For return of premium: the share of the premiums paid that is returned when the level "
+        "period ends. If you give shares by year, the earlier ones are paid on surrender.",
     ).optional(),
     FEE,
     GRADED,
@@ -115,7 +116,8 @@ GROUP.declare(
     "PLAN_LIFE",
     builders.life_plan,
     Gives.SCHEDULE,
-    "The keyed plan for a plan in words, with a level premium for each class and issue age.",
+    "Builds a permanent plan from its name and a level premium for each class and issue age. The "
+    "result can be given as any function's plan.",
     AGES,
     PLAN.says('Text such as "20 pay life" or "whole life endowing at 100".'),
     Arg("rates", RATES, f"Premiums per 1,000: {_GRID} It may add a band column."),
@@ -130,7 +132,7 @@ GROUP.declare(
     "PLAN_PICK",
     products.pick_table,
     Gives.SCHEDULE,
-    "A keyed plan's rows for one class, for one face amount's band, or for both.",
+    "Picks out a plan's rows for one class, for the band that a face amount falls in, or for both.",
     WHOLE_PRODUCT,
     PLANS_CLASS,
     FACE.optional(),
@@ -140,16 +142,20 @@ GROUP.declare(
     "PLAN_RATED",
     builders.rated_plan,
     Gives.SCHEDULE,
-    "A keyed plan with the extra premiums for a table rating or a flat extra. For its mortality, "
-    'give a table such as "3291 rated table 4".',
+    "Adds the extra premiums for a table rating or a flat extra to a plan. It does not change "
+    'mortality, so use it with a table such as "3291 rated table 4".',
     WHOLE_PRODUCT,
-    Arg("tables", RATING, "Each adds 25%. A is 1, B is 2.")
+    Arg(
+        "tables",
+        RATING,
+        "The number of tables, each of which adds 25% to the rate. Table A is 1, and table B is 2.",
+    )
     .optional(0)
     .needing(Need(_part_of_a_table)),
     Arg(
         "flat_extra",
         replace(kinds.MONEY, allowed="an amount per 1,000", high=1000),
-        "Per 1,000 a year.",
+        "The flat extra premium, per 1,000 a year.",
     ).optional(0),
     Arg("years", kinds.YEARS_OR_LIFE, "Years for which the flat extra is paid.")
     .optional("life")

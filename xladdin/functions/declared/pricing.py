@@ -72,13 +72,14 @@ GOAL = (
     Arg(
         "measure",
         kinds.Choice({name: name for name in MEASURES}),
-        '"npv", "margin", "generalized irr", "total profit" or "irr". For a target return, use '
+        '"npv", "margin", "generalized irr", "total profit" or "irr". For a target IRR, use '
         '"generalized irr".',
     ),
     Arg(
         "target",
         replace(kinds.SIGNED_MONEY, in_arrays=False, unit=units.NUMBER),
-        "A value per policy, or a rate: 0.1 for 10%.",
+        'The profit target: dollars per policy for "npv" and "total profit", and otherwise a '
+        "rate, such as 0.1 for 10%.",
     ),
 )
 _COSTS = (
@@ -111,8 +112,8 @@ CLASSES = Arg(
 BANDS = Arg(
     "bands",
     blocks.Block(books.bands_from_grid),
-    "A range headed band and face: each size band's minimum face amount, and the one at which it "
-    "is priced. Any assumption's name may head another column.",
+    "A range headed band and face: each size band's minimum face amount, and the face amount at "
+    "which the band is priced. Any assumption's name may head another column.",
 ).optional()
 _BOOK = '{30,40},"T10",{"class","table";"Male",3265;"Female",3266}'
 _LIST = blocks.Block(assumption_lists.list_or_grid)
@@ -121,7 +122,7 @@ GROUP.declare(
     "PRICE_ASSUMPTIONS",
     assumption_lists.joined,
     Gives.SCHEDULE,
-    "One list of assumptions, from a list, a grid of rates by year, and one class's row.",
+    "Merges a list of assumptions, a grid of rates by year and one class's row into a single list.",
     Arg("assumptions", _LIST, "Two columns of names and values."),
     Arg(
         "by_year",
@@ -129,7 +130,10 @@ GROUP.declare(
         "A range headed year and assumptions' names. A rate holds until the next in its column.",
     ).optional(),
     Arg(
-        "more", _LIST, "Another list or grid. Two multiples of mortality are multiplied."
+        "more",
+        _LIST,
+        "Another list or grid to merge. If two of them give a mortality multiple, the "
+        "multiples are multiplied together.",
     ).optional(),
     CLASSES.optional(help="A range headed class and assumptions' names, such as table."),
     ANY_CLASS.says("The class whose row is used."),
@@ -163,7 +167,8 @@ GROUP.declare(
     "PRICE_SOLVE",
     studies.solved_premium,
     Gives.CASE,
-    "The lowest level premium per 1,000 that meets the target. Later rates stay as they are.",
+    "The lowest level premium per 1,000 that meets a profit target. The post-level rates stay as "
+    "they are.",
     *POLICY,
     *GOAL,
     RATE_CLASS,
@@ -188,7 +193,7 @@ GROUP.declare(
     "PRICE_BOOK_MEASURE",
     books.book_measures,
     Gives.SCHEDULE,
-    "One measure for every issue age and class, at the plan's rates as they stand.",
+    "One profit measure for every issue age and class, at the plan's own rates.",
     AGES,
     PRODUCT,
     CLASSES,
@@ -201,9 +206,12 @@ GROUP.declare(
     "PRICE_JUMP",
     studies.around_the_jump,
     Gives.SCHEDULE,
-    "Lapses, and mortality over the table's, in the years around the first rise in premium.",
+    "Lapse rates, and mortality as a ratio to the table, in the years around the end of the level "
+    "period.",
     *POLICY,
-    ASSUMPTIONS.optional().says("Other assumptions, to show beside those.", "other").feeds("other"),
+    ASSUMPTIONS.optional()
+    .says("A second set of assumptions, to show beside the first.", "other")
+    .feeds("other"),
     RATE_CLASS,
     OWN_TABLE,
     example='40,{"benefit","premium";1000,1;1000,1;1000,6;1000,7},{"behavior","Modern fitted"}',
@@ -212,7 +220,7 @@ GROUP.declare(
     "PRICE_SENSITIVITY",
     studies.sensitivities,
     Gives.SCHEDULE,
-    "The measures as assumed, and with each assumption changed.",
+    "The profit measures on your assumptions, and with each assumption changed in turn.",
     *POLICY,
     Arg(
         "cases",
@@ -244,8 +252,8 @@ GROUP.declare(
     "PRICE_MIX",
     mix.sales_mix,
     Gives.SCHEDULE,
-    "The measures of a whole sales mix, then of each of its rows. Under VM-20 a last row has them "
-    "with the reserve compared over the block.",
+    "The profit measures of a whole sales mix, and then of each row in it. Under VM-20, a last "
+    "row gives the measures when the two reserves are compared for the block as a whole.",
     *_MIX,
     example=_MIX_EXAMPLE,
 )

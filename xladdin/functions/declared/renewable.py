@@ -27,8 +27,8 @@ CHAIN = (
 RENEWING = Arg(
     "renewal_rates",
     blocks.SHARES,
-    "Share going on at each period's end: one rate, a list in turn, or two columns of attained age "
-    "and rate. At final_age it is the share converting.",
+    "The share who renew at each period's end: one rate, a rate for each renewal in turn, or two "
+    "columns of attained age and rate. At final_age it is the share converting.",
 )
 EXPENSES = Arg(
     "expenses",
@@ -142,7 +142,8 @@ GROUP.declare(
     Arg(
         "converted_mortality",
         blocks.OWN_MULTIPLES,
-        "Multiples of a new issue's rates by year since conversion, which reduce its saving.",
+        "Converts' mortality as multiples of a new issue's rates, by year since conversion. It "
+        "reduces the saving from a conversion.",
     ).optional(),
     LAPSES.says("Lapse rates after conversion; those above if omitted.", "converted_lapses"),
     Arg(

@@ -76,11 +76,11 @@ GROUP.declare(
     SCALE.says("Your cash values per 1,000. If omitted: the plan's own, or else the minimum ones."),
     ISSUE[0].says(
         "The year of issue, which sets the floor on interest and the tables allowed. If omitted, "
-        "the latest in which the tables served."
+        "the latest year in which the tables were allowed."
     ),
     INTEREST.says(
-        "The floor on interest, for a year after 2027. It cannot lower the 4% of issues to 2020, "
-        "nor the 2% since.",
+        "The minimum interest rate, for a year of issue after 2027. It cannot lower the 4% for "
+        "issues through 2020, or the 2% for issues since.",
         "floor_rate",
     )
     .optional()
@@ -89,7 +89,7 @@ GROUP.declare(
     CLAIMS,
     FACE.optional(
         help="The minimum face amount, if the plan has a fee or is sold for $10,000 or less. "
-        "Other bands use their own."
+        "Higher bands use their own minimum face amounts."
     ).needing(used_if(_is_sized, "no fee, size band or small-policy allowance depends on it")),
     ISSUE[2],
     example='"18 to 80","20 pay life","3287 ultimate",0.04',

@@ -49,7 +49,10 @@ GROUP.declare(
     )
     .optional()
     .needing(used_if(lambda given: given["method"] != NPR, "any company may use VM-20")),
-    ISSUE[1].says("The highest rate allowed for this method, for a year that we do not hold."),
+    ISSUE[1].says(
+        "The highest interest rate allowed for this method. Give it for a year whose rate "
+        "xladdin does not have."
+    ),
     ISSUE[2],
     CLAIMS,
     X_FACTORS,

@@ -127,14 +127,19 @@ GROUP.declare(
     "PORTFOLIO_TABLE",
     _portfolio_table,
     Gives.SCHEDULE,
-    "One table of a portfolio of plans, classes and size bands: its rates, profit, tests of law, "
-    "sales mix or specimen. The product templates are made of it.",
+    "One table of a portfolio of plans, classes and size bands: its rates, profit, statutory "
+    "tests, sales mix or specimen. Every result in the product templates is a call of this "
+    "function.",
     Arg(
         "name",
         kinds.Choice({name: name for name in portfolio_tables.TABLES}),
         'The table, by the name of its sheet in the template, such as "Rate book".',
     ),
-    _sheet("terms", "Names and values: the expiry age, fee, target and basis of law.", True),
+    _sheet(
+        "terms",
+        "Names and values: the expiry age, policy fee, profit target and statutory basis.",
+        True,
+    ),
     _sheet("plans", "A row for each level period or permanent plan, with its issue ages.", True),
     _sheet("classes", "A row for each class, with its tables.", True),
     _sheet("bands", "A range headed band and face, with a row for each size band.", True),
@@ -154,8 +159,8 @@ GROUP.declare(
     "FORM_TABLE",
     _form_table,
     Gives.SCHEDULE,
-    "One table of a policy form's values, reserves and tests of law. The nonforfeiture template "
-    "is made of it.",
+    "One table of a policy form's values, reserves and statutory tests. The nonforfeiture "
+    "template's results are calls of this function.",
     Arg(
         "name",
         kinds.Choice({name: name for name in FORM_TABLES}),
@@ -163,7 +168,7 @@ GROUP.declare(
     ),
     _sheet("terms", "Names and values: the plan, its ages, the specimen and the basis.", True),
     _sheet("classes", "A range headed class and table, with a row for each class.", True),
-    _sheet("plan", 'The plan by policy year, if among the terms it is "schedule".'),
+    _sheet("plan", 'The plan by policy year. It is used if the plan in terms is "schedule".'),
     _sheet("own_scale", "Your own values per 1,000, if the terms say to file them."),
     _sheet("factors", "Nonforfeiture factors by policy year."),
     example='"Policy values",{"plan","20 pay life";"lowest_age",30;"highest_age",40;"issue_age",35;'

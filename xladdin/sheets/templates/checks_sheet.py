@@ -76,7 +76,10 @@ def causes_by_sheet(template: Template) -> dict[str, str]:
 
 
 def write_checks(draft: Draft, template: Template) -> None:
-    note = "An error stops a result. A note is on a result that stands. A blank finding is good."
+    note = (
+        "An error means that a result is missing. A note is something to know about a result. "
+        "A blank means that nothing was found."
+    )
     sheet = draft.page(SHEET, "Errors and notes", note, (22, 44, 8, 92), "")
     draft.put_row(sheet, HEADER_ROW, ["Cell", "Holds", "Kind", "Finding"], "header", "left")
     checks = [*_of_results(template), *_of_inputs(draft, template)]

@@ -89,7 +89,8 @@ TEMPLATE = Template(
                 "share_converting",
                 "Share converting",
                 0.05,
-                "Of the survivors, at the last date. The starting rates by year convert 5% in all.",
+                "The share of the survivors who convert on the last date. The starting rates on "
+                "By year convert 5% in all.",
                 SHARE,
                 PERCENT,
             ),
@@ -155,7 +156,7 @@ TEMPLATE = Template(
             "Annual charge per 1,000",
             CHARGE,
             FINE,
-            "The one to price with: it allows for lapses, and for impaired lives who do not "
+            "Price with this charge. It allows for lapses, and for impaired lives who do not "
             "convert.",
         ),
         Headline("The same, as a single premium", _charge("CONV_CHARGE", "issue_age", "1"), FINE),
@@ -163,8 +164,8 @@ TEMPLATE = Template(
             "Fassel's single premium per 1,000",
             OPTION,
             FINE,
-            "A ceiling: no one lapses, and all impaired lives convert. Methods has the steps "
-            "between.",
+            "An upper bound, in which no one lapses and all impaired lives convert. The Methods "
+            "sheet has the others.",
         ),
         Headline(
             "The same, a year",

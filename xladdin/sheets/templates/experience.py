@@ -49,8 +49,9 @@ _OPTIONS = {
     "ages": '"ANB" or "ALB", for ages from dates of birth. If blank, as the table is.',
     "level_years": "A number, or the listing's heading, if it is not recognized.",
     "grace_days": "For lapses that are dated at the end of grace.",
-    "issue_date": "The listing's heading, if it is not recognized. So too for any other column.",
-    "death": "The listing's own words for it, with commas between. So too for those below.",
+    "issue_date": "The listing's heading, if it is not recognized. Any column can be so named.",
+    "death": "The listing's own words for this status, with commas between. The rows below work in "
+    "the same way.",
     **dict.fromkeys(("lapse", "conversion", "in_force", "not_taken"), ""),
     "other": "An ending that is not studied, such as expiry.",
 }
@@ -129,7 +130,8 @@ _OF_THE_MODEL = (
     _table(
         "Behavior model",
         "The behavior model, fitted to all ages and jumps",
-        "The weight is the share of what is known of a term that comes from the study.",
+        "The weight shows how much of each parameter's estimate rests on the study, and not on "
+        "the preset value.",
         _calibrated("terms"),
         *(TEXT, FINE, FINE, FINE, PERCENT),
     ),
@@ -182,7 +184,7 @@ TEMPLATE = Template(
                 "listing_file",
                 "Listing file",
                 GENERATED,
-                f'A file beside this one, or use the Listing sheet. "{GENERATED}" is made up.',
+                f'A file in this folder, or paste on Listing. "{GENERATED}" is a made-up one.',
                 required=False,
                 called=("listing",),
                 unused=Unused(
@@ -194,7 +196,7 @@ TEMPLATE = Template(
                 "last_day",
                 "Last day",
                 45657,
-                "Leave some months after it for late reports.",
+                "Choose a day some months before the listing was taken, to allow for late reports.",
                 format=_DATE,
             ),
             Input(
@@ -263,7 +265,8 @@ TEMPLATE = Template(
         InputRange(
             "listing",
             "Listing",
-            "Paste a listing here with its headings, at A4. Keep one of over 20,000 in a file.",
+            "Paste a listing here with its headings, at A4. Keep a listing of over 20,000 "
+            "policies in a file.",
             (
                 "Policy number",
                 "Issue date",
@@ -283,7 +286,8 @@ TEMPLATE = Template(
         InputRange(
             "classes",
             "Classes",
-            "A table for each class. Head the other columns as the listing does; a blank fits any.",
+            "A table for each class. Head the other columns as the listing does; a blank cell "
+            "matches any value.",
             ("Class", "Sex", "Smoker", "Table", "", ""),
             lambda: [
                 ("Preferred", None, None, "80% of 3265"),
@@ -333,7 +337,8 @@ TEMPLATE = Template(
         _table(
             "Blend",
             "Experience blended with the prior",
-            "The observed has the weight of its credibility, and the prior at that level the rest.",
+            "The observed rate is weighted by its credibility, and the prior has the rest of the "
+            "weight.",
             _blended(WORKING),
             *(TEXT, WHOLE, *_OF_A_BLEND),
         ),

@@ -18,7 +18,9 @@ TABLES = tuple(
 )
 UNTAXED = Unused(f'tax_test<>"{CVAT}"', "the tax tests are not run")
 _OF_A_TEST = (TEXT, TEXT, COUNT, COUNT, FINE, TEXT, WHOLE, WHOLE, LONG_TEXT)
-_EACH_TEST = "Each test's smallest margin per 1,000, and where; then each cell that does not pass."
+_EACH_TEST = (
+    "Each test's smallest margin per 1,000, with its cell. Any cells that do not pass follow."
+)
 
 
 def term(
@@ -41,7 +43,7 @@ def one_of(*options: str | int) -> OneOf:
     return OneOf(options, closed=True)
 
 
-_NOT_HELD = "Needed only for a year that xladdin does not hold."
+_NOT_HELD = "Needed only for a year whose rate xladdin does not have."
 TERMS = {
     item.name: item
     for item in (
@@ -49,7 +51,8 @@ TERMS = {
         term(
             "issue_year",
             None,
-            "The basis is tested by this year's rules; if blank, by those of the date above.",
+            "The basis is tested by the rules of this year. If blank, it is the year of the date "
+            "above.",
             Between(1942, 2200, whole=True),
         ),
         term("business", ORDINARY, "It decides which tables are allowed.", one_of(*BUSINESSES)),
@@ -58,7 +61,8 @@ TERMS = {
         term(
             "pbr_exempt",
             None,
-            "Whether the company holds it. If blank, it is assumed where the method needs it.",
+            "Whether the company holds the exemption. If blank, it is assumed where the method "
+            "needs it.",
             one_of("yes", "no"),
         ),
         term("maximum_reserve_interest", None, _NOT_HELD, RATE),
@@ -68,8 +72,18 @@ TERMS = {
             "CVAT runs the cash value accumulation and seven-pay tests.",
             one_of(CVAT, NOT_SHOWN),
         ),
-        term("tax_floor", None, "Needed only after 2027.", RATE),
-        term("tax_maturity", 100, "For a plan that runs past 100.", Between(95, 100, whole=True)),
+        term(
+            "tax_floor",
+            None,
+            "The minimum rate under section 7702. Needed only for issues after 2027.",
+            RATE,
+        ),
+        term(
+            "tax_maturity",
+            100,
+            "The age at which a plan that runs past 100 is deemed to mature.",
+            Between(95, 100, whole=True),
+        ),
     )
 }
 
@@ -119,7 +133,8 @@ COMPLIANCE = _tests(
 EXEMPT_BOOK = _tests(
     "Exempt book",
     "Exemption over all issue ages and classes",
-    "The worst cell, then each one that is not exempt. Values are per 1,000; 25 is the limit.",
+    "The worst cell comes first, and then each cell that is not exempt. Values are per 1,000, and "
+    "the limit is 25.",
     (TEXT, TEXT, TEXT, WHOLE, WHOLE, FINE, MONEY, LONG_TEXT),
     1,
 )

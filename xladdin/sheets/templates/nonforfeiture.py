@@ -72,7 +72,7 @@ _SECTIONS = {
         term(
             "timing",
             "annual",
-            "annual: at the year's end. semicontinuous: at once.",
+            '"annual" pays claims at the end of the year, and "semicontinuous" pays them at once.',
             one_of("annual", "semicontinuous"),
         ),
         term(
@@ -86,12 +86,13 @@ _SECTIONS = {
         term(
             "factors",
             None,
-            "One share of the adjusted premium. If blank: By year, or else 100% or a scale's.",
+            "A share of the adjusted premium. Blank uses By year; failing that, 100%, or factors "
+            "solved from your scale.",
         ),
         term(
             "blend_multiple",
             None,
-            "2 blends extended term as he proposed. Blank for no blend.",
+            "Type 2 to blend extended term as Fassel proposed. Leave it blank for no blend.",
             Between(0, 1000),
         ),
         term(
@@ -104,7 +105,8 @@ _SECTIONS = {
             term(
                 "options",
                 None,
-                "Blank requires both. With one, the other is tested in any class that has it.",
+                "If blank, both options are required. If you name one, the other is tested only "
+                "where the scale has it.",
                 one_of(*OPTIONS),
             ),
             3,
@@ -173,8 +175,8 @@ _RANGES = (
     InputRange(
         "plan_schedule",
         "Plan schedule",
-        "A row for each policy year, per 1,000; add keys for a rate book. Or paste what "
-        "PLAN_TERM or PLAN_LIFE spills, over these headers.",
+        "A row for each policy year, per 1,000; for a rate book, add columns for the class and "
+        "issue age. Or paste what PLAN_TERM or PLAN_LIFE spills, over these headers.",
         _OF_A_SCHEDULE,
         lambda: [
             (1000, 2 if year <= 20 else round(10 * 1.09 ** (year - 21), 2)) for year in range(1, 36)
@@ -206,15 +208,15 @@ _TABLES = (
     sheet(
         "Exemptions",
         "Term insurance exemptions",
-        "For the specimen age and class. None holds if the policy guarantees any value.",
+        "For the specimen age and class. No exemption applies if the policy guarantees any value.",
         *(TEXT, TEXT, FINE, FINE, LONG_TEXT),
     ),
     replace(
         sheet(
             "Specimen tests",
             "Margins in the law's tests, for the specimen",
-            "Per 1,000; the factor pattern's is in years. A margin below 0 fails. Blank is not "
-            "tested.",
+            "Margins are per 1,000, but the factor pattern's is in years. A margin below 0 fails, "
+            "and a blank was not tested.",
             *(WHOLE, MONEY, *[FINE] * 7, WHOLE, TEXT, FINE, LONG_TEXT),
         ),
         verdict_column=10,

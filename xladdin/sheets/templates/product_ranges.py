@@ -79,7 +79,10 @@ def _classes(is_term: bool) -> InputRange:
 
 
 def _bands(is_term: bool) -> InputRange:
-    note = "A row for each size band: its least face amount, and the average face that is priced."
+    note = (
+        "A row for each size band: its minimum face amount, and the average face amount at "
+        "which it is priced."
+    )
     own = [(100_000, 500_000)] if is_term else [(25_000, 50_000), (100_000, 200_000)]
     return replace(
         _range("bands", "Bands", f"{note} {_SPARE}", [("Band", "Face"), *own], 3, 8),
@@ -88,7 +91,9 @@ def _bands(is_term: bool) -> InputRange:
     )
 
 
-_BY_PLAN = "A rate holds until the next in its column. A row that names a plan is for it alone."
+_BY_PLAN = (
+    "A rate holds until the next in its column. A row that names a plan applies only to that plan."
+)
 
 
 def _by_year(is_term: bool) -> InputRange:

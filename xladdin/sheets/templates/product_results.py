@@ -30,7 +30,10 @@ _HEADLINES = {
     specimen.RATE: (FINE, "It excludes the policy fee."),
     specimen.PREMIUM: (MONEY, "It includes the policy fee."),
     specimen.VALUE: (MONEY, "Profits are after tax, and are discounted at the hurdle rate."),
-    specimen.MARGIN: (FINE_PERCENT, "The present value of profit over that of premiums."),
+    specimen.MARGIN: (
+        FINE_PERCENT,
+        "The present value of profit divided by the present value of premiums.",
+    ),
     specimen.CHARGE: (
         FINE,
         "The solved rate with the conversion privilege, less the rate without.",

@@ -45,7 +45,8 @@ def _assumed(
     name: str, value: str | float, note: str, rule: Between | OneOf | None, form: str = GENERAL
 ) -> Input:
     """Its label is its name, so that the section is a list of assumptions as it stands."""
-    words, form = name.replace("_", " ").capitalize(), FINE_PERCENT if rule is RATE else form
+    words = name.replace("_", " ").capitalize().replace("Dac", "DAC")
+    form = FINE_PERCENT if rule is RATE else form
     return Input(name, words, value, note, rule, form, required=name in _REQUIRED)
 
 
@@ -61,22 +62,40 @@ def _of_the_specimen(name: str, note: str, rule: Between | None = None) -> Input
 
 def _assumptions(is_term: bool) -> list[Input]:
     conversion = [
-        _assumed("convertible_years", 10, "0 for none. A plan may have its own, on Plans.", _WHOLE),
+        _assumed(
+            "convertible_years",
+            10,
+            "Type 0 if there is no privilege. A column on Plans can vary this by plan.",
+            _WHOLE,
+        ),
         _assumed(
             "conversion_method",
             AS_ASSUMED,
-            "Or a paper's method for its cost. The Conversion price sheet compares them.",
+            "Blank uses the model's or the stated cost. The Conversion price sheet compares the "
+            "papers' methods.",
             one_of(AS_ASSUMED, *METHODS_BY_NAME),
         ),
     ]
     of_vm_20 = [
-        _assumed("credibility", 0.6, "Of your mortality, by limited fluctuation.", SHARE, PERCENT),
-        _assumed("last_credible_year", 8, "The last with 50 claims.", _WHOLE),
+        _assumed(
+            "credibility",
+            0.6,
+            "The credibility of your mortality experience, by limited fluctuation.",
+            SHARE,
+            PERCENT,
+        ),
+        _assumed(
+            "last_credible_year",
+            8,
+            "The last policy year in which your study has 50 claims.",
+            _WHOLE,
+        ),
         _assumed("expense_margin", 0.05, "The lapse margin is on By year.", SHARE, PERCENT),
         _assumed(
             "tail",
             IGNORE_PROFIT,
-            'The years after the level period. "ignore profit" counts only a loss.',
+            'Whether the post-level period is counted. "ignore profit" counts it only if it is a '
+            "loss.",
             one_of(*TAILS),
         ),
     ]
@@ -106,7 +125,9 @@ def _assumptions(is_term: bool) -> list[Input]:
         _assumed("tax_rate", 0.21, "", SHARE, PERCENT),
         _assumed("tax_reserve_share", 0.9281, "Of the statutory reserve.", SHARE, FINE_PERCENT),
         _assumed("dac_tax_rate", 0.092, "The share of premiums capitalized.", SHARE, PERCENT),
-        _assumed("capital_per_1000", 0.5, "Of the amount at risk.", Between(0, 1000), MONEY),
+        _assumed(
+            "capital_per_1000", 0.5, "Per 1,000 of the net amount at risk.", Between(0, 1000), MONEY
+        ),
         _assumed("reserve_method", *method),
         _assumed(
             "reserve_interest",
@@ -119,12 +140,12 @@ def _assumptions(is_term: bool) -> list[Input]:
 
 
 def _sections(is_term: bool) -> dict[str, tuple[Input, ...]]:
-    measure = f'For a target return, choose "{GENERALIZED_IRR}".'
-    target = "For a margin or a return, 0.05 is 5%. The other measures are in dollars per policy."
+    measure = f'For a target IRR, choose "{GENERALIZED_IRR}".'
+    target = "For a margin or an IRR, 0.05 is 5%. The other measures are in dollars per policy."
     lapses = term(
         "lapse_basis", MODELED, f'"{STATED}" uses the Stated lapses sheet.', one_of(*LAPSE_BASES)
     )
-    smoothing = "Raising them keeps the target, and lowering them keeps the price."
+    smoothing = "Raising rates keeps the profit target, and lowering them keeps the price."
     of_the_law = {
         name: replace(item, required=name == "interest") for name, item in law.TERMS.items()
     }
@@ -133,11 +154,19 @@ def _sections(is_term: bool) -> dict[str, tuple[Input, ...]]:
         of_the_law[name] = optional(of_the_law[name], 1, law.UNTAXED)
     sections = {
         "Product": [
-            *[term("expiry_age", 95, "Premiums rise yearly until then.", AGE)] * is_term,
+            *[
+                term(
+                    "expiry_age",
+                    95,
+                    "After the level period, premiums rise each year until this age.",
+                    AGE,
+                )
+            ]
+            * is_term,
             term(
                 "yearly_fee",
                 60,
-                "A year, per policy. The plans and ages are on Plans.",
+                "Per policy, each year. The plans and their issue ages are on the Plans sheet.",
                 _AMOUNT,
                 MONEY,
             ),
@@ -151,28 +180,42 @@ def _sections(is_term: bool) -> dict[str, tuple[Input, ...]]:
         ],
         "Law": list(of_the_law.values()),
         "Specimen": [
-            _of_the_specimen("specimen_plan", "Its name or its level years. If blank, the first."),
+            _of_the_specimen(
+                "specimen_plan", "The plan's name or its level years. Blank uses the first plan."
+            ),
             common.issue_age(40),
             term("specimen_class", "Male standard", "", OneOf("class_names", closed=True)),
-            _of_the_specimen("specimen_face", "If blank, the face of the first band.", _FACE),
+            _of_the_specimen(
+                "specimen_face", "Blank uses the first band's average face amount.", _FACE
+            ),
         ],
         _ASSUMPTIONS: _assumptions(is_term),
         _MODEL: [
             _assumed(
                 "behavior",
                 "Modern fitted",
-                "Lapses fitted to SOA/RGA (2014). The values below start as its own.",
+                "Its lapses are fitted to SOA/RGA (2014). The values below start at the model's "
+                "own.",
                 OneOf(("Modern fitted",)),
             ),
             _modeled(
                 "base_lapse",
-                "In years with no rise in premium; one rate, or a list.",
+                "The lapse rate in years with no rise in premium. Give one rate, or rates by year.",
                 None,
                 PERCENT,
             ),
-            _modeled("lapse_curve", "As TERM_CALIBRATE fits it to your lapses.", None, "shrink"),
             _modeled(
-                "selectivity", "How much keener impaired lives are to convert.", Between(0, 5)
+                "lapse_curve",
+                "The shock lapse parameters. STUDY_CALIBRATE or TERM_CALIBRATE fits them to "
+                "your lapses.",
+                None,
+                "shrink",
+            ),
+            _modeled(
+                "selectivity",
+                "How much more likely impaired lives are to convert. At 0, health makes "
+                "no difference.",
+                Between(0, 5),
             ),
         ]
         * is_term,
@@ -235,7 +278,7 @@ TERM = replace(
             Input(f"{end}_age", f"{end.title()} issue age", None, rule=AGE)
             for end in ("lowest", "highest")
         ),
-        Input("least_face", "Least face amount", None, rule=_FACE, required=False),
+        Input("least_face", "Minimum face amount", None, rule=_FACE, required=False),
         Input("face", "Face", None, rule=_FACE),
     ),
     migrate=_as_a_portfolio,

@@ -54,7 +54,8 @@ TEMPLATE = Template(
                 "trial_rate",
                 "Trial rate per 1,000",
                 None,
-                "Leave blank to solve for the premium that policyholders both see and cause.",
+                "Leave it blank to solve for the equilibrium, where this rate equals the gross "
+                "premium that it leads to.",
                 Between(0, 1000),
                 MONEY,
                 required=False,

@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -210,6 +211,7 @@ def sensitivity() -> None:
 if __name__ == "__main__":
     row("Work", "Result")
     row("---", "---")
+    warnings.simplefilter("ignore", xladdin.ResultNote)
     against_peers()
     first_value()
     scalar_calls()

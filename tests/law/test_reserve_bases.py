@@ -51,7 +51,7 @@ GI = {"business": "guaranteed issue", "tables": "1136 ultimate"}
 @pytest.mark.parametrize(
     ("changes", "test", "verdict", "words"),
     [
-        ({"year": 2027}, "interest rate", "pass", "at least 3.5%. Unconfirmed"),
+        ({"year": 2027}, "interest rate", "pass", "Rates up to 3.5% are allowed"),
         ({"year": 2027, "interest": 0.04}, "interest rate", "INCOMPLETE", "max_interest"),
         (
             {"year": 2027, "interest": 0.04, "max_interest": 0.04},
@@ -97,12 +97,17 @@ GI = {"business": "guaranteed issue", "tables": "1136 ultimate"}
         ({}, "method", "pass", "taken to hold the Life PBR exemption. Claims are valued"),
         ({"timing": "semicontinuous", "year": 2019}, "method", "pass", "not compulsory"),
         ({"pbr_exempt": "yes"}, "method", "pass", "holds the Life PBR"),
-        ({"pbr_exempt": "no", "year": 2020}, "method", "FAIL", '"VM-20 NPR" for term'),
+        (
+            {"pbr_exempt": "no", "year": 2020},
+            "method",
+            "FAIL",
+            "term insurance follow section 3.B.4",
+        ),
         ({"pbr_exempt": "no", "year": 2019}, "method", "pass", "not compulsory"),
         ({"pbr_exempt": "no"} | GI, "method", "pass", "not compulsory"),
         (VALUES | {"pbr_exempt": "no"}, "method", "pass", "deterministic"),
         (VALUES | {"pbr_exempt": "no"}, "deficiency reserve", "not required", "VM-20"),
-        (VALUES | {"method": "VM-20 NPR"}, "method", "FAIL", '"CRVM" for permanent'),
+        (VALUES | {"method": "VM-20 NPR"}, "method", "FAIL", "permanent insurance follow CRVM"),
         ({"method": "VM-20 NPR", "year": 2017}, "method", "pass", "stochastic reserves."),
         ({"method": "VM-20 NPR", "year": 2016}, "method", "FAIL", "does not cover"),
         ({"method": "VM-20 NPR"} | GI, "method", "FAIL", "does not cover"),

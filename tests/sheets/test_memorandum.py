@@ -11,7 +11,8 @@ from sheets.exhibit_reading import beside, column, opened, titled
 
 import xladdin
 from xladdin.sheets.exhibits.assumptions import spoken
-from xladdin.sheets.exhibits.contents import TO_BE_STATED
+from xladdin.sheets.exhibits.contents import TO_BE_STATED, Contents, Demonstration, Line, agreement
+from xladdin.sheets.exhibits.document import Filer, calculated
 from xladdin.sheets.exhibits.lettering import lines_of
 
 CSO, TAIL = "3287 ultimate", "200% of 3287 ultimate"
@@ -77,7 +78,7 @@ def test_the_worst_cell_of_a_scale_is_demonstrated(tmp_path):
     book = opened(exported(tmp_path, rows, **FEW, values_tested="company scale").path)
     margins = titled(book, "Margins in the nonforfeiture tests")
     assert [column(margins, h)[0] for h in ("Smallest margin", "Issue age", "Year")] == [
-        -0.26,
+        approx(-0.255),
         37,
         19,
     ]
@@ -193,3 +194,26 @@ def test_a_large_portfolio_prints_whole_and_never_under_8_points(tmp_path, profi
             assert "".join(f"{name}. {title}".split()) in "".join(pages[page - 1].split())
     rates = [rows for rows in opened(made.path).values() if "level rates" in str(rows[0][0])]
     assert len(rates) == 8 and all(name in str(rows) for rows in rates for name in names)
+
+
+def test_a_form_with_one_paid_up_option_describes_only_that(tmp_path):
+    book = opened(exported(tmp_path, ONE_CLASS, **FEW, options="reduced paid-up").path)
+    del book["Method"], book["Key"]
+    assert "may be applied to reduced paid-up insurance." in str(book)
+    assert "extended term" not in str(book).lower()
+
+
+def test_the_first_years_crvm_premium_is_the_cost_of_that_year(tmp_path):
+    inputs = FEW | {"plan": "whole life", "reserve_method": "CRVM", "reserve_interest": 0.035}
+    table = titled(
+        opened(exported(tmp_path, ONE_CLASS, **inputs).path), "Reserves for the specimen"
+    )
+    cost = 1000 * xladdin.mort_q(FEW["issue_age"], CSO) / 1.035
+    assert column(table, "Valuation net premium")[0] == approx(cost)
+
+
+def test_a_demonstration_that_misses_its_figure_is_not_written():
+    lines = [Line("worked", "Worked", "=1+1"), *agreement("worked", 2.01)]
+    contents = Contents({}, [], None, [], [Demonstration("Sum", "", lines)], title="Test")
+    with pytest.raises(xladdin.FileError, match="misses the figure filed"):
+        calculated(Filer(None, None, None), contents, "0" * 64, "out.xlsx")

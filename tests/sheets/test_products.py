@@ -237,3 +237,11 @@ def test_the_flat_file_of_a_product_that_fails_says_so(cli, tmp_path):
     book = filled("term-product", tmp_path / "in.xlsx", CLASSES, **FEW, reserve_interest=0.09)
     status, said = cli("rates", book, "-o", tmp_path / "rates.csv")
     assert status == 1 and "not fit to file. Reserve basis: FAIL" in said
+
+
+def test_a_refund_is_described_and_is_in_the_profit_demonstration(tmp_path):
+    book = filled("term-product", tmp_path / "in.xlsx", CLASSES | {"plans": [[25, 40, 41, 0.75]]})
+    memorandum, report = map(opened, xladdin.write_exhibit(book, tmp_path / "out.xlsx").files)
+    assert "year 25, the policy returns 75% of the premiums paid, excluding the" in str(memorandum)
+    assert all(column(titled(memorandum, "cash values at all issue ages"), "Year 25"))
+    assert [v for rows in report.values() for v in beside(rows, "Difference")] == [0]

@@ -27,7 +27,7 @@ from xladdin.nonforfeiture.policy import (
 )
 from xladdin.nonforfeiture.scales import Scale, scale_from_grid, scale_of_plan
 from xladdin.nonforfeiture.verdicts import INCOMPLETE, PASS, UNTESTED
-from xladdin.notes import Once, collected_notes
+from xladdin.notes import Once, collected_notes, note
 from xladdin.portfolio.terms import Terms
 from xladdin.reading.grid import Cell, Grid, as_text, named, shown
 from xladdin.reading.settings import read_choice, read_number, read_whole
@@ -162,6 +162,10 @@ class Filing:
             else None
         )
 
+    @property
+    def _has_own_values(self) -> bool:
+        return bool(self.scale) or any(p.has("cash_value") for p in self.product.plans.values())
+
     def _given(self, *names: str) -> dict[str, Any]:
         """Arguments by their names in the functions, most of which are the terms' names too."""
         terms, grid = self.terms, self._factors
@@ -177,6 +181,7 @@ class Filing:
             "own_scale": lambda: self.scale and AlreadyRead(self.scale),
             "multiple": lambda: terms["blend_multiple"],
             "factors": lambda: grid.rows if grid and terms["factors"] is None else terms["factors"],
+            "options": lambda: terms["options"] if self._has_own_values else None,
             "issue_year": lambda: self.year,
             "max_interest": lambda: terms["maximum_interest"],
         }
@@ -216,7 +221,7 @@ class Filing:
         t, size = scale.years[rows], self.face / PER
         own = Values(*(column[rows] for column in scale.values))
         if as_text(self.terms["options"] or "").lower() == CALCULATED:
-            own = with_benefits_bought(self.form, 0 * t + x, t, own)
+            own = with_benefits_bought(self.form, 0 * t + x, t, own, self.face)
         no_term = 0 * own.eti_years
         columns = {
             "cash_value": own.cash_value * size,
@@ -294,15 +299,20 @@ class Filing:
         )
 
     def _tax_tests(self) -> Called:
-        return called(
-            "TAX_TESTS",
-            plan=AlreadyRead(self.product),
-            floor_rate=self.terms["tax_floor"],
-            maturity_age=self.terms["tax_maturity"],
-            face=self.terms["least_face"],
-            **self._given("ages", "classes", "interest", "own_scale", "issue_year", "timing"),
-            **self._given("business"),
-        )
+        with collected_notes() as notes:
+            found = called(
+                "TAX_TESTS",
+                plan=AlreadyRead(self.product),
+                floor_rate=self.terms["tax_floor"],
+                maturity_age=self.terms["tax_maturity"],
+                face=self.terms["least_face"],
+                **self._given("ages", "classes", "interest", "own_scale", "issue_year", "timing"),
+                **self._given("business"),
+            )
+        for text in notes:
+            if not text.startswith("face is not used"):  # the memorandum states it in any case
+                note(text)
+        return found
 
     @property
     def untested(self) -> list[str]:

@@ -17,7 +17,7 @@ _IN_MONEY = (CASH, PAID_UP, EXTENDED, PROGRESSION)
 
 
 class Closest(NamedTuple):
-    margin: float  # per 1,000, rounded down to the cent
+    margin: float  # per 1,000, and unless it is negative, rounded down to the cent
     tier: Tier
     form: Form
     x: int
@@ -39,7 +39,8 @@ def closest_cells(
         x, t = tested.x, tested.t
         has_value = (tested.values.cash_value > 0) | (form.minimum.formula[x, t] > 0)
         for test in _IN_MONEY:
-            cents = np.floor(100 * tested.margins.found[test] + 1e-6)
+            margins = tested.margins.found[test]
+            cents = np.where(margins < 0, 100 * margins, np.floor(100 * margins + 1e-6))
             if (cells := np.flatnonzero(has_value & ~np.isnan(cents))).size:
                 at = cells[np.lexsort((t[cells], -x[cells], cents[cells]))[0]]
                 cell = Closest(cents[at] / 100 + 0.0, tier, form, int(x[at]), int(t[at]))

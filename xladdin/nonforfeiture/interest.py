@@ -80,13 +80,17 @@ def rate_ruling(
         return _on_your_word(interest, stated, limits)
     if not (is_known or within):
         lack = f"xladdin does not have the highest rate allowed {when}"
-        return Ruling(RATE, INCOMPLETE, f"{said}. {lack}; give it as max_interest.")
+        return Ruling(
+            RATE, INCOMPLETE, f"{said}. {lack}; give it as max_interest, or on a template's Inputs."
+        )
     most = max(limit.rate for limit in limits)
     deciding = within or [limit for limit in limits if limit.rate == most]
-    amount = f"{100 * most:g}%" if is_known else f"at least {100 * most:g}%"
+    limit = f"The highest rate allowed {when} is {100 * most:g}%."
+    if not is_known:
+        limit = f"Rates up to {100 * most:g}% are allowed {when}."
     return Ruling(
         RATE,
         PASS if within else FAIL,
-        f"{said}. The highest rate allowed {when} is {amount}.",
-        min(limit.unconfirmed for limit in deciding),
+        f"{said}. {limit}",
+        min(one.unconfirmed for one in deciding),
     )

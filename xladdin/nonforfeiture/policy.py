@@ -110,13 +110,16 @@ def guaranteed_values(
     return _bought(form, x, t, round_up(basic * (face / PER), unit), face)
 
 
-def with_benefits_bought(form: Form, x: Cases, t: Ints, given: Values) -> Values:
+def with_benefits_bought(form: Form, x: Cases, t: Ints, given: Values, face: float = PER) -> Values:
     """A scale's values, with the benefits that it leaves out calculated from its cash values.
 
     They are never less than the minimum value buys, even before a cash value has to be offered.
+    All are per 1,000, but are rounded as they are for a policy of this face amount.
     """
     least = round_up(np.maximum(form.minimum.formula[x, t], 0), 0.01)
-    bought = _bought(form, x, t, np.maximum(given.cash_value, least), PER)
+    size = face / PER
+    bought = _bought(form, x, t, np.maximum(given.cash_value, least) * size, face)
+    bought = Values(*(own / by for own, by in zip(bought, (size, size, 1, 1, size), strict=True)))
     lacking = [np.isnan(given.paid_up), *[np.isnan(given.eti_years)] * 3]
     return Values(given.cash_value, *map(np.where, lacking, bought[1:], given[1:]))
 

@@ -132,7 +132,8 @@ def _against(book: PricedBook, breach: Breach) -> str:
         TOTAL: f"A face of {line.band.face:,.0f}",
         BAND: f"The band from {line.band.least:,.0f}",
     }
-    return f"{whose[name]} has {book.values[low][breach.x - (name == AGE)]:g}."
+    rate = book.values[low][breach.x - (name == AGE)]
+    return f"{whose[name]} has {rate:{'.2f' if round(rate, 2) == rate else 'g'}}."
 
 
 def rules_table(book: PricedBook, found: list[Breach]) -> Schedule:

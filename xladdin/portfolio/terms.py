@@ -49,7 +49,7 @@ OF_A_FORM = OF_THE_LAW | {
     "factors": "Nonforfeiture factors",
     "blend_multiple": "Fassel's multiple",
     "values_tested": "Values to test and file",
-    "options": "Paid-up options in the scale",
+    "options": "Paid-up options",
     "reserve_method": "Reserve method",
     "reserve_interest": "Valuation interest",
     "reserve_table": "Valuation table",

@@ -147,12 +147,13 @@ def _on_values(rows: Sequence[Row], is_formula: bool) -> Iterator[str]:
 
 
 def _on_premiums(rows: Sequence[Row], larger: Sequence[Row]) -> Iterator[str]:
-    count = f"of {len(rows):,} issue ages and classes"
+    count = f"of {len(rows):,} combinations of class, band and issue age"
     if failing := sum(row.verdict == MEC for row in rows):
         yield f"Policies are modified endowment contracts in {failing:,} {count}."
     if len(ages := [row.issue_age or 0 for row in larger if row.verdict == MEC]) > failing:
         yield (
-            f"A death benefit above ${SMALL_POLICY:,} loses the $75 allowance. Just above it, "
+            f"A policy whose death benefit is above ${SMALL_POLICY:,} loses the $75 a year that "
+            "section 7702A(c)(4) adds to the limit. Just above that amount, "
             f"policies are modified endowment contracts in {len(ages):,} {count}, at issue ages "
             f"{spans(sorted(set(ages)))}."
         )

@@ -162,8 +162,9 @@ def _method(chapter: Chapter, method: str, company: Company) -> Ruling:
         business = company.issue.business
         return Ruling(METHOD, FAIL, f"VM-20 does not cover {business} issues of {company.year}.")
     if (method == NPR) != is_term_plan and (method == NPR or company.is_under_vm_20):
-        due = f'"{NPR}" for term' if is_term_plan else f'"{CRVM}" for permanent plans'
-        return Ruling(METHOD, FAIL, f"Under VM-20 the net premium reserve is by {due}.")
+        kind, due = ("term", "section 3.B.4 (VM-20 NPR)") if is_term_plan else ("permanent", CRVM)
+        said = f"VM-20 requires that the net premium reserve for {kind} insurance follow {due}."
+        return Ruling(METHOD, FAIL, said)
     if method == NPR or company.is_under_vm_20:
         said = "This is VM-20's net premium reserve. The reserve held may be greater, by its"
         return Ruling(METHOD, PASS, f"{said} deterministic and stochastic reserves.")

@@ -18,6 +18,7 @@ from xladdin.sheets.exhibits.inputs import Inputs
 from xladdin.sheets.exhibits.notation import Statement
 from xladdin.sheets.templates.spec import Chart, Result
 
+DIFFERENCE = "_difference"  # ends the name of a line that must come to 0
 TO_BE_STATED = "[To be stated by the company.]"
 
 
@@ -41,10 +42,11 @@ class Listing:
     charts: Sequence[Chart] = ()
     fill: Callable[[float], str] | None = None  # a figure's colour, in a heat map
 
-    def without_blank_columns(self, zeros: bool = False) -> "Listing":
-        """With `zeros`, a column of nothing but zeros is left out too."""
+    def without_blank_columns(self, zeros: bool = False, keep: int = 0) -> "Listing":
+        """With `zeros`, a column of nothing but zeros is left out too. The first `keep` stay."""
         blank = (None, "", 0) if zeros else (None, "")
-        kept = [c for c in range(len(self.headers)) if any(r[c] not in blank for r in self.rows)]
+        columns = range(len(self.headers))
+        kept = [c for c in columns if c < keep or any(r[c] not in blank for r in self.rows)]
         if not kept:
             return self
         headers, formats, *rows = (
@@ -162,7 +164,7 @@ def agreement(name: str, filed: Cell, form: str = look.RATE) -> list[Line]:
     return [
         Line(f"{name}_filed", "Figure filed", filed, form),
         Line(
-            f"{name}_difference",
+            name + DIFFERENCE,
             "Difference",
             f"=ROUND({{{name}}}-{{{name}_filed}},8)",
             "0.00000000",
@@ -173,7 +175,7 @@ def agreement(name: str, filed: Cell, form: str = look.RATE) -> list[Line]:
 def agreement_by_year(worked: str, filed: str) -> Line:
     """The same, for two columns."""
     total = f"=ROUND(SUMPRODUCT(({{{worked}[:]}}-{{{filed}[:]}})^2)^0.5,7)"
-    return Line(f"{worked}_difference", "Difference", total, "0.0000000")
+    return Line(worked + DIFFERENCE, "Difference", total, "0.0000000")
 
 
 def ahead(name: str, amount: str, rate: str = "q") -> str:

@@ -1,14 +1,14 @@
 """Laying out demonstrations, with their names turned into ordinary cell references."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from xladdin.reading.addresses import Area, absolute, address, on_sheet
 from xladdin.reading.workbooks import Book
 from xladdin.sheets import look
-from xladdin.sheets.exhibits.contents import Demonstration, Line, Worksheet
+from xladdin.sheets.exhibits.contents import DIFFERENCE, Demonstration, Line, Worksheet
 from xladdin.sheets.exhibits.lettering import ems, figure
 from xladdin.sheets.exhibits.strips import SMALLEST, WIDTH, Piece, Section, may_not_end_a_page
 
@@ -54,6 +54,14 @@ class Demonstrator:
                     longest = max(rivals, key=lambda number: ems(figure(number, piece.format)))
                     found |= {name: longest} if longest != piece.expected else {}
         return found
+
+    def disagreements(self, book: Book) -> Iterator[str]:
+        """Once it is calculated: where a result is not the figure that it demonstrates."""
+        for name, piece in self._lines.items():
+            at = piece.cell
+            value = book.values(at.parent.title).get((at.row, at.column))
+            if name.endswith(DIFFERENCE) and not (isinstance(value, float) and abs(value) < 0.005):
+                yield f"{on_sheet(at.parent.title, at.coordinate)}, by {value}"
 
     def section(self, name: str, demonstration: Demonstration) -> Section:
         section = Section(name, demonstration.title).begin(f"{demonstration.note} {_KEY}")

@@ -75,6 +75,8 @@ def calculated(filer: Filer, contents: Contents, fingerprint: str, name: str) ->
         if done.problems:
             raise FileError(f"the exhibit's demonstration fails at {done.problems[0]}")
         book = book_from(done.data, name)
+        for where in (w for one in demonstrators.values() for w in one.disagreements(book)):
+            raise FileError(f"a demonstration in {name} misses the figure filed at {where}")
         cramped = {policy: one.too_long(book) for policy, one in demonstrators.items()}
         if not any(cramped.values()):
             return done.data

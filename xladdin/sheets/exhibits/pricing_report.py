@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from xladdin.cases import Schedule
 from xladdin.errors import CellError, LimitError, PassedError
 from xladdin.functions.portfolio_tables import BELOW_TARGET, BREACHES, Portfolio
@@ -11,7 +13,7 @@ from xladdin.mortality.names import find_table
 from xladdin.notes import note
 from xladdin.portfolio.description import Description
 from xladdin.portfolio.rates import as_grid, below_target
-from xladdin.portfolio.specimen import VALUE
+from xladdin.portfolio.specimen import VALUE, SpecimenPolicy
 from xladdin.pricing.measures import IRR, MARGIN, NPV, TOTAL_PROFIT
 from xladdin.reading.grid import as_text
 from xladdin.reading.headings import heading
@@ -41,7 +43,8 @@ _MEASURES = {NPV: "Present value of profit", MARGIN: "Profit margin", IRR: "IRR"
 _AS_ENTERED = ("plans", "classes", "bands", "by_year", "stated_lapses", "sales_mix")
 _INCOME = ("opening_reserve", "premium", "interest", "recoveries")
 _COSTS = ("commission", "expenses", "reinsurance")
-_OUTGO = (*_COSTS, "claims", "surrenders", "dividends", "conversion_cost", "closing_reserve")
+_BENEFITS = ("claims", "surrenders", "endowments", "dividends", "conversion_cost")
+_OUTGO = (*_COSTS, *_BENEFITS, "closing_reserve")
 
 
 def _heat(about: Description, grid: Listing) -> Callable[[float], str]:
@@ -110,6 +113,13 @@ def _tables(inputs: Inputs, portfolio: Portfolio) -> Iterator[Listing]:
             yield as_entered(block.sheet, inputs.values[block.name]).without_blank_columns()
 
 
+def _specimen_named(specimen: SpecimenPolicy) -> str:
+    said = f"{specimen.line}, at issue age {specimen.x}, for ${specimen.face:,.0f}."
+    if specimen.face != (priced := specimen.line.band.face):
+        said += f" Its band is priced at ${priced:,.0f}, so its own profit may miss the target."
+    return f"{said} Its assumptions follow."
+
+
 def report(inputs: Inputs) -> Contents:
     portfolio, specimen = inputs.portfolio, inputs.specimen
 
@@ -127,7 +137,7 @@ def report(inputs: Inputs) -> Contents:
     goal = f"${target:,.2f} per policy" if _is_in_dollars(about) else percentage(target)
     basis = [
         ("Target", f"{_measure(about)} of {goal}. Rates are rounded up to {about.rate_unit:g}."),
-        ("Specimen", f"{specimen.line}, at issue age {specimen.x}. Its assumptions follow."),
+        ("Specimen", _specimen_named(specimen)),
         *((heading(name), spoken(name, value)) for name, value in assumed),
     ]
     headlines = [(h.label, _figure(found[h.label], h.format)) for h in inputs.template.headlines]
@@ -148,6 +158,7 @@ def report(inputs: Inputs) -> Contents:
         title=title_of(about),
         prose=[Prose("Summary", "Summary of results", headlines)],
         subtitle="Pricing report (not for filing)",
+        is_signed=False,
     )
 
 
@@ -157,8 +168,21 @@ def _figure(value: Any, form: str) -> str:
     return figure(value, f"${form}" if form == MONEY else form)
 
 
+def _later_deductions(table: Schedule, first: int) -> list[Worksheet]:
+    year, tax, discount = (table[n][first:].tolist() for n in ("year", "dac_tax", "discount"))
+    columns = [
+        Line("later_year", "Year", year, WHOLE),
+        Line("later_tax", heading("dac_tax"), tax, MONEY),
+        Line("later_discount", "Discount", discount, RATE),
+        Line("later_value", "Present value", "=-{later_tax}*{later_discount}", MONEY),
+    ]
+    caption = "DAC tax deductions after the last policy has ended"
+    return [Worksheet(caption, len(year), columns)] if year else []
+
+
 def _profit_test(table: Schedule, npv: float) -> Demonstration:
-    given, rows = {name: column.tolist() for name, column in table.items()}, len(table["year"])
+    rows = 1 + int(np.flatnonzero(table["in_force"])[-1])
+    given = {name: column[:rows].tolist() for name, column in table.items()}
     used = [name for name in (*_INCOME, *_OUTGO) if any(given[name])]
 
     def lines(form: str, *wanted: str) -> list[Line]:
@@ -183,14 +207,17 @@ def _profit_test(table: Schedule, npv: float) -> Demonstration:
         *lines(RATE, "discount"),
         Line("value", "Present value", f"=({{profit}}*{{in_force}}{less_dac})*{{discount}}", MONEY),
     ]
+    later = _later_deductions(table, rows) if dac_tax else []
+    total = "=SUM({value[:]})" + ("+SUM({later_value[:]})" if later else "")
     return Demonstration(
         "The specimen's profit test",
         "Amounts are per policy in force at the start of the year, except DAC tax and the present "
         "value, which are per policy issued.",
         [
-            Line("npv", "Present value of profit", "=SUM({value[:]})", FINE),
+            Line("npv", "Present value of profit", total, FINE),
             *agreement("npv", npv),
             Worksheet("Cash flows", rows, flows),
             Worksheet("Profit and its value", rows, values),
+            *later,
         ],
     )

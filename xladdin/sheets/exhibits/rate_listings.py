@@ -21,7 +21,9 @@ def title_of(about: Description) -> str:
     names = in_words([plan.name for plan in about.plans])
     if names.endswith("-year term"):
         return names.replace(" term", " level term")
-    return names[:1].upper() + names[1:] if len(names) < 60 else "Life insurance portfolio"
+    if len(about.plans) > 1 and (len(names) >= 60 or any("," in p.name for p in about.plans)):
+        return "Life insurance portfolio"
+    return names[:1].upper() + names[1:]
 
 
 def by_plan_and_band(grid: Listing) -> Iterator[Listing]:

@@ -105,8 +105,7 @@ _SECTIONS = {
             term(
                 "options",
                 None,
-                "If blank, both options are required. If you name one, the other is tested only "
-                "where the scale has it.",
+                "Those that the form offers; blank is both. Any other in your scale is tested too.",
                 one_of(*OPTIONS),
             ),
             3,

@@ -50,6 +50,15 @@ def _assumed(
     return Input(name, words, value, note, rule, form, required=name in _REQUIRED)
 
 
+def _paid_up_options(is_term: bool) -> Input:
+    note = "Those that a plan with cash values offers, as the memorandum says. Blank is both."
+    rule = law.one_of("both", "reduced paid-up", "extended term")
+    since = 3 if is_term else 1
+    return Input(
+        "paid_up_options", "Paid-up options", None, note, rule, required=False, since=since
+    )
+
+
 def _modeled(name: str, note: str, rule: Between | None, form: str = GENERAL) -> Input:
     value: Any = PRESETS.read("Modern fitted")[name]
     unused = Unused(f'lapse_basis="{STATED}"', "the product is priced with stated lapses")
@@ -141,7 +150,10 @@ def _assumptions(is_term: bool) -> list[Input]:
 
 def _sections(is_term: bool) -> dict[str, tuple[Input, ...]]:
     measure = f'For a target IRR, choose "{GENERALIZED_IRR}".'
-    target = "For a margin or an IRR, 0.05 is 5%. The other measures are in dollars per policy."
+    target = (
+        "Change it when you change the measure. For a margin or an IRR, 0.05 is 5%. The other "
+        "measures are in dollars per policy."
+    )
     lapses = term(
         "lapse_basis", MODELED, f'"{STATED}" uses the Stated lapses sheet.', one_of(*LAPSE_BASES)
     )
@@ -200,7 +212,8 @@ def _sections(is_term: bool) -> dict[str, tuple[Input, ...]]:
             ),
             _modeled(
                 "base_lapse",
-                "The lapse rate in years with no rise in premium. Give one rate, or rates by year.",
+                "Lapses plus conversions, in years with no rise in premium. Give one rate, or "
+                "rates by year.",
                 None,
                 PERCENT,
             ),
@@ -219,7 +232,7 @@ def _sections(is_term: bool) -> dict[str, tuple[Input, ...]]:
             ),
         ]
         * is_term,
-        "Filing": list(law.cover("T-20" if is_term else "WL-1")),
+        "Filing": [*law.cover("T-20" if is_term else "WL-1"), _paid_up_options(is_term)],
     }
     return {
         title: tuple(replace(one, since=_SINCE.get(one.name, 1) if is_term else 1) for one in own)

@@ -40,7 +40,7 @@ def of_a_portfolio(inputs: Inputs) -> Contents:
     with inputs.explaining("the memorandum"):
         with collected_notes() as notes:
             book = portfolio.priced()
-        plans = sources.plans_of(book, specimen)
+        plans = sources.plans_of(book, specimen, inputs.values["paid_up_options"])
         on_filing = [note for note in notes if " filed" in note]
         return _written(inputs, title_of(book.about), plans, [*guaranteed_rates(book)], on_filing)
 

@@ -54,6 +54,10 @@ def paragraphs(words: Mapping[str, Any], draft: Memorandum, has_failures: bool) 
     if words["certification"]:
         draft.to_confirm["Certification"] = "It is in your own words, which xladdin did not check."
         return [as_text(words["certification"])]
+    draft.to_confirm["Qualification"] = (
+        "The certification says that you are a member of the American Academy of Actuaries and "
+        "meet its qualification standards."
+    )
     bases = reserves.bases(draft)
     covered = "Premiums, reserves and values" if bases else "Premiums and values"
     claims = [

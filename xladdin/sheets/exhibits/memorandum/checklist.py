@@ -21,6 +21,7 @@ from xladdin.sheets.exhibits.memorandum.draft import Memorandum, Paragraph
 from xladdin.sheets.exhibits.memorandum.filed import EXEMPTION, RESERVES, TAX, VALUES, FiledPlan
 from xladdin.sheets.exhibits.memorandum.words import tier_named
 from xladdin.sheets.look import FINE, MONEY, TEXT, WHOLE
+from xladdin.tax.book_tests import MEC
 from xladdin.valuation.basis_tests import EXEMPTION_ASSUMED
 
 _MOST_CELLS = 300  # failing cells printed; the template lists them all
@@ -108,7 +109,8 @@ def _tests(draft: Memorandum) -> Iterator[Paragraph]:
 
 def _cells(draft: Memorandum) -> Iterator[Listing]:
     def failing(plan: FiledPlan) -> Iterator[list[Cell]]:
-        for row in (row for table in _SUBJECTS for row in plan.cells(table)):
+        cells = (row for table in _SUBJECTS for row in plan.cells(table))
+        for row in (row for row in cells if row.verdict != MEC):  # the memorandum lists those
             where = (tier_named(row.rate_class), row.issue_age, row.year)
             yield [row.test.removeprefix(CELL).capitalize(), row.verdict, *where, row.margin]
 

@@ -10,7 +10,7 @@ from xladdin.life.plans import level_years, spans
 from xladdin.life.products import Tier
 from xladdin.reading.grid import Cell, as_text
 from xladdin.reading.needs import in_words
-from xladdin.sheets.exhibits.contents import TO_BE_STATED, Listing
+from xladdin.sheets.exhibits.contents import TO_BE_STATED, Listing, by_policy_year, percentage
 from xladdin.sheets.exhibits.memorandum.draft import Memorandum, Paragraph
 from xladdin.sheets.exhibits.memorandum.filed import FiledPlan
 from xladdin.sheets.exhibits.memorandum.words import by_class, capitalized, dollars, tier_named
@@ -64,6 +64,23 @@ def _coverage(plan: FiledPlan, cells: _Cells) -> str:
     return f"The policy provides {'insurance' if at_end.any() else 'term insurance'} {period}."
 
 
+def _premiums_paid(plan: FiledPlan) -> str:
+    names = {"policy_fee": "the policy fee", "extra_premium": "any extra premiums"}
+    left_out = [words for column, words in names.items() if plan.has(column)]
+    return "the premiums paid" + (f", excluding {in_words(left_out)}" if left_out else "")
+
+
+def _refund(plan: FiledPlan, last: int) -> str:
+    """The shares of the premiums that are returned at the end of year `last`, and before it."""
+    shares = plan.form.minimum.v.amounts("refund")[plan.x, :last].tolist()
+    said = f"To an insured who survives to the end of policy year {last}, the policy returns "
+    said += f"{percentage(shares[-1])} of {_premiums_paid(plan)}."
+    if any(shares[:-1]):
+        earlier = by_policy_year(tuple(shares[:-1]))
+        said += f" On surrender at the end of an earlier year, the share returned is {earlier}."
+    return said
+
+
 def _death_benefit(plan: FiledPlan, cells: _Cells) -> str:
     if cells.is_level(cells.benefit, cells.term) and (cells.benefit[:, 0] == PER).all():
         return "The death benefit is level, and equals the face amount."
@@ -82,7 +99,7 @@ def _death_benefit(plan: FiledPlan, cells: _Cells) -> str:
     said += f" is {in_words([*years, last])}."
     if plan.has("benefit_of_premiums"):
         share = v.amounts("benefit_of_premiums")[x, 0]
-        said += f" The early benefits are {share:.0%} of the premiums paid."
+        said += f" The early benefits are {percentage(share)} of {_premiums_paid(plan)}."
     return said
 
 
@@ -94,9 +111,11 @@ def _endowments(plan: FiledPlan) -> Iterator[Paragraph]:
     if paid:
         each = [f"{dollars(amount)} at the end of policy year {t}" for t, amount in paid.items()]
         each = each if len(each) <= _MOST_LISTED else [*each[:_MOST_LISTED], "later amounts"]
-        kind = "a return of premiums" if plan.has("refund") else "an endowment"
-        said = f"The policy pays {kind} to an insured who survives. For the specimen policy it is"
-        yield "Endowment", f"{said} {in_words(each)}, per $1,000 of face amount."
+        amounts = f"For the specimen policy it is {in_words(each)}, per $1,000 of face amount."
+        if plan.has("refund"):
+            yield "Return of premium", f"{_refund(plan, min(paid))} {amounts}"
+        else:
+            yield "Endowment", f"The policy pays an endowment to an insured who survives. {amounts}"
 
 
 def _premiums(plan: FiledPlan, cells: _Cells) -> str:
@@ -179,7 +198,7 @@ def _amounts(draft: Memorandum) -> Iterator[Paragraph]:
 
 def write(draft: Memorandum, own_words: Cell, has_rates: bool) -> None:
     plans, sample = draft.plans, draft.sample(draft.plans)
-    names = in_words([plan.name for plan in plans])
+    names = "; ".join(plan.name for plan in plans)
     year, ages = sample.filing.year, draft.table(_issue_ages(draft))
     rates = [("Premium rates", "The guaranteed premium rates are in the appendix.")]
     specimen = f"Sample calculations are for {sample.specimen}."

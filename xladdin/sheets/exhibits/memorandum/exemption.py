@@ -77,7 +77,8 @@ def _small_values(draft: Memorandum, cells: list[_Cell]) -> Iterator[Paragraph]:
         "A policy with no guaranteed values is exempt if its cash value, calculated as the law "
         "prescribes, never exceeds 2.5% of the amount of insurance at the start of a policy year. "
         "That limit is $25.00 per $1,000. The value was calculated for every policy year to "
-        f"expiry, and {draft.table(_margins(draft, cells))} shows the largest in each class. The "
+        f"expiry, and {draft.table(_margins(draft, cells))} shows the largest in each class. "
+        f"{'No positive value arises. ' if worst.largest <= 0 else ''}The "
         f"largest of all is {dollars(worst.largest)} per $1,000, which is "
         f"{dollars(abs(LIMIT - worst.largest))} {side} the limit. It arises for {whose}"
         f"{worst.named} in policy year {worst.year}.",

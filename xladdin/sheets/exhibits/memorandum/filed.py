@@ -7,13 +7,19 @@ from typing import Any
 from xladdin.functions.filing import Filing
 from xladdin.nonforfeiture.book import Chapter, RateBook
 from xladdin.nonforfeiture.lawful import Issue, basis_rulings
-from xladdin.nonforfeiture.verdicts import ALL_TESTS, CELL, Row
+from xladdin.nonforfeiture.margins import EXTENDED, OPTIONS, PAID_UP
+from xladdin.nonforfeiture.verdicts import ALL_TESTS, CELL, NOT_REQUIRED, Row
+from xladdin.reading.grid import Cell
+from xladdin.reading.settings import read_choice
 
 VALUES, EXEMPTION, RESERVES, TAX = "Compliance", "Exempt book", "Reserve tests", "Tax tests"
 
 
 class FiledPlan:
-    """`features` are the paragraphs of its description that its filing does not show."""
+    """`features` are the paragraphs of its description that its filing does not show.
+
+    `options` names the paid-up benefits that the form offers, if the user said which.
+    """
 
     def __init__(
         self,
@@ -21,11 +27,13 @@ class FiledPlan:
         filing: Filing,
         features: Sequence[tuple[str, str]] = (),
         has_the_specimen: bool = True,
+        options: Cell = None,
     ) -> None:
         self.name = name
         self.filing = filing
         self.features = features
         self.has_the_specimen = has_the_specimen
+        self.options = options and OPTIONS[read_choice(tuple(OPTIONS), options, "options")]
         self.is_exempt = filing.is_exempt
         self.form = filing.form
         self.x: int = filing.arguments("Policy values")["x"]
@@ -52,6 +60,12 @@ class FiledPlan:
     @property
     def has_own_values(self) -> bool:
         return bool(self.filing.scale) or self.has("cash_value")
+
+    def offers(self, option: str) -> bool:
+        """A company's scale shows which it offers. The formula gives values for both."""
+        if self.is_exempt or self.tests(VALUES)[option].verdict == NOT_REQUIRED:
+            return False
+        return bool(self.filing.scale) or self.options not in {PAID_UP, EXTENDED} - {option}
 
     @property
     def specimen(self) -> str:

@@ -24,7 +24,7 @@ def counted(row: Row) -> str:
     cells = f"{row.failures:,} of {row.cells:,} cells"
     if row.verdict in (INCOMPLETE, UNTESTED) or row.margin is None:
         return f"incomplete in {cells}, beginning with {cell_named(row)}."
-    return f"not met in {cells}. The worst margin is {row.margin:,.4f}, at {cell_named(row)}."
+    return f"not met in {cells}. The largest shortfall is {-row.margin:,.4f}, at {cell_named(row)}."
 
 
 def _failure(subject: str, row: Row) -> Shortfall:

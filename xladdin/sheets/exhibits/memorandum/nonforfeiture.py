@@ -9,7 +9,7 @@ from xladdin.nonforfeiture.ceiling import ceiling
 from xladdin.nonforfeiture.commissioners import TABLE, commissioners
 from xladdin.nonforfeiture.interest import RATE
 from xladdin.nonforfeiture.minimum import GUIDELINE_22, GUIDELINE_45, LAW_1980
-from xladdin.nonforfeiture.verdicts import NOT_REQUIRED, PASS, WARNING, Row
+from xladdin.nonforfeiture.verdicts import PASS, WARNING, Row
 from xladdin.reading.needs import in_words
 from xladdin.sheets.exhibits.contents import by_policy_year, percentage
 from xladdin.sheets.exhibits.memorandum import findings
@@ -61,31 +61,42 @@ def _values_filed(plan: FiledPlan) -> Iterator[Paragraph]:
         said = "Cash values are the minimum values that the law requires."
     yield "Cash values", said
     if plan.has_own_values and not provisions.factors:
-        said = "The factors are found separately for each issue age and class, from the scale."
+        said = (
+            "The law requires that suitable factors exist. To show that they do, factors were "
+            "solved from the scale, separately for each issue age and class."
+        )
     else:
         shares = by_policy_year(provisions.factors or (1,))
         said = f"As a percentage of the adjusted premium, the nonforfeiture factor is {shares}."
     yield "Nonforfeiture factors", said
     names = {tests.PAID_UP: "reduced paid-up insurance", tests.EXTENDED: "extended term insurance"}
-    if offered := [words for test, words in names.items() if results[test].verdict != NOT_REQUIRED]:
+    if offered := [words for test, words in names.items() if plan.offers(test)]:
         said = (
             f"On default in premiums, the cash value may be applied to {in_words(offered, 'or')}."
         )
-        if provisions.multiple is not None:
+        if provisions.multiple is not None and plan.offers(tests.EXTENDED):
             said += f" Extended term is blended with a multiple of {provisions.multiple:g}, as the"
             said += " section on method describes."
-        if results[tests.MORTALITY].verdict == WARNING:
+        if results[tests.MORTALITY].verdict == WARNING and plan.offers(tests.EXTENDED):
             said += " Extended term mortality is heavier than the cash value table's, but no"
             said += " heavier than the 1980 Commissioners Extended Term table's."
         yield "Paid-up options", said
+    if rounded := list(_rounding(plan)):
+        yield "Rounding", " ".join(rounded)
+
+
+def _rounding(plan: FiledPlan) -> Iterator[str]:
+    """A company's own figures are filed as they stand."""
     if not plan.has_own_values:
         unit = plan.filing.arguments("Policy values")["rounding"]
         up_to = {0.01: "cent", 1: "dollar"}.get(unit, f"multiple of ${unit:g}")
-        yield (
-            "Rounding",
-            f"Cash values are rounded up to the next {up_to}, paid-up amounts and pure endowments "
-            "to the next dollar, and extended term periods to the next day.",
-        )
+        yield f"Cash values are rounded up to the next {up_to}."
+    elif plan.issue.options != tests.CALCULATED:
+        return
+    if plan.offers(tests.PAID_UP):
+        yield "Paid-up amounts are rounded up to the next dollar."
+    if plan.offers(tests.EXTENDED):
+        yield "Extended term is rounded up to the next day, and any pure endowment to the dollar."
 
 
 def _of_a_plan(plan: FiledPlan) -> Iterator[Paragraph]:
@@ -112,12 +123,22 @@ def _of_a_plan(plan: FiledPlan) -> Iterator[Paragraph]:
 
 def write(draft: Memorandum, demonstrated: Sequence[Paragraph]) -> None:
     draft.section("Nonforfeiture", [*draft.paragraphs(_of_a_plan), *demonstrated])
+    if any(not plan.filing.scale and plan.options is None for plan in draft.valued):
+        draft.to_confirm["Paid-up options"] = (
+            "None were named, so the memorandum says that the form offers both reduced paid-up and "
+            "extended term insurance. If it offers only one, choose it on Inputs."
+        )
+    if any(plan.has_own_values and not plan.form.provisions.factors for plan in draft.valued):
+        draft.to_confirm["Nonforfeiture factors"] = (
+            "None were given, so the demonstrations use factors that xladdin solved from the "
+            "scale. They may differ from any that the policy form states."
+        )
     for plan in draft.plans:
         guidelines = (_GUIDELINES[doubt] for doubt in plan.form.minimum.doubts)
         draft.method_tags += [str(plan.form.provisions.law), *guidelines]
         for one in plan.book.classes:
             draft.uses(plan, one.name, "nonforfeiture", one.table)
-            if not plan.is_exempt and plan.tests(VALUES)[tests.EXTENDED].verdict != NOT_REQUIRED:
+            if plan.offers(tests.EXTENDED):
                 draft.uses(
                     plan, one.name, "extended term", one.eti_table or ceiling(one.table).table
                 )

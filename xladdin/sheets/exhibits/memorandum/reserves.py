@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from xladdin.life.basis import Basis
+from xladdin.life.plans import Plan
 from xladdin.life.timing import ANNUAL
 from xladdin.mortality.table import Table
 from xladdin.nonforfeiture.commissioners import TABLE
@@ -22,7 +23,7 @@ from xladdin.sheets.exhibits.memorandum.reserve_working import reserve
 from xladdin.sheets.exhibits.memorandum.words import grouped
 from xladdin.sheets.look import FINE, WHOLE
 from xladdin.valuation.basis_tests import DEFICIENT, MINIMUM, Company
-from xladdin.valuation.methods import FPT, NET_LEVEL, NPR, TOTAL, Reserving
+from xladdin.valuation.methods import FPT, NET_LEVEL, NPR, TOTAL, Reserving, uniform_funding
 from xladdin.valuation.working import with_scale
 
 _CRVM = (
@@ -44,6 +45,7 @@ _COLUMNS = {
     "segment": "Segment",
     "segmented_premium": "Segmented net premium",
     "unitary_premium": "Unitary net premium",
+    "formula": "Reserve before the floor",
     "basic": "Basic reserve",
     "deficiency": "Deficiency reserve",
     "terminal_reserve": "Terminal reserve",
@@ -91,7 +93,7 @@ class ReserveBasis:
         if self.method in (NET_LEVEL, FPT) and self.results[MINIMUM].verdict == PASS:
             said += " They are at least the CRVM reserves at every issue age and duration."
         if self.needs_exemption:
-            said += " This relies on the company's Life PBR exemption from VM-20."
+            said += " This basis may be used only under the Life PBR exemption from VM-20."
         return said
 
     def _deficiency(self) -> str:
@@ -133,8 +135,49 @@ class ReserveBasis:
     def _schedule(self) -> dict[str, list[float]]:
         return {n: list(own) for n, own in (self.plan.filing.table("Reserves") or {}).items()}
 
+    @property
+    def _plan(self) -> Plan:
+        plan = next(iter(self.given["plan"].plans.values()))
+        return with_scale(plan, self.given["x"], self.given["own_scale"], self.given["rate_class"])
+
+    def _first_net_premiums(self) -> dict[str, float]:
+        """By column, after the expense allowance, which the schedule's first premium includes."""
+        if self.method == NPR:
+            return {}
+        v, x = self.reserving.valuation(self._plan, self.basis), self.given["x"]
+        if self.method in (NET_LEVEL, FPT):
+            fundings = {"net_premium": uniform_funding(v, self.method)}
+        else:
+            model = self.reserving.model_830(v)
+            fundings = {"segmented_premium": model.segmented, "unitary_premium": model.unitary}
+        return {name: float(f.net[x, 0] + f.formula[x, 0]) for name, f in fundings.items()}
+
+    def _caption(self, has_gross_premium: bool) -> Iterator[str]:
+        yield (
+            f"For {self.plan.specimen}. Amounts are per $1,000. The age and the premiums are at "
+            "the start of the policy year, and the terminal reserve is at its end."
+        )
+        if has_gross_premium and self.plan.has("policy_fee"):
+            yield f"The gross premium {'in' if self.method == NPR else 'ex'}cludes the policy fee."
+        if self.method not in (NPR, NET_LEVEL):
+            yield "The first year's net premium is after deducting the expense allowance."
+        yield (
+            "The mean reserve is half the sum of the year's net premium and its opening and "
+            "closing reserves, both taken before any floor."
+        )
+        if self.method == NPR:
+            yield "The opening reserve at issue is -2.50."
+        if self.method not in (NET_LEVEL, FPT):
+            counts_cash = self.method in (NPR, TOTAL) and not self.plan.is_exempt
+            floor = ", or to the mean cash value," if counts_cash else ""
+            yield f"The mean is raised to half the year's cost of insurance{floor} if that is more."
+
     def listing(self, title: str) -> Listing:
         schedule, left_out = self._schedule, set[str]()
+        for name, premium in self._first_net_premiums().items():
+            schedule[name][0] = premium
+        if np.allclose(schedule.get("formula", 0), schedule["terminal_reserve"]):
+            left_out.add("formula")
         if not self.plan.form.plan.schedule:  # a plan in words has only a pattern of premiums
             left_out.add("gross_premium")
         if max(schedule.get("segment", [1])) == 1:
@@ -145,17 +188,15 @@ class ReserveBasis:
         names = [name for name in _COLUMNS if name in schedule.keys() - left_out]
         return Listing(
             title,
-            f"For {self.plan.specimen}. Amounts are per $1,000. The age and the premiums are at "
-            "the start of the policy year, and the terminal reserve is at its end.",
+            " ".join(self._caption("gross_premium" in names)),
             [_COLUMNS[name] for name in names],
             [WHOLE if name in ("year", "age", "segment") else FINE for name in names],
             list(zip(*(schedule[name] for name in names), strict=True)),
         )
 
     def worked(self) -> Demonstration:
-        x, plan = self.given["x"], next(iter(self.given["plan"].plans.values()))
-        plan = with_scale(plan, x, self.given["own_scale"], self.given["rate_class"])
-        return reserve(x, plan, self.basis, self.reserving, self._schedule["terminal_reserve"])
+        filed = self._schedule["terminal_reserve"]
+        return reserve(self.given["x"], self._plan, self.basis, self.reserving, filed)
 
 
 def bases(draft: Memorandum) -> dict[FiledPlan, ReserveBasis]:
@@ -164,6 +205,9 @@ def bases(draft: Memorandum) -> dict[FiledPlan, ReserveBasis]:
 
 def _confirm(draft: Memorandum, one: ReserveBasis) -> None:
     items = {
+        "Life PBR exemption": one.needs_exemption
+        and "The reserve basis complies only if the company holds the exemption for this year, and "
+        "the certification says so.",
         "Immediate payment of claims": one.values_claims_late
         and "The memorandum says that the company adds a reserve for the immediate payment of "
         "claims. xladdin does not calculate it. Confirm that the valuation system does.",

@@ -10,7 +10,7 @@ from xladdin.notes import collected_notes
 from xladdin.portfolio.plans import PlanSold
 from xladdin.portfolio.rates import PricedBook, key_of
 from xladdin.portfolio.specimen import SpecimenPolicy
-from xladdin.reading.grid import Grid, as_text
+from xladdin.reading.grid import Cell, Grid, as_text
 from xladdin.sheets.exhibits.inputs import Inputs
 from xladdin.sheets.exhibits.memorandum.filed import FiledPlan
 from xladdin.sheets.exhibits.memorandum.words import by_class, table_named
@@ -20,16 +20,18 @@ def form_in(inputs: Inputs) -> FiledPlan:
     terms, classes = (Grid.of(name, inputs.values[name]) for name in ("terms", "rate_classes"))
     others = {"plan_schedule": "plan", "company_scale": "own_scale", "factors_grid": "factors"}
     grids = starmap(inputs.grid, others.items())
-    return FiledPlan("", filing_for(terms, replace(classes, name="classes"), *grids))
+    filing = filing_for(terms, replace(classes, name="classes"), *grids)
+    return FiledPlan("", filing, options=filing.terms["options"])
 
 
-def plans_of(book: PricedBook, specimen: SpecimenPolicy) -> list[FiledPlan]:
+def plans_of(book: PricedBook, specimen: SpecimenPolicy, options: Cell) -> list[FiledPlan]:
     return [
         FiledPlan(
             plan.name,
             filing_of(book, plan, specimen),
             list(_features(book, plan)),
             plan is specimen.line.plan,
+            options,
         )
         for plan in book.about.plans
     ]
@@ -47,7 +49,8 @@ def _features(book: PricedBook, plan: PlanSold) -> Iterator[tuple[str, str]]:
         }
         if tables:
             said = "After the level period, the guaranteed rate per $1,000 at each attained age is"
-            yield "Renewal premiums", f"{said} 1,000 times the mortality rate in {by_class(tables)}"
+            rule = "1,000 times the mortality rate, without rounding, in"
+            yield "Renewal premiums", f"{said} {rule} {by_class(tables)}"
     with collected_notes():
         years = {
             about.tier(line): book.offer(line).unchecked()[1].convertible_years or 0

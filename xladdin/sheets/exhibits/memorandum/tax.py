@@ -1,8 +1,10 @@
 """The section on sections 7702 and 7702A of the Internal Revenue Code."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import floor
 
+from xladdin.life.plans import spans
 from xladdin.nonforfeiture.verdicts import PASS, UNTESTED, WARNING
 from xladdin.reading.grid import Cell
 from xladdin.sheets.exhibits.contents import Demonstration, Listing, percentage
@@ -10,7 +12,7 @@ from xladdin.sheets.exhibits.memorandum.draft import Memorandum, Paragraph
 from xladdin.sheets.exhibits.memorandum.filed import TAX, FiledPlan
 from xladdin.sheets.exhibits.memorandum.limits_working import tax_limits
 from xladdin.sheets.exhibits.memorandum.nonforfeiture import NOT_MET
-from xladdin.sheets.exhibits.memorandum.words import RESULTS, sentences, tier_named
+from xladdin.sheets.exhibits.memorandum.words import RESULTS, grouped, sentences, tier_named
 from xladdin.sheets.look import COUNT, MONEY, TEXT, WHOLE
 from xladdin.tax import limits
 from xladdin.tax.book_tests import CVAT, MEC, SEVEN_PAY, TaxBasis
@@ -20,9 +22,16 @@ _MARGINS = Listing(
     "A cell is one class, band, issue age and policy year. Margins are per $1,000, rounded down to "
     "the cent. For the cash value accumulation test, the margin is the net single premium less the "
     "cash value. For the seven-pay test, it is the seven-pay premiums to date less the premiums "
-    "and fees paid to date. A margin of -0.01 is due to rounding.",
+    "and fees paid to date.",
     ("Test", "Result", "Cells tested", "Smallest margin", "Class", "Issue age", "Year"),
     (TEXT, TEXT, COUNT, MONEY, TEXT, WHOLE, WHOLE),
+    (),
+)
+_MODIFIED = Listing(
+    "Policies that are modified endowment contracts",
+    "Each band is tested at its minimum face amount, where the policy fee weighs most.",
+    ("Class", "Issue ages"),
+    (TEXT, TEXT),
     (),
 )
 
@@ -85,6 +94,12 @@ def _rows(plan: FiledPlan) -> Iterator[list[Cell]]:
             yield [row.test.capitalize(), result, row.cells, margin, *where]
 
 
+def _modified_endowments(plan: FiledPlan) -> Iterator[list[Cell]]:
+    cells = (row for row in plan.cells(TAX) if row.verdict == MEC)
+    for name, own in grouped(cells, lambda row: row.rate_class).items():
+        yield [tier_named(name), spans([row.issue_age or 0 for row in own])]
+
+
 def _worked(plan: FiledPlan) -> Demonstration:
     (tax, interest), form, x = _basis(plan), plan.form, plan.x
     basis = form.basis._replace(interest=interest)
@@ -99,10 +114,28 @@ def write(draft: Memorandum) -> None:
         return
     rows = {plan: list(_rows(plan)) for plan in draft.plans}
     if any(rows.values()):
-        name = draft.table(draft.by_plan(_MARGINS, rows).without_blank_columns())
+        table = draft.by_plan(_MARGINS, rows).without_blank_columns()
+        if any(row[3] == -0.01 and row[1] == RESULTS[PASS] for own in rows.values() for row in own):
+            table = replace(table, note=f"{table.note} A margin of -0.01 is due to rounding.")
+        name = draft.table(table)
         plan = draft.sample(draft.plans)
         shown = draft.demonstrate(plan, "specimen policy", [_worked(plan)])
         said = f"{name} shows the smallest margins. The specimen's limits are worked in {shown}."
         paragraphs.append(("Margins", said))
         draft.method_tags.append("tax")
+    if any(
+        (endowments := {plan: list(_modified_endowments(plan)) for plan in draft.plans}).values()
+    ):
+        name = draft.table(draft.by_plan(_MODIFIED, endowments))
+        said = f"{name} lists the issue ages at which a policy is a modified endowment contract."
+        paragraphs.append(("Ages affected", said))
+    if any(
+        "modified endowment" in (row.note or "")
+        for p in draft.plans
+        for row in p.tests(TAX).values()
+    ):
+        draft.to_confirm["Modified endowment contracts"] = (
+            "Some policies fail the seven-pay test. Confirm that the company means to issue them, "
+            "and that it discloses their tax treatment to the applicant."
+        )
     draft.section("Federal income tax", paragraphs)

@@ -162,11 +162,14 @@ def _cash_values(form: Form, x: int, face: float, unit: float | None, filed: Row
     charged = "factors" if form.provisions.factors else "premiums"
     full = "MAX({b[:]})*{face}/1000"
     rising = f"=MIN({full},ROUNDUP(ROUND({{part}}*{full},7),0))"
+    own, least = "{cash}*1000/{face}", "ROUNDUP(ROUND({minimum},7),2)"
+    applied = f"={own}" if unit else f"=MAX({own},{least})"
     ultimate = Line("ultimate", "Ultimate paid-up amount", rising, COUNT)
     return Demonstration(
         "Cash values and paid-up insurance",
         "The minimum and basic cash values are per $1,000. The other amounts are for the face "
-        "amount shown.",
+        "amount shown. The value applied to a paid-up benefit is the cash value, or the minimum if "
+        "that is greater.",
         [
             Line("face", "Face amount", face, COUNT),
             *([Line("unit", "Cash values are rounded up to", unit, FINE)] if unit else []),
@@ -191,10 +194,11 @@ def _cash_values(form: Form, x: int, face: float, unit: float | None, filed: Row
                     Line(
                         "margin", "Margin over the minimum", "={cash}-{minimum}*{face}/1000", FINE
                     ),
+                    Line("applied", "Value applied, per $1,000", applied, FINE),
                     Line(
                         "part",
                         "Fraction of benefits purchased",
-                        "=IF({benefits+1}=0,0,MIN(1,{cash}*1000/{face}/{benefits+1}))",
+                        "=IF({benefits+1}=0,0,MIN(1,{applied}/{benefits+1}))",
                     ),
                     Line(
                         "paid_up",

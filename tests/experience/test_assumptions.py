@@ -171,3 +171,19 @@ def test_a_listing_pasted_in_the_template(tmp_path):
     )
     made = opened(xladdin.write_exhibit(book, tmp_path / "out.xlsx").path)
     assert "Listing sheet" in str(made["Basis"]) and "80% of" in str(made["Basis"])
+
+
+def test_the_fit_counts_each_lapse_in_its_own_band_of_jump():
+    listing = generated.generated_listing(9000, seed=3)
+    listing["Premium jump"] = np.random.default_rng(1).integers(30, 150, len(listing)) / 10
+    fit = xladdin.study_calibrate(listing, 2019, 2024, layout="fit").query("years_after_level == 0")
+    rates = xladdin.study_rates(listing, 2019, 2024, "lapse", None, "jump band", "year = 10")
+    assert list(fit.lapses) == list(rates.events)
+
+
+def test_an_empty_column_of_the_classes_changes_nothing():
+    listing = generated.generated_listing(3000, seed=3).assign(Sex="F")
+    classes = [["Class", "Table"], ["Female preferred", 3266], ["Female standard", "120% of 3266"]]
+    with_sex = [[*row, "Sex" if place == 0 else None] for place, row in enumerate(classes)]
+    one, other = (xladdin.study_rates(listing, 2019, 2024, "death", c) for c in (classes, with_sex))
+    assert one.equals(other)

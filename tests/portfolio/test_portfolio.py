@@ -288,3 +288,20 @@ def with_column(sheet, name, value):
 def test_what_is_refused(name, changes, words):
     with pytest.raises(xladdin.InputError, match=words):
         table(name, **changes)
+
+
+def test_a_row_of_the_model_that_no_plan_uses_is_noted():
+    model = [["behavior", "Modern fitted"], ["behavior_conversion_rates", 0.2]]
+    said = notes_of("Rate book", model=model, terms=TERMS | {"lapse_basis": "stated"})
+    assert "behavior_conversion_rates is not used in the rates" in said
+
+
+def test_a_target_irr_below_the_hurdle_rate_is_noted():
+    said = notes_of("Rate book", terms=TERMS | {"measure": "generalized irr", "target": 0.05})
+    assert "The target IRR of 5% is below the hurdle rate" in said
+
+
+def test_a_face_amount_that_may_be_in_thousands_is_noted():
+    mix = {"issue_age": [35, 40], "policies": [1, 1], "face": [250_000, 500]}
+    with pytest.warns(xladdin.ResultNote, match="A face amount is 500 dollars"):
+        xladdin.price_mix(mix, "T10", {"table": 3265, "premium": 2})

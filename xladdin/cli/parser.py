@@ -237,7 +237,7 @@ def make_parser() -> ArgumentParser:
     one = command(
         "scan",
         "scanning:scan",
-        "find the tables and the columns that we reproduce in a legacy workbook",
+        "identify an old workbook's mortality tables, interest rates and formulas",
         json=as_json,
         force=force,
     )

@@ -170,7 +170,8 @@ USES = {
     **dict.fromkeys(
         ("Fassel dated back", "Hoskins"), "A ceiling, if you allow original-date conversions."
     ),
-    **dict.fromkeys(("Duncan", "Giles"), "A lower ceiling, where you have no experience."),
+    "Duncan": "The theory's lower bound, which can be 0. Do not price with it.",
+    "Giles": "A middle estimate, where you have no experience.",
     **dict.fromkeys(
         ("office formula", "Richardson", "MacRae"),
         "Only to check an old form. Do not price with it.",

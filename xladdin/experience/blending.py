@@ -92,10 +92,11 @@ def blend(
     low, high = seen.interval(_SURE)
     rate = blended * seen.expected / seen.exposure
     if (outside := years[(rate < low) | (rate > high)]).size:
-        when = f"in years {spans(outside.tolist())}" + f" of {level}-year term" * bool(level)
+        when = f"year{'s' * (outside.size > 1)} {spans(outside.tolist())}"
+        when += f" of {level}-year term" * bool(level)
         note(
-            f"The experience rules out the blended {ASSUMED_AS[cause]} {when}. It has too few "
-            f"{cause}s there to move so far from the prior, so revise the prior."
+            f"In {when}, the blend for {ASSUMED_AS[cause]} is outside the study's confidence "
+            f"bounds. The {cause}s are too few to move it further from the prior; revise the prior."
         )
     return BlendedRates(years, cells.events.to_numpy(), seen.ratio, z, assumed, moved, blended)
 

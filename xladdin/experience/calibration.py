@@ -16,7 +16,7 @@ from xladdin.cases import Floats, Integers, Schedule, by_year
 from xladdin.errors import InputError
 from xladdin.experience.expected import Expected, ExpectedRates, age_basis_of
 from xladdin.experience.exposure import totals
-from xladdin.experience.keys import Grouping, groupings
+from xladdin.experience.keys import groupings
 from xladdin.experience.rates import figures
 from xladdin.experience.reporting import note_thin_months
 from xladdin.experience.study import Request, Study
@@ -28,7 +28,8 @@ from xladdin.notes import cached_with_notes, note
 _OF_THE_SHOCK = {"level": 1.0, "price": 0.4, "age": 0.3, "health": 0.25, "carry": 0.3, "fade": 0.2}
 _BASE_YEARS, _OF_BASE_LAPSE, _OF_MORTALITY = 6, 0.05, 0.5
 _JUMP_STEP = 1.1  # jumps within this ratio of each other are one cell, at their average
-_KEYS = ["basis", "x", "level", "step"]
+_KEYS = ["basis", "x", "level", "step", "band"]  # no cell spans two of the bands that are reported
+(_BANDS,) = groupings("jump band")
 _PASSES, _LEAST_EXPECTED = 3, 5
 
 
@@ -91,7 +92,8 @@ class Calibration:
         )
         jump = np.where(is_given, jump, 1)  # within the level period it makes no difference
         step = np.round(np.log(jump) / np.log(_JUMP_STEP))
-        by = dict(zip(_KEYS, (self.tables.which, self.tables.x, level, step), strict=True))
+        keys = (self.tables.which, self.tables.x, level, step, _BANDS.banded(jump).codes)
+        by = dict(zip(_KEYS, keys, strict=True))
         policies = pd.DataFrame({**by, "jump": jump}).iloc[study.chosen]
         cohorts = policies.groupby(_KEYS).mean().reset_index()
         parts = {
@@ -118,6 +120,13 @@ class Calibration:
         left = self._convertible(cells.level) - cells.year
         if late := int(cells[f"{CONVERSION}_events"][left < 0].sum()):
             note(f"{late:,} conversions come after the convertible years, and are not modeled.")
+        years = cells.year[cells[f"{CONVERSION}_events"] > 0]
+        if self.study.options.convertible_years is None and len(years):
+            note(
+                "Policies are taken to be convertible for the whole level period, and the last "
+                f"conversion is in year {years.max()}. If the privilege ends sooner, give the "
+                "option convertible_years."
+            )
         for name, among in (("conversion_rates", left > 0), ("last_conversion_rate", left == 0)):
             events, exposure = cells.loc[among, ["conversion_events", "conversion_exposure"]].sum()
             if exposure:
@@ -235,12 +244,15 @@ class Calibration:
 
     def fit(self) -> Schedule:
         """From the last level year on, by band of jump."""
-        cells, (band,) = self.cells.copy(), groupings("jump band")
+        cells = self.cells.copy()
         cells["fitted_lapses"], cells["fitted_deaths"] = self.rates(self.fitted) * (
             cells[["lapse_exposure", "death_exposure"]].to_numpy().T
         )
         cells = cells[(cells.year >= cells.level) & (cells.jump > 1)]
-        keys = [Grouping.banded(band, cells.jump.to_numpy()), (cells.year - cells.level).to_numpy()]
+        keys = [
+            _BANDS.banded(cells.jump.round(9).to_numpy()),
+            (cells.year - cells.level).to_numpy(),
+        ]
         sums = cells.groupby(keys, observed=True).sum()
         return {
             "jump": sums.index.get_level_values(0).tolist(),

@@ -81,7 +81,9 @@ def _class_of_each(study: Study, classes: ByClass) -> Integers:
     facts, columns = study.facts, study.census.columns
     listed = {label(head) for head in columns.extract.heads} | set(filter(columns.has, HEADINGS))
     keys = {
-        c: label(head) for c, head in enumerate(classes.heads) if head and label(head) in listed
+        c: label(head)
+        for c, head in enumerate(classes.heads)
+        if head and label(head) in listed and any(row[c] is not None for row in classes.rows)
     }
     at = next((c for c, head in enumerate(classes.heads) if label(head) == "class"), None)
     parts = [name for name in _OF_A_CLASS if columns.has(name) and name not in keys.values()]

@@ -94,7 +94,7 @@ def _dispositions(study: Study) -> Iterator[_Line]:
     reasons = {
         "Left out: an earlier observation year's row": ~study.census.is_latest,
         "Left out: issued by conversion": ~study.is_followed,
-        "Left out by only": ~study.is_wanted,
+        "Left out: not among the policies to keep": ~study.is_wanted,
         "Left out: issued after the study": study.issue >= study.after,
         "Left out: not taken, or ended on its issue date": study.stop <= study.issue,
         "Left out: ended before the study": study.stop <= study.first,

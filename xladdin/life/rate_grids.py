@@ -165,7 +165,8 @@ class RateScale(NamedTuple):
         if age not in self.ages_of_band or min(self.cells) < age < max(self.cells):
             whose = f" for {self.whose}" * (age in self.ages_of_band and bool(self.whose))
             raise InputError(
-                f"{self.sheet.name} has no row for age {age}{whose}{in_band}; its ages are {ages}"
+                f"{self.sheet.name} has no row for age {age}{whose}{in_band}; its ages are {ages}. "
+                "Add that age's rates, or leave the age out"
             )
         note(f"{self.whose}{in_band} is sold only at ages {ages}, which {self.sheet.name} has.")
 

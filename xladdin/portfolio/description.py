@@ -49,6 +49,12 @@ _UNFILED = {
 _OF_A_WHOLE_PLAN = ("reserve_method", "reserve_interest", "x_factors")
 # A trial rate only marks the level years, by being below any renewal rate.
 _TRIAL_TERM, _TRIAL_LIFE = "25% of 3288 ultimate", 10.0
+_USUAL_OF_A_MODEL = (
+    "behavior",
+    "behavior_base_lapse",
+    "behavior_lapse_curve",
+    "behavior_selectivity",
+)
 
 
 class InputSheets(NamedTuple):
@@ -92,6 +98,7 @@ class Description:
         self.bands = self._bands()
         self.settings = {plan.name: self._settings(plan) for plan in self.plans}
         self._check_filed_as_priced()
+        self._note_unused_model()
         for plan in (plan for plan in self.plans if not self.ages(plan)):
             raise InputError(f'classes: none is sold at the issue ages of "{plan.name}"')
 
@@ -114,6 +121,13 @@ class Description:
         if plan.refund or not plan.level_years:
             note(f'The behavior model is for plain term, so "{plan.name}" has the stated lapses.')
         return bool(plan.level_years and not plan.refund)
+
+    def _note_unused_model(self) -> None:
+        """A template has its own notes on the rows that it always has."""
+        if self.sheets.model and not any("behavior" in own for own in self.settings.values()):
+            given = list_or_grid(self.sheets.model)
+            for name in (n for n in given if n not in _USUAL_OF_A_MODEL and given[n] is not None):
+                note(f"{name} is not used in the rates, because every plan has stated lapses.")
 
     def assumed(self, plan: PlanSold, lapses: Grid | None) -> dict[str, Any]:
         """A plan's assumptions with these lapses, before any class's or band's own."""

@@ -10,6 +10,7 @@ from xladdin.cases import PER, CaseError, Cases, Floats, Ints
 from xladdin.errors import LimitError
 from xladdin.life.plans import Plan
 from xladdin.life.products import Product
+from xladdin.notes import note
 from xladdin.pricing.assumptions import PricingAssumptions, Settings
 from xladdin.pricing.contract import Contract, PlanAmounts
 from xladdin.pricing.measures import NPV
@@ -37,8 +38,15 @@ class PolicyList(NamedTuple):
         return {name: float(values[0]) for name, values in given.items() if values is not None}
 
 
+def _note_small_faces(faces: Floats | None) -> None:
+    """A face of 1 is the textbook's unit."""
+    if faces is not None and (small := faces[(faces > 1) & (faces < PER)]).size:
+        note(f"A face amount is {small[0]:g} dollars. If it is in thousands, give it in full.")
+
+
 def tests_of(policies: PolicyList, offer: Offer) -> Iterator[tuple[Ints, ProfitTest]]:
     """Batches of the policies, each with their places in the list."""
+    _note_small_faces(policies.faces)
     for band in offer.product.by_band(policies.faces, len(policies.x)):
         plan, assumed = offer.changed(policies.some(band).first).unchecked()
         by_age = band[np.argsort(policies.x[band], kind="stable")]
@@ -87,6 +95,7 @@ def _is_linear(product: Product, plan: Plan, assumed: PricingAssumptions) -> boo
 
 def _linear_values(policies: PolicyList, plan: Plan, assumed: PricingAssumptions) -> Floats:
     """Each issue age is tested at two face amounts, and at a second premium."""
+    _note_small_faces(policies.faces)
     ages, place = np.unique(policies.x, return_inverse=True)
     own, large, premiums = PlanAmounts(np.tile(ages, 3), plan, assumed), 1000.0, policies.premiums
     faces = np.repeat([PER, PER * large, PER * large], len(ages))

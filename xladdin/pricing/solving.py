@@ -166,6 +166,12 @@ def _note_how_met(trials: _Trials, is_met: np.ndarray, jumps: np.ndarray) -> Non
             f"At issue age {trials.own.x[jumps][0]} the {goal.measure} jumps past the target, as "
             "it can where VM-20's shock lapse rate changes. This is the lowest rate that meets it."
         )
+    hurdle = min(rate for _, rate in trials.own.assumed.hurdle_rate)
+    if goal.measure in (IRR, GENERALIZED_IRR) and 0 <= goal.target < hurdle:
+        note(
+            f"The target IRR of {100 * goal.target:g}% is below the hurdle rate of "
+            f"{100 * hurdle:g}%, so the policy will not earn the hurdle rate."
+        )
     if goal.measure == IRR and not profits.has_one_irr[is_met].all():
         note(_NOT_UNIQUE)
     if goal.measure in (IRR, GENERALIZED_IRR) and not profits.needs_investment[is_met].all():

@@ -8,7 +8,11 @@ from xladdin.sheets.scanning.finds import COLUMN, COPY, DERIVED, RESULT, TABLE, 
 from xladdin.sheets.scanning.result_search import CONFIRMED, DEPARTS, UNTRIED
 from xladdin.sheets.scanning.scan import Scan
 
-NOTHING = "Nothing was found: no mortality table, and no number typed in a column of formulas."
+NOTHING = (
+    "Nothing was found, so there are no checks to save. The workbook has no mortality table "
+    "that we could recognize. If you know or suspect its table, name it with xladdin scan "
+    "--table."
+)
 _LISTED = 12
 _ON_OTHER_INPUTS = {
     CONFIRMED: "It matches, and still does when the inputs are changed",

@@ -164,8 +164,8 @@ TEMPLATE = Template(
             "Fassel's single premium per 1,000",
             OPTION,
             FINE,
-            "An upper bound, in which no one lapses and all impaired lives convert. The Methods "
-            "sheet has the others.",
+            "No one lapses, and the share converting above takes impaired lives first. Methods "
+            "has the upper bound.",
         ),
         Headline(
             "The same, a year",

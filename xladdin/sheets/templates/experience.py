@@ -48,6 +48,7 @@ _OPTIONS = {
     "date_order": '"month first" or "day first", if the dates do not show which.',
     "ages": '"ANB" or "ALB", for ages from dates of birth. If blank, as the table is.',
     "level_years": "A number, or the listing's heading, if it is not recognized.",
+    "convertible_years": "For the behavior model. If blank, it is the whole level period.",
     "grace_days": "For lapses that are dated at the end of grace.",
     "issue_date": "The listing's heading, if it is not recognized. Any column can be so named.",
     "death": "The listing's own words for this status, with commas between. The rows below work in "
@@ -290,8 +291,8 @@ TEMPLATE = Template(
             "matches any value.",
             ("Class", "Sex", "Smoker", "Table", "", ""),
             lambda: [
-                ("Preferred", None, None, "80% of 3265"),
-                ("Standard", None, None, "120% of 3265"),
+                ("Preferred", None, None, "80% of 2015 VBT male nonsmoker ANB"),
+                ("Standard", None, None, "120% of 2015 VBT male nonsmoker ANB"),
             ],
             60,
             (22, 14, 14, 44),

@@ -192,8 +192,8 @@ _OF_THE_SPECIMEN = (
         sheet(
             "Premium jump",
             "Lapses and mortality around the rise in premium",
-            "The behavior model's rates for the specimen, beside the stated rates. Mortality is a "
-            "percentage of the expected mortality table.",
+            "The behavior model's rates for the specimen, beside the stated rates. Premiums "
+            "include the policy fee. Mortality is a percentage of the expected mortality table.",
             *(WHOLE, MONEY, *(FINE, PERCENT, PERCENT) * 2),
         ),
         replace(_by_year("Lapses", "", 3, 6, kind="column", rows=15), y_format="0%"),
@@ -203,8 +203,8 @@ _OF_THE_SPECIMEN = (
         sheet(
             "Conversion price",
             "The specimen's level rate, with the conversion privilege costed by each method",
-            "Rates are per 1,000, and are not rounded. The cost at issue is a present value at the "
-            "hurdle rate. The next table says when to use each method.",
+            "Rates are per 1,000, and are not rounded. The cost at issue is a present value at "
+            "the hurdle rate. The table of net charges that follows says when to use each method.",
             *(TEXT, *[FINE] * 3, LONG_TEXT),
         ),
         tall_rows=14,

@@ -161,6 +161,6 @@ def filled(template, path, rows=None, added=None, **inputs):
     for place, pair in enumerate((added or {}).items()):
         sheet, area = next(book.defined_names["assumptions"].destinations)
         for column, item in enumerate(pair, 1):
-            book[sheet].cell(range_boundaries(area.replace("$", ""))[3] - 2 + place, column, item)
+            book[sheet].cell(range_boundaries(area.replace("$", ""))[3] - 4 + place, column, item)
     book.save(path)
     return path

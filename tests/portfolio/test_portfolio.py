@@ -297,7 +297,7 @@ def test_a_row_of_the_model_that_no_plan_uses_is_noted():
 
 
 def test_a_target_irr_below_the_hurdle_rate_is_noted():
-    said = notes_of("Rate book", terms=TERMS | {"measure": "generalized irr", "target": 0.05})
+    said = notes_of("Rate book", terms=TERMS | {"Solve for": "generalized irr"})
     assert "The target IRR of 5% is below the hurdle rate" in said
 
 

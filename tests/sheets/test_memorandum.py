@@ -204,11 +204,16 @@ def test_a_form_with_one_paid_up_option_describes_only_that(tmp_path):
 
 
 def test_the_first_years_crvm_premium_is_the_cost_of_that_year(tmp_path):
-    inputs = FEW | {"plan": "whole life", "reserve_method": "CRVM", "reserve_interest": 0.035}
+    inputs = FEW | {
+        "issue_age": 35,
+        "plan": "whole life",
+        "reserve_method": "CRVM",
+        "reserve_interest": 0.035,
+    }
     table = titled(
         opened(exported(tmp_path, ONE_CLASS, **inputs).path), "Reserves for the specimen"
     )
-    cost = 1000 * xladdin.mort_q(FEW["issue_age"], CSO) / 1.035
+    cost = 1000 * xladdin.mort_q(35, CSO) / 1.035
     assert column(table, "Valuation net premium")[0] == approx(cost)
 
 

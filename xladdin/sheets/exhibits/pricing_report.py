@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from xladdin.cases import Schedule
-from xladdin.errors import CellError, LimitError, PassedError
+from xladdin.errors import CellError, InputError, LimitError, PassedError
 from xladdin.functions.portfolio_tables import BELOW_TARGET, BREACHES, Portfolio
 from xladdin.mortality.names import find_table
 from xladdin.notes import note
@@ -38,6 +38,7 @@ from xladdin.sheets.look import FINE, MONEY, RATE, WHOLE
 
 _FOR_FILING = ("Exempt book", "Exempt grid", "Compliance", "Reserve tests", "Tax tests")
 _SOLVED = ("Rate book", "Conversion price")  # frozen rates can be filed without these
+_COMPARISONS = ("Premium jump",)  # it also runs the assumptions that are not priced with
 _MOST_BREACHES = 40
 _MEASURES = {NPV: "Present value of profit", MARGIN: "Profit margin", IRR: "IRR"}
 _AS_ENTERED = ("plans", "classes", "bands", "by_year", "stated_lapses", "sales_mix")
@@ -93,8 +94,9 @@ def _tables(inputs: Inputs, portfolio: Portfolio) -> Iterator[Listing]:
     def asked(name: str) -> Schedule | None:
         try:
             return portfolio.table(name, inputs.subject(name))
-        except (LimitError, PassedError) as error:
-            if not (about.own_rates and name in _SOLVED):
+        except (InputError, PassedError) as error:
+            is_unsolved = isinstance(error, LimitError | PassedError) and name in _SOLVED
+            if not (name in _COMPARISONS or (about.own_rates and is_unsolved)):
                 raise
             note(f'The pricing report has no "{name}", because {error}.')
             return None

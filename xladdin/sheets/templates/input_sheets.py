@@ -20,7 +20,7 @@ from xladdin.sheets.templates.spec import (
 )
 
 _REFUSED = "Refused: "
-_SPARE_ROWS, _PAGE_ROWS = 2, 42
+_SPARE_ROWS, _PAGE_ROWS = 4, 42
 _NOTE = (
     "Type in the yellow cells. Results need the xladdin add-in: run xladdin install, and open this "
     "again. Without it, Excel shows the saved values and LibreOffice shows #NAME?; xladdin calc "

@@ -36,7 +36,10 @@ _SINCE = dict.fromkeys(
     ),
     2,
 ) | dict.fromkeys(
-    ("smoothing", "specimen_plan", "specimen_face", "business", "tax_floor", "tax_maturity"),
+    (
+        "smoothing", "specimen_plan", "specimen_face", "business", "tax_floor", "tax_maturity",
+        "paid_up_options",
+    ),
     PORTFOLIO,
 )  # fmt: skip
 
@@ -50,13 +53,14 @@ def _assumed(
     return Input(name, words, value, note, rule, form, required=name in _REQUIRED)
 
 
-def _paid_up_options(is_term: bool) -> Input:
-    note = "Those that a plan with cash values offers, as the memorandum says. Blank is both."
-    rule = law.one_of("both", "reduced paid-up", "extended term")
-    since = 3 if is_term else 1
-    return Input(
-        "paid_up_options", "Paid-up options", None, note, rule, required=False, since=since
-    )
+_PAID_UP_OPTIONS = Input(
+    "paid_up_options",
+    "Paid-up options",
+    None,
+    "Those that a plan with cash values offers, as the memorandum says. Blank is both.",
+    law.one_of("both", "reduced paid-up", "extended term"),
+    required=False,
+)
 
 
 def _modeled(name: str, note: str, rule: Between | None, form: str = GENERAL) -> Input:
@@ -232,7 +236,7 @@ def _sections(is_term: bool) -> dict[str, tuple[Input, ...]]:
             ),
         ]
         * is_term,
-        "Filing": [*law.cover("T-20" if is_term else "WL-1"), _paid_up_options(is_term)],
+        "Filing": [*law.cover("T-20" if is_term else "WL-1"), _PAID_UP_OPTIONS],
     }
     return {
         title: tuple(replace(one, since=_SINCE.get(one.name, 1) if is_term else 1) for one in own)

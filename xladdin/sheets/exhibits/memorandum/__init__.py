@@ -7,7 +7,7 @@ goes in the checklist.
 from collections.abc import Sequence
 from dataclasses import replace
 
-from xladdin.notes import collected_notes
+from xladdin.notes import collected_notes, note
 from xladdin.sheets.exhibits.contents import Contents, Listing
 from xladdin.sheets.exhibits.inputs import Inputs
 from xladdin.sheets.exhibits.memorandum import (
@@ -41,7 +41,9 @@ def of_a_portfolio(inputs: Inputs) -> Contents:
         with collected_notes() as notes:
             book = portfolio.priced()
         plans = sources.plans_of(book, specimen, inputs.values["paid_up_options"])
-        on_filing = [note for note in notes if " filed" in note]
+        if inputs.values["paid_up_options"] and all(plan.is_exempt for plan in plans):
+            note("Paid-up options is not used, because no plan has cash values.")
+        on_filing = [text for text in notes if " filed" in text]
         return _written(inputs, title_of(book.about), plans, [*guaranteed_rates(book)], on_filing)
 
 

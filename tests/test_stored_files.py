@@ -38,6 +38,7 @@ def headlines(data):
 
 
 @pytest.mark.parametrize("path", TEMPLATES, ids=lambda path: f"{path.parent.name} {path.stem}")
+@pytest.mark.slow
 def test_an_upgraded_template_has_the_same_inputs_and_results(cli, tmp_path, path):
     if path.parent.name != "format-1" and not THOROUGH:
         pytest.skip("CI tries the later formats")

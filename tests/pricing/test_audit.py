@@ -150,6 +150,7 @@ def test_what_follows_the_premium(x, plan, changes, premium):
 
 
 @pytest.mark.parametrize("changes", [{}, {"finance_rate": 0.02}, {"steps": 12, "horizon": 8}])
+@pytest.mark.slow
 def test_the_return_is_proved(changes):
     basis = CASE_V | {"premium": 2.6} | changes
     data, measures = audit_of(45, PLAN, basis), xladdin.price_measures(45, PLAN, basis)

@@ -239,6 +239,7 @@ def test_the_flat_file_of_a_product_that_fails_says_so(cli, tmp_path):
     assert status == 1 and "not fit to file. Reserve basis: FAIL" in said
 
 
+@pytest.mark.slow
 def test_a_refund_is_described_and_is_in_the_profit_demonstration(tmp_path):
     book = filled("term-product", tmp_path / "in.xlsx", CLASSES | {"plans": [[25, 40, 41, 0.75]]})
     memorandum, report = map(opened, xladdin.write_exhibit(book, tmp_path / "out.xlsx").files)

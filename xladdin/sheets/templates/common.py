@@ -50,7 +50,14 @@ def interest(rate: float, note: str = "Annual effective rate.") -> Input:
 
 
 def issue_age(age: int) -> Input:
-    return Input("issue_age", "Issue age", age, "The specimen case.", AGE, called=("x",))
+    return Input(
+        "issue_age",
+        "Issue age",
+        age,
+        "The specimen is the one policy that is shown in detail.",
+        AGE,
+        called=("x",),
+    )
 
 
 def age_steps(first: int) -> tuple[Input, ...]:

@@ -57,7 +57,12 @@ TERMS = {
         ),
         term("business", ORDINARY, "It decides which tables are allowed.", one_of(*BUSINESSES)),
         term("interest", 0.045, "The rate that the policy states.", RATE),
-        term("maximum_interest", None, f"{_NOT_HELD} NF_MAX_INTEREST gives it.", RATE),
+        term(
+            "maximum_interest",
+            None,
+            f"{_NOT_HELD} NF_MAX_INTEREST finds it from the valuation rate.",
+            RATE,
+        ),
         term(
             "pbr_exempt",
             None,

@@ -84,7 +84,7 @@ def _assumptions(is_term: bool) -> list[Input]:
         _assumed(
             "conversion_method",
             AS_ASSUMED,
-            "Blank uses the model's or the stated cost. The Conversion price sheet compares the "
+            '"as assumed" uses the model\'s or the stated cost. Conversion price compares the '
             "papers' methods.",
             one_of(AS_ASSUMED, *METHODS_BY_NAME),
         ),
@@ -103,7 +103,13 @@ def _assumptions(is_term: bool) -> list[Input]:
             "The last policy year in which your study has 50 claims.",
             _WHOLE,
         ),
-        _assumed("expense_margin", 0.05, "The lapse margin is on By year.", SHARE, PERCENT),
+        _assumed(
+            "expense_margin",
+            0.05,
+            "VM-20's margin on the maintenance cost. The lapse margin is on By year.",
+            SHARE,
+            PERCENT,
+        ),
         _assumed(
             "tail",
             IGNORE_PROFIT,
@@ -125,7 +131,7 @@ def _assumptions(is_term: bool) -> list[Input]:
     return [
         *conversion * is_term,
         _assumed("earned_rate", 0.045 if is_term else 0.05, "", RATE),
-        _assumed("hurdle_rate", 0.08, "It discounts profits.", RATE),
+        _assumed("hurdle_rate", 0.08, "The rate at which profits are discounted.", RATE),
         _assumed(
             "acquisition_cost",
             400 if is_term else 250,
@@ -133,10 +139,16 @@ def _assumptions(is_term: bool) -> list[Input]:
             _AMOUNT,
             MONEY,
         ),
-        _assumed("maintenance_cost", 45, "Per policy a year.", _AMOUNT, MONEY),
-        _assumed("inflation", 0.025, "Of the maintenance cost.", RATE),
+        _assumed("maintenance_cost", 45, "Per policy, each year.", _AMOUNT, MONEY),
+        _assumed("inflation", 0.025, "The yearly growth in the maintenance cost.", RATE),
         _assumed("tax_rate", 0.21, "", SHARE, PERCENT),
-        _assumed("tax_reserve_share", 0.9281, "Of the statutory reserve.", SHARE, FINE_PERCENT),
+        _assumed(
+            "tax_reserve_share",
+            0.9281,
+            "The tax reserve, as a share of the statutory reserve.",
+            SHARE,
+            FINE_PERCENT,
+        ),
         _assumed("dac_tax_rate", 0.092, "The share of premiums capitalized.", SHARE, PERCENT),
         _assumed(
             "capital_per_1000", 0.5, "Per 1,000 of the net amount at risk.", Between(0, 1000), MONEY

@@ -1,7 +1,8 @@
 @echo off
 rem Double-click to install xladdin for this user. With a folder "wheels" beside it, no network is used.
 setlocal
-pushd "%~dp0" || goto failed
+pushd "%~dp0"
+if not exist "%~nx0" goto failed
 set "HOME_OF_XLADDIN=%LOCALAPPDATA%\xladdin\env"
 set "PYTHON=%HOME_OF_XLADDIN%\Scripts\python.exe"
 rem An environment whose own Python has been removed no longer starts, and is made again.

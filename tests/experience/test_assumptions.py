@@ -70,6 +70,7 @@ def test_level_periods_are_not_pooled():
         xladdin.study_assumptions(listing, 2021, 2021, {"lapses": 0.05})
 
 
+@pytest.mark.slow
 def test_the_terms_of_a_generated_listing_are_recovered_within_their_errors():
     listing = generated.generated_listing(300_000, seed=7)
     found = xladdin.study_calibrate(listing, 2015, 2024, CLASSES)
@@ -133,6 +134,7 @@ def test_converts_listed_as_new_policies_give_the_same_study():
         xladdin.study_converts(listing.assign(Status="Converted"), 2019, 2024, 3265)
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_workbook_and_an_exhibit_with_no_policys_details(cli, tmp_path):
     listing = generated.generated_listing(20_000)
     listing["Policy number"] = [f"SECRET{n}" for n in range(len(listing))]
@@ -173,6 +175,7 @@ def test_a_listing_pasted_in_the_template(tmp_path):
     assert "Listing sheet" in str(made["Basis"]) and "80% of" in str(made["Basis"])
 
 
+@pytest.mark.slow
 def test_the_fit_counts_each_lapse_in_its_own_band_of_jump():
     listing = generated.generated_listing(9000, seed=3)
     listing["Premium jump"] = np.random.default_rng(1).integers(30, 150, len(listing)) / 10

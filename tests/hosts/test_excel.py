@@ -365,6 +365,7 @@ def test_the_ribbons_buttons(app, server, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_the_export_button_replaces_no_pricing_report(app, tmp_path):
     book, mine = ROOT / "workbooks" / "term-product.xlsx", tmp_path / "T-pricing.xlsx"
     mine.write_text("mine")

@@ -131,6 +131,7 @@ def test_doctor_names_each_cause_and_its_cure(cli, appdata, monkeypatch):
         assert words in problems
 
 
+@pytest.mark.slow
 def test_a_standalone_workbook_carries_the_functions(cli, tmp_path):
     path = tmp_path / "own.xlsm"
     assert cli("new", "conversion", "-o", path, "--standalone")[0] == 0

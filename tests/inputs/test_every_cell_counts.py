@@ -117,6 +117,7 @@ def everything(inputs, **changes):
         for n in range(len(states) if THOROUGH else key != "life-product")
     ],
 )
+@pytest.mark.slow
 def test_every_input_cell_counts(tmp_path, key, state):
     rows = {
         "term-product": {"classes": ONE_CLASS, "frozen_rates": ROUGH},

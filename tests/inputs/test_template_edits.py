@@ -35,6 +35,7 @@ def check_agrees(key, spilled, fixed):
 @pytest.mark.parametrize(
     ("key", "seed"), [(key, seed) for key, count in SEEDS.items() for seed in range(count)]
 )
+@pytest.mark.slow
 def test_it_calculates_and_exports(cli, tmp_path, monkeypatch, key, seed):
     book, out = edited(key, seed, tmp_path / "edited.xlsx"), tmp_path / "calculated.xlsx"
     is_product = key.endswith("product")

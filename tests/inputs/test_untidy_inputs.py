@@ -205,6 +205,7 @@ def test_workbooks_of_an_earlier_format(cli, tmp_path, name, status, words):
     assert done[0] == status and words in done[1]
 
 
+@pytest.mark.slow
 def test_a_column_added_to_classes_is_used(tmp_path):
     cso = "3291 ultimate"
     head = ["Class", "Table", "Reserve table", "Nonforfeiture table", "Renewal rates"]
@@ -223,6 +224,7 @@ def test_a_column_added_to_classes_is_used(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_force_replaces_no_report_but_our_own(cli, tmp_path):
     theirs = shutil.copy(FILES / "inputs" / "small.xlsx", tmp_path / "T-pricing.xlsx")
     command = ("exhibit", FILES / "inputs" / "small.xlsx", "-o", tmp_path / "T.xlsx", "--force")

@@ -413,6 +413,7 @@ def test_the_key_explains_every_symbol():
             assert method.letters - set(method.key) <= {"max", "min", "ln", "Σ", "rm", "P"}, group
 
 
+@pytest.mark.slow
 def test_whole_life_has_no_page_on_term_exemptions(tmp_path):
     book = opened(exhibit(tmp_path, "nonforfeiture", MODERN, **PAIR).path)
     assert "exempt" not in str(book["Cover"]).lower().replace("pbr exemption", "")

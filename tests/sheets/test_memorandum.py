@@ -196,6 +196,7 @@ def test_a_large_portfolio_prints_whole_and_never_under_8_points(tmp_path, profi
     assert len(rates) == 8 and all(name in str(rows) for rows in rates for name in names)
 
 
+@pytest.mark.slow
 def test_a_form_with_one_paid_up_option_describes_only_that(tmp_path):
     book = opened(exported(tmp_path, ONE_CLASS, **FEW, options="reduced paid-up").path)
     del book["Method"], book["Key"]
@@ -203,6 +204,7 @@ def test_a_form_with_one_paid_up_option_describes_only_that(tmp_path):
     assert "extended term" not in str(book).lower()
 
 
+@pytest.mark.slow
 def test_the_first_years_crvm_premium_is_the_cost_of_that_year(tmp_path):
     inputs = FEW | {
         "issue_age": 35,

@@ -204,6 +204,7 @@ def test_a_grid_gives_what_its_rates_do_as_text(tmp_path):
     assert saved(done.data)["B5"] == approx(expected)
 
 
+@pytest.mark.slow
 def test_new_and_demo_replace_nothing_unasked(cli, tmp_path):
     mine = tmp_path / "renewable.xlsx"
     assert (
